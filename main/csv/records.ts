@@ -12,7 +12,7 @@ type Framed = { record: string; end: number } | { fault: string };
 const CR = 13;
 
 /**
- * Turns text that arrives in any pieces into rows. Papa Parse splits the cells, but it counts no lines, and after a bad
+ * Turns text that arrives in any pieces into rows. Papa Parse splits quoted cells, but it counts no lines, and after a bad
  * quote it reads on into the next rows. So it gets only whole records with sound quotes, and a bad one costs one line.
  */
 export class RecordReader {
@@ -40,6 +40,7 @@ export class RecordReader {
     const records: string[] = [];
     const unparsed = new Map<number, string[]>();
     let start = 0;
+    let hasQuotes = false;
     let nextQuote = syntax.quote === '' ? Infinity : -1;
     for (let end = text.indexOf(newline); end >= 0; end = text.indexOf(newline, (start = end + 1))) {
       const line = this.line;
@@ -57,6 +58,7 @@ export class RecordReader {
         } else if (framed) {
           for (; end < framed.end; end = text.indexOf(newline, end + 1)) this.line++;
           record = framed.record;
+          hasQuotes = true;
         }
         if (record.length > LIMITS.rowCharacters) throw this.tooLong(line);
         records.push(record);
@@ -69,24 +71,26 @@ export class RecordReader {
     // A quoted cell at the limit is judged once its line has ended, so an unfinished line gets some room.
     if (this.text.length > LIMITS.rowCharacters * 2) throw this.tooLong(this.line);
     this.retryAt = Math.min(this.text.length * 2, LIMITS.rowCharacters + 1);
-    result.rows = this.split(records);
+    result.rows = this.split(records, hasQuotes);
     for (const [index, cells] of unparsed) result.rows[index] = cells;
     return result;
   }
 
-  private split(records: string[]): string[][] {
-    if (records.length === 0) return [];
+  private split(records: string[], hasQuotes: boolean): string[][] {
+    const { delimiter, trim } = this.syntax;
+    const rows = hasQuotes ? this.splitQuoted(records) : records.map((record) => record.split(delimiter));
+    return trim ? rows.map((cells) => cells.map((cell) => cell.trim())) : rows;
+  }
+
+  private splitQuoted(records: string[]): string[][] {
     const { newline } = this;
-    const { delimiter, quote, trim } = this.syntax;
+    const { delimiter, quote } = this.syntax;
     // The empty first line keeps Papa Parse from taking the start of a cell for a byte-order mark.
-    const { data } = Papa.parse<string[]>(newline + records.join(newline) + newline, {
-      delimiter,
-      newline,
-      ...(quote === '' ? { fastMode: true } : { quoteChar: quote, escapeChar: quote }),
-    });
+    const text = newline + records.join(newline) + newline;
+    const { data } = Papa.parse<string[]>(text, { delimiter, newline, quoteChar: quote, escapeChar: quote });
     const rows = data.slice(1, -1);
     if (rows.length !== records.length) throw new Error(`${this.name} was split wrongly before line ${this.line}.`);
-    return trim ? rows.map((cells) => cells.map((cell) => cell.trim())) : rows;
+    return rows;
   }
 
   /** Follows a record with quotes to its end. Undefined where that needs more text. */

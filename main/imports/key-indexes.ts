@@ -13,27 +13,25 @@ import type { KeySpace } from './rows/shapes';
 const POLL_MS = 200;
 const PATIENCE_MS = 60_000;
 
-interface RangeIndex {
+interface Index {
   name: string;
-  labels: string[] | null;
-  properties: string[] | null;
   type: string;
+  entityType: string;
+  labelsOrTypes: string[] | null;
+  properties: string[] | null;
   state: string;
   owningConstraint: string | null;
 }
-
-const SHOW_INDEXES = `SHOW INDEXES YIELD name, type, entityType, labelsOrTypes, properties, state, owningConstraint
-RETURN name, entityType + ' ' + type AS type, labelsOrTypes AS labels, properties, state, owningConstraint`;
 
 function constraintOf({ label, key }: KeySpace): Definition {
   return constraintSchema.parse({ for: label, properties: key });
 }
 
-function indexOf(indexes: RangeIndex[], { label, key }: KeySpace): RangeIndex | undefined {
-  const covering = indexes.filter(
-    ({ type, labels, properties }) =>
-      type === 'NODE RANGE' && labels![0] === label && JSON.stringify(properties!.toSorted()) === JSON.stringify(key),
-  );
+function indexOf(indexes: Index[], { label, key }: KeySpace): Index | undefined {
+  const covering = indexes
+    .filter(({ type, entityType }) => type === 'RANGE' && entityType === 'NODE')
+    .filter(({ labelsOrTypes }) => labelsOrTypes![0] === label)
+    .filter(({ properties }) => JSON.stringify(properties!.toSorted()) === JSON.stringify(key));
   return covering.find(({ owningConstraint }) => owningConstraint !== null) ?? covering[0];
 }
 
@@ -62,19 +60,19 @@ export class KeyIndexes {
     const added = spaces.filter((space) => !this.known.has(space));
     if (added.length === 0) return;
     await inEachDatabase(this.job.context, this.databases, async (database, place) => {
-      const indexes = await this.ensureIn(database, added);
-      const guarded = added.filter((space) => indexOf(indexes, space)?.owningConstraint);
+      const guarded = await this.ensureIn(database, added);
       for (const space of guarded) remembered(this.unique, place, () => new Set()).add(space);
     });
     for (const space of added) this.known.add(space);
   }
 
-  private async ensureIn(database: Database, spaces: KeySpace[]): Promise<RangeIndex[]> {
+  /** Gives those that have a constraint. */
+  private async ensureIn(database: Database, spaces: KeySpace[]): Promise<KeySpace[]> {
     const { signal } = this.job;
     const deadline = Date.now() + PATIENCE_MS;
     for (let round = 1; ; round++) {
       signal.throwIfAborted();
-      const indexes = await database.read<RangeIndex>(SHOW_INDEXES);
+      const indexes = await database.read<Index>('SHOW INDEXES');
       const missing = spaces.filter((space) => !indexOf(indexes, space));
       const isUnfinished = (space: KeySpace): boolean => {
         const { name, state, owningConstraint } = indexOf(indexes, space)!;
@@ -82,18 +80,25 @@ export class KeyIndexes {
         const isPending = owningConstraint === null && name === constraintOf(space).name && Date.now() < deadline;
         return isPending || state === 'POPULATING';
       };
-      if (missing.length === 0 && !spaces.some(isUnfinished)) return indexes;
-      if (missing.length === 0) await sleep(POLL_MS, undefined, { signal });
+      let created = 0;
       // `IF NOT EXISTS` also does nothing where something else has the name.
-      for (const space of missing) await create(database, space, round === 1 ? '' : `_${round}`);
+      for (const space of missing) created += await create(database, space, round === 1 ? '' : `_${round}`);
+      if (created < missing.length) continue;
+      if (!spaces.some((space) => !missing.includes(space) && isUnfinished(space))) {
+        return spaces.filter((space) => missing.includes(space) || indexOf(indexes, space)!.owningConstraint);
+      }
+      await sleep(POLL_MS, undefined, { signal });
     }
   }
 }
 
-async function create(database: Database, space: KeySpace, suffix: string): Promise<void> {
+/** Gives 1 if it made the constraint, whose index is then online, and otherwise 0. */
+async function create(database: Database, space: KeySpace, suffix: string): Promise<number> {
   const definition = constraintOf(space);
+  const cypher = createCypher({ ...definition, name: definition.name + suffix });
   try {
-    await database.write(createCypher({ ...definition, name: definition.name + suffix }));
+    const { summary } = await database.session('WRITE', (session) => session.executeWrite((open) => open.run(cypher)));
+    return summary.counters.updates().constraintsAdded;
   } catch (error) {
     if (!hasStatus(error, 'ConstraintCreationFailed')) throw error;
     const { message, neo4jCode } = error as HeddleError;

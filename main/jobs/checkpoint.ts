@@ -7,7 +7,9 @@ import { lockLostError } from './locks';
 // Writing first takes the node's lock, so the values that are read next cannot change before the commit.
 const LOCK_CHECKPOINT = `MATCH (checkpoint:${CHECKPOINT_LABEL} {job: $job, name: $name}) SET checkpoint.at = timestamp()`;
 
-export const ADVANCE_CHECKPOINT = `${LOCK_CHECKPOINT}
+// The growing counts of a load would have it planned again and again, to the same plan.
+export const ADVANCE_CHECKPOINT = `CYPHER replan=skip
+${LOCK_CHECKPOINT}
 WITH checkpoint, checkpoint.position AS position, checkpoint.generation AS generation
 SET checkpoint.position = CASE WHEN position = $from AND generation = $generation THEN $to ELSE position END
 RETURN position, generation`;

@@ -4,6 +4,7 @@ import { HeddleError } from '@shared/errors';
 import type { Capabilities, DatabaseStatus, Login } from '@shared/servers';
 import { probeCapabilities } from './capabilities';
 import { Database } from './database';
+import { gatherWritesTo } from './gathered-writes';
 import { gatherStatuses, STATUS_COLUMNS, type ShowDatabasesRow } from './database-status';
 
 export interface Address {
@@ -23,6 +24,7 @@ function openDriver({ uri, caFile }: Address, { username, password }: Login, use
     userAgent: 'Heddle',
     maxTransactionRetryTime: RETRY_FOR_MS,
   };
+  gatherWritesTo(uri);
   const auth = neo4j.auth.basic(username, password);
   if (!caFile) return neo4j.driver(uri, auth, config);
   // The driver takes trust settings from the scheme or from its configuration, never from both.

@@ -51,7 +51,27 @@ function notANumber(text: string, decimal: DecimalMark, wanted: string): Misfit 
 /** Spreadsheets turn numbers of twelve digits or more into 1.23457E+11 and lose the rest. */
 const ROUNDED_FROM_DIGITS = 12;
 
+const SHARED_DIGITS = 4;
+const SHARED_BELOW = 10 ** SHARED_DIGITS;
+const [MINUS, ZERO] = ['-'.charCodeAt(0), '0'.charCodeAt(0)];
+const sharedIntegers = new Array<bigint | undefined>(SHARED_BELOW * 2).fill(undefined);
+
+/** Each bigint is an object, so the small ones, which most cells hold, are made once. */
+function smallInteger(text: string): bigint | undefined {
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
+  if (text.length === start || text.length > start + SHARED_DIGITS) return undefined;
+  let size = 0;
+  for (let index = start; index < text.length; index++) {
+    const digit = text.charCodeAt(index) - ZERO;
+    if (digit < 0 || digit > 9) return undefined;
+    size = size * 10 + digit;
+  }
+  return (sharedIntegers[start * SHARED_BELOW + size] ??= BigInt(text));
+}
+
 export function readInteger(text: string, decimal: DecimalMark): bigint | Misfit {
+  const small = smallInteger(text);
+  if (small !== undefined) return small;
   if (PLAIN_INTEGER.test(text)) return BigInt(text);
   const number = digitsOf(text, decimal);
   if (!number) return notANumber(text, decimal, 'an integer');

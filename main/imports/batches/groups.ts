@@ -37,6 +37,13 @@ function groupOf(shape: EntityShape, isFirst: boolean, carried: RelationshipShap
   return { relationships: [shape], isFirst, rows: [] };
 }
 
+/** Neighbours in a key's index are checked and written faster one after another than in the order of a file. */
+function sortByKey({ node, rows }: Group): void {
+  const [{ slot, type }] = node!.key;
+  if (node!.appends || (type !== 'string' && type !== 'integer')) return;
+  rows.sort(({ values: one }, { values: other }) => (one[slot]! < other[slot]! ? -1 : 1));
+}
+
 /** Arranges a batch into statements that, in this order, do what its rows would do one after another. */
 export function groupRows(rows: Row[]): Group[] {
   const [nodes, relationships] = [new Map<EntityShape, Group>(), new Map<EntityShape, Group>()];
@@ -61,5 +68,6 @@ export function groupRows(rows: Row[]): Group[] {
         remembered(relationships, relationship, () => groupOf(relationship, true)).rows.push(row);
     }
   }
+  nodes.forEach(sortByKey);
   return [...nodes.values(), ...repeatedNodes.groups(), ...relationships.values(), ...repeatedRelationships.groups()];
 }

@@ -6,6 +6,7 @@ import {
   type Value,
   type ValueType,
 } from '@shared/conversion/values';
+import { TextBytes } from '../text-bytes';
 
 // Rows travel as one text, which the driver packs some ten times faster than their values one by one.
 const ESCAPE = '\u001C';
@@ -51,33 +52,33 @@ export interface EncodedRows {
 /** Builds the text of rows, cell by cell. */
 export class RowText implements EncodedRows {
   escaped = false;
-  private readonly pieces: string[] = [];
+  private readonly bytes = new TextBytes();
   private separator = '';
   private rows = 0;
 
   constructor(private readonly format: TextFormat) {}
 
   get text(): string {
-    return this.pieces.join('');
+    return this.bytes.bytes.toString();
   }
 
   startRow(): void {
+    if (this.rows++ > 0) this.bytes.add(this.format.betweenRows);
     this.separator = '';
-    if (this.rows++ > 0) this.pieces.push(this.format.betweenRows);
   }
 
-  addText(text: string): void {
-    this.pieces.push(this.separator, text);
+  addValue(value: Value): void {
+    const { bytes } = this;
+    bytes.add(this.separator);
     this.separator = this.format.betweenCells;
+    if (value === null || (typeof value === 'string' && bytes.addPlain(value))) return;
+    if (typeof value === 'number' || typeof value === 'bigint') bytes.addNumber(value);
+    else if (Array.isArray(value)) bytes.add(value.map((item) => this.scalarText(item)).join(BETWEEN_ITEMS));
+    else bytes.add(this.scalarText(value));
   }
 
   addValues(columns: Column[], values: Value[]): void {
-    for (let index = 0; index < columns.length; index++) {
-      const value = values[columns[index].slot];
-      if (value === null) this.addText('');
-      else if (Array.isArray(value)) this.addText(value.map((item) => this.scalarText(item)).join(BETWEEN_ITEMS));
-      else this.addText(this.scalarText(value));
-    }
+    for (let index = 0; index < columns.length; index++) this.addValue(values[columns[index].slot]);
   }
 
   private scalarText(value: Scalar): string {
@@ -141,9 +142,9 @@ function scalarExpression(text: string, type: ScalarType, escaped: boolean): str
   return `[p IN [split(${text}, ' ')] | ${point}][0]`;
 }
 
-/** The Cypher that gives a cell of `row` its type, and null for an empty one. */
-export function cellExpression(column: number, type: ValueType, escaped: boolean, isKey = false): string {
-  const text = isKey ? `row[${column}]` : `nullIf(row[${column}], '')`;
+/** The Cypher that gives a cell its type, and null for an empty one. */
+export function cellExpression(cell: string, type: ValueType, escaped: boolean, isKey = false): string {
+  const text = isKey ? cell : `nullIf(${cell}, '')`;
   if (!isListType(type)) return scalarExpression(text, elementType(type), escaped);
   return `[item IN split(${text}, ${literal(BETWEEN_ITEMS)}) | ${scalarExpression('item', elementType(type), escaped)}]`;
 }

@@ -54,10 +54,9 @@ export class ShardWriter {
   transaction(work: (transaction: Transaction) => Promise<void>): Promise<void> {
     const { signal } = this.job;
     return this.persistently((database) =>
-      database.session('WRITE', async (session) => {
-        const interrupt = (): void => void session.close().catch(() => undefined);
-        signal.addEventListener('abort', interrupt);
-        try {
+      database.session(
+        'WRITE',
+        async (session) => {
           const open = session.beginTransaction();
           await work({
             run: async (cypher, parameters) => {
@@ -66,10 +65,9 @@ export class ShardWriter {
             },
           });
           await open.commit();
-        } finally {
-          signal.removeEventListener('abort', interrupt);
-        }
-      }),
+        },
+        signal,
+      ),
     );
   }
 
@@ -90,9 +88,9 @@ export class ShardWriter {
       lacksType: (type) => !types.includes(type),
     };
     for (const group of groupRows(rows)) {
-      const { cypher, rows: text, ends } = new StatementBuilder(group, mode, supply).build();
+      const { cypher, rows: text, lookups } = new StatementBuilder(group, mode, supply).build();
       const [{ written }] = await supply.provide(text, (parameters) =>
-        transaction.run<{ written: bigint }>(cypher, { batch: { ...parameters, ...ends } }),
+        transaction.run<{ written: bigint }>(cypher, { batch: { ...parameters, ...lookups } }),
       );
       if (written < group.rows.length) throw new EndGone();
     }

@@ -1,11 +1,11 @@
 import { COPY_LABEL, COPY_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
-import { valueText, type Value } from '@shared/conversion/values';
 import { cypherName } from '@shared/cypher';
 import type { Field } from '@shared/mapping/layout';
 import { remembered } from '../rows/shape-book';
 import { labelsOf, storedFields, type EndShape, type NodeShape, type RelationshipShape } from '../rows/shapes';
 import type { Group } from './groups';
-import { cellExpression, PARAMETER_TEXT, RowText, splitCells, splitRows, type TextFormat } from './row-text';
+import { DayList, EndList } from './lookups';
+import { cellExpression, RowText, type TextFormat } from './row-text';
 
 /** How a statement gets its rows. */
 export interface RowSupply {
@@ -33,59 +33,16 @@ export interface GroupStatement {
   /** Returns the number of rows as `written`: fewer than the group has where an end is gone. */
   cypher: string;
   rows: string;
-  ends: Record<string, unknown>;
+  lookups: Record<string, unknown>;
 }
 
 const labelText = (labels: string[]): string => labels.map((label) => `:${cypherName(label)}`).join('');
 
-/** The distinct nodes of one label that a statement's rows link to. Each is looked up once, and rows give its position. */
-class EndList {
-  readonly text = new RowText(PARAMETER_TEXT);
-  private readonly positions = new Map<unknown, string>();
-
-  constructor(
-    readonly name: string,
-    private readonly end: EndShape,
-    private readonly merges: boolean,
-  ) {}
-
-  positionOf(key: Field[], values: Value[]): string {
-    const first = values[key[0].slot];
-    const isPlain = key.length === 1 && typeof first !== 'object';
-    const identity = isPlain ? first : JSON.stringify(key.map(({ slot }) => valueText(values[slot]!)));
-    let position = this.positions.get(identity);
-    if (position === undefined) {
-      this.positions.set(identity, (position = String(this.positions.size)));
-      this.text.startRow();
-      this.text.addValues(key, values);
-    }
-    return position;
-  }
-
-  clause({ database }: WriteMode): string {
-    const { name, end, merges, text } = this;
-    const key = end.key.map(
-      ({ property, type }, column) => `${cypherName(property)}: ${cellExpression(column, type, text.escaped, true)}`,
-    );
-    const standIn = merges && database === 'routed' ? ` ON CREATE SET node:${STAND_IN_LABEL}` : '';
-    return [
-      'CALL () {',
-      `  WITH ${splitRows(name)} AS lines UNWIND range(0, size(lines) - 1) AS position`,
-      `  WITH position, ${splitCells('lines[position]')} AS row`,
-      `  ${merges ? 'MERGE' : 'MATCH'} (node${labelText([end.space.label])} {${key.join(', ')}})${standIn}`,
-      `  WITH node ORDER BY position RETURN collect(node) AS ${name}`,
-      '}',
-    ].join('\n');
-  }
-
-  get size(): number {
-    return this.positions.size;
-  }
-}
-
 /** Turns a group into one statement and its parameters. */
 export class StatementBuilder {
   private readonly columns: Field[];
+  private readonly dates: Field[];
+  private readonly days = new DayList('days');
   private readonly lists = new Map<string, EndList>();
   private readonly ends: { end: EndShape; list: EndList }[];
   private escaped = false;
@@ -97,7 +54,9 @@ export class StatementBuilder {
   ) {
     const { node, relationships } = group;
     const fields = [...(node ? [node] : []), ...relationships].flatMap(storedFields);
-    this.columns = [...new Map(fields.map((field) => [field.slot, field])).values()];
+    const distinct = [...new Map(fields.map((field) => [field.slot, field])).values()];
+    this.columns = distinct.filter(({ type }) => type !== 'date');
+    this.dates = distinct.filter(({ type }) => type === 'date');
     this.ends = relationships
       .flatMap(({ from, to }) => [from, to])
       .filter((end) => !node || end.node !== node)
@@ -105,60 +64,73 @@ export class StatementBuilder {
   }
 
   build(): GroupStatement {
-    const { group, ends, columns } = this;
+    const { group, ends, columns, dates, days } = this;
     const text = new RowText(this.supply.format);
+    const positions = [
+      ...ends.map(({ end, list }) => ({ key: end.key, list })),
+      ...dates.map((date) => ({ key: [date], list: days })),
+    ];
     for (const { values } of group.rows) {
       text.startRow();
       text.addValues(columns, values);
-      for (const { end, list } of ends) text.addText(list.positionOf(end.key, values));
+      for (const { key, list } of positions) text.addValue(list.positionOf(key, values));
     }
     this.escaped = text.escaped;
-    const lists = [...this.lists.values()];
-    const parameters = lists.flatMap(({ name, text, size }) => [
-      [name, text.text],
-      [`${name}Count`, BigInt(size)],
-    ]);
-    return { cypher: this.clauses(lists).join('\n'), rows: text.text, ends: Object.fromEntries(parameters) };
+    const lookups = Object.assign({}, ...positions.map(({ list }) => list.parameters())) as GroupStatement['lookups'];
+    return { cypher: this.clauses().join('\n'), rows: text.text, lookups };
   }
 
-  private clauses(lists: EndList[]): string[] {
-    const { group, mode, ends, columns } = this;
+  private clauses(): string[] {
+    const { group, mode } = this;
     const { node, relationships, isFirst } = group;
-    const names = lists.map(({ name }) => name);
-    const bound = ends.map(
-      ({ list }, index) => `${list.name}[toInteger(row[${columns.length + index}])] AS end${index}`,
-    );
     const createsNode = node !== undefined && isFirst && (node.appends || mode.triesCreating(node));
     const creates = ({ type }: RelationshipShape): boolean => createsNode || (isFirst && mode.lacksType(type));
+    const created = [
+      ...(createsNode ? [this.newNode(node)] : []),
+      ...relationships.filter(creates).map((shape) => this.newRelationship(shape)),
+    ];
     return [
       // The plan is index seeks whatever the counts, and planning it again as they grow costs as much as a batch.
       'CYPHER replan=skip',
-      ...lists.map((list) => list.clause(mode)),
-      ...(lists.length > 0
-        ? [`WITH * WHERE ${names.map((name) => `size(${name}) = $batch.${name}Count`).join(' AND ')}`]
-        : []),
-      this.supply.clause(names),
-      ...(bound.length > 0 ? [`WITH row, ${bound.join(', ')}`] : []),
-      ...(node ? (createsNode ? [this.createNode(node)] : this.mergeNode(node)) : []),
-      ...relationships.flatMap((shape, index) =>
-        creates(shape) ? [this.createRelationship(shape)] : this.mergeRelationship(shape, `link${index}`),
-      ),
+      ...this.bindRow(),
+      ...(node && !createsNode ? this.mergeNode(node) : []),
+      ...(created.length > 0 ? [`CREATE ${created.join(',\n  ')}`] : []),
+      ...relationships.flatMap((shape, index) => (creates(shape) ? [] : this.mergeRelationship(shape, `link${index}`))),
       'RETURN count(*) AS written',
+    ];
+  }
+
+  /** Binds `row`, and the ends and dates that it points to. */
+  private bindRow(): string[] {
+    const { ends, columns, dates, days } = this;
+    const lists = [...this.lists.values()];
+    const names = lists.map(({ name }) => name);
+    const bound = [
+      ...ends.map(({ list }, index) => [list.name, `end${index}`]),
+      ...dates.map((_, index) => [days.name, `date${index}`]),
+    ].map(([list, variable], index) => `${list}[toInteger(row[${columns.length + index}])] AS ${variable}`);
+    return [
+      ...lists.flatMap((list, index) => list.clauses(index === 0)),
+      ...(dates.length > 0 ? [`WITH ${[...names, days.expression].join(', ')}`] : []),
+      this.supply.clause(dates.length > 0 ? [...names, days.name] : names),
+      ...(bound.length > 0 ? [`WITH row, ${bound.join(', ')}`] : []),
     ];
   }
 
   private listOf(end: EndShape): EndList {
     const { database, looksAhead } = this.mode;
     const merges = !end.node && (end.missing === 'create' || looksAhead || database === 'routed');
-    const signature = String([end.space.id, merges, end.key.map(({ type }) => type)]);
-    return remembered(this.lists, signature, () => new EndList(`ends${this.lists.size}`, end, merges));
+    const absent = !merges ? 'stop' : database === 'routed' ? 'stand-in' : 'create';
+    const signature = String([end.space.id, absent, end.key.map(({ type }) => type)]);
+    return remembered(this.lists, signature, () => new EndList(`ends${this.lists.size}`, end, absent));
   }
 
   private cell({ slot, type }: Field): string {
-    const column = this.columns.findIndex((field) => field.slot === slot);
+    const isThis = (field: Field): boolean => field.slot === slot;
+    if (type === 'date') return `date${this.dates.findIndex(isThis)}`;
     const { node, relationships } = this.group;
-    const isKey = [node, ...relationships].some((shape) => shape?.key.some((field) => field.slot === slot));
-    return cellExpression(column, type, this.escaped, isKey);
+    const isKey = [node, ...relationships].some((shape) => shape?.key.some(isThis));
+    return cellExpression(`row[${this.columns.findIndex(isThis)}]`, type, this.escaped, isKey);
   }
 
   private map(fields: Field[], more: string[] = []): string {
@@ -170,9 +142,9 @@ export class StatementBuilder {
     return fields.map((field) => `${variable}.${cypherName(field.property)} = ${this.cell(field)}`);
   }
 
-  private createNode(node: NodeShape): string {
+  private newNode(node: NodeShape): string {
     const labels = [...labelsOf(node), ...(this.mode.isCopy ? [COPY_LABEL] : [])];
-    return `CREATE (node${labelText(labels)}${this.map(storedFields(node))})`;
+    return `(node${labelText(labels)}${this.map(storedFields(node))})`;
   }
 
   private mergeNode(node: NodeShape): string[] {
@@ -195,9 +167,9 @@ export class StatementBuilder {
     return `(${start})-[${variable}:${cypherName(type)}${map}]->(${finish})`;
   }
 
-  private createRelationship(shape: RelationshipShape): string {
+  private newRelationship(shape: RelationshipShape): string {
     const mark = this.mode.isCopy ? [`${COPY_PROPERTY}: true`] : [];
-    return `CREATE ${this.pattern(shape, '', this.map(storedFields(shape), mark))}`;
+    return this.pattern(shape, '', this.map(storedFields(shape), mark));
   }
 
   private mergeRelationship(shape: RelationshipShape, variable: string): string[] {
@@ -212,7 +184,7 @@ export class StatementBuilder {
     return [
       `OPTIONAL MATCH ${pattern}`,
       `WHERE coalesce(${variable}.${ordinal.property}, 1) = coalesce(${this.cell(ordinal)}, 1)`,
-      `FOREACH (absent IN CASE WHEN ${variable} IS NULL THEN [1] ELSE [] END | ${this.createRelationship(shape)})`,
+      `FOREACH (absent IN CASE WHEN ${variable} IS NULL THEN [1] ELSE [] END | CREATE ${this.newRelationship(shape)})`,
       ...update,
     ];
   }

@@ -15,7 +15,7 @@ const POLL_MS = 50;
 export function importArguments(database: string, { files, hasLineBreaks, longestRow }: BulkLoad): string[] {
   const readBuffer = longestRow * 4;
   return [
-    ...['database', 'import', 'full', database, '--overwrite-destination=true'],
+    ...['database', 'import', 'full', database, '--overwrite-destination=true', '--id-type=integer'],
     `--array-delimiter=U+${ARRAY_DELIMITER.charCodeAt(0).toString(16).padStart(4, '0').toUpperCase()}`,
     ...(hasLineBreaks ? ['--multiline-fields=true'] : []),
     ...(readBuffer > DEFAULT_READ_BUFFER ? [`--read-buffer-size=${readBuffer}`] : []),

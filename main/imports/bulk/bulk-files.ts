@@ -8,16 +8,17 @@ import { explainFileError } from '@main/platform/files';
 import { engineRefusal } from '../engines/engine';
 import { BareEnds } from '../rows/bare-ends';
 import type { EntitySink } from '../rows/final-entities';
-import { nodeIdentity } from '../rows/keys';
 import type { Screen } from '../rows/screen';
 import { labelsOf, storedFields, type EntityShape, type Place } from '../rows/shapes';
 import { shardName } from '../spec';
+import { TextBytes } from '../text-bytes';
+import { NodeNumbers } from './node-numbers';
 
 export const ARRAY_DELIMITER = '\u001F';
 /** APOC drops a carriage return, so this stands for it until the load is tidied. */
 export const CARRIAGE_RETURN_MARK = '\u001C';
 
-const FLUSH_AT_CHARACTERS = 1_000_000;
+const FLUSH_AT_BYTES = 1_000_000;
 const HEADER_TYPES: Partial<Record<ScalarType, string>> = { integer: 'long', float: 'double' };
 const CRS_NAMES = { 4326: 'wgs-84', 4979: 'wgs-84-3d', 7203: 'cartesian', 9157: 'cartesian-3d' };
 const SPECIAL = new RegExp(`["\\r\\n${ARRAY_DELIMITER}${CARRIAGE_RETURN_MARK}]`);
@@ -41,7 +42,7 @@ export interface BulkLoad {
 interface OpenFile extends BulkFile {
   fields: Field[];
   ending: string;
-  unwritten: string;
+  unwritten: TextBytes;
 }
 
 /** Refuses what the header format and the engine's ids cannot express. */
@@ -62,6 +63,7 @@ export class BulkFiles implements EntitySink {
   private readonly loads: (Omit<BulkLoad, 'files'> & { files: OpenFile[] })[];
   /** By database, then by whether they are copies. */
   private readonly open: Map<EntityShape, OpenFile>[];
+  private readonly numbers: NodeNumbers[];
   private readonly bareEnds: BareEnds;
   private waiting = 0;
   private hasLineBreaks = false;
@@ -79,6 +81,7 @@ export class BulkFiles implements EntitySink {
       longestRow: 0,
     }));
     this.open = databases.flatMap(() => [new Map(), new Map()]);
+    this.numbers = databases.map(() => new NodeNumbers());
     this.bareEnds = new BareEnds(screen.book, () => true);
   }
 
@@ -88,7 +91,7 @@ export class BulkFiles implements EntitySink {
   }
 
   async afterChunk(): Promise<void> {
-    if (this.waiting > FLUSH_AT_CHARACTERS) await this.flush(false);
+    if (this.waiting > FLUSH_AT_BYTES) await this.flush(false);
   }
 
   async close(): Promise<BulkLoad[]> {
@@ -108,17 +111,22 @@ export class BulkFiles implements EntitySink {
   }
 
   private write(shape: EntityShape, values: Value[], database: number, isCopy: boolean): void {
-    this.bareEnds.note(shape, values, database);
     const file = this.open[database * 2 + Number(isCopy)].get(shape) ?? this.createFile(shape, database, isCopy);
-    let line =
-      shape.kind === 'node'
-        ? nodeIdentity(shape, values).toString()
-        : `${nodeIdentity(shape.from, values).toString()},${nodeIdentity(shape.to, values).toString()}`;
-    for (const { slot } of file.fields) line += `,${this.cell(values[slot])}`;
-    file.unwritten += line + file.ending;
-    this.waiting += line.length;
-    const load = this.loads[database];
-    if (line.length > load.longestRow) load.longestRow = line.length;
+    const { unwritten, fields } = file;
+    const [numbers, load, start] = [this.numbers[database], this.loads[database], unwritten.length];
+    const knownNodes = numbers.size;
+    if (shape.kind === 'node') {
+      unwritten.addNumber(numbers.ofNode(shape, values));
+    } else {
+      unwritten.addNumber(numbers.ofEnd(shape.from, values));
+      unwritten.add(',');
+      unwritten.addNumber(numbers.ofEnd(shape.to, values));
+    }
+    if (shape.kind === 'node' || numbers.size > knownNodes) this.bareEnds.note(shape, values, database);
+    for (let index = 0; index < fields.length; index++) this.addCell(unwritten, values[fields[index].slot]);
+    unwritten.add(file.ending);
+    this.waiting += unwritten.length - start;
+    load.longestRow = Math.max(load.longestRow, unwritten.length - start);
   }
 
   private createFile(shape: EntityShape, database: number, isCopy: boolean): OpenFile {
@@ -141,18 +149,24 @@ export class BulkFiles implements EntitySink {
       bytes: 0,
       fields,
       ending: isMarked ? ',true\n' : '\n',
-      unwritten: `${header.join(',')}\n`,
+      unwritten: new TextBytes(),
     };
+    file.unwritten.add(`${header.join(',')}\n`);
     files.push(file);
     this.open[database * 2 + Number(isCopy)].set(shape, file);
     return file;
   }
 
-  private cell(value: Value): string {
-    if (value === null) return '';
-    if (Array.isArray(value)) return `"${value.map((item) => this.text(item, true)).join(ARRAY_DELIMITER)}"`;
-    const needsQuotes = typeof value === 'string' || (typeof value === 'object' && value.kind === 'point');
-    return needsQuotes ? `"${this.text(value, false)}"` : this.text(value, false);
+  private addCell(line: TextBytes, value: Value): void {
+    line.add(',');
+    if (value === null) return;
+    if (typeof value === 'number' || typeof value === 'bigint') return line.addNumber(value);
+    const isList = Array.isArray(value);
+    const needsQuotes = isList || typeof value === 'string' || (typeof value === 'object' && value.kind === 'point');
+    if (needsQuotes) line.add('"');
+    if (isList) line.add(value.map((item) => this.text(item, true)).join(ARRAY_DELIMITER));
+    else if (typeof value !== 'string' || !line.addPlain(value)) line.add(this.text(value, false));
+    if (needsQuotes) line.add('"');
   }
 
   private text(value: Scalar, isItem: boolean): string {
@@ -180,15 +194,15 @@ export class BulkFiles implements EntitySink {
     this.waiting = 0;
     for (const { folder, files } of this.loads) {
       for (const file of files) {
-        if (file.unwritten === '' && !isLast) continue;
-        const [target, bytes] = [path.join(folder, file.name), Buffer.from(file.unwritten)];
+        if (file.unwritten.length === 0 && !isLast) continue;
+        const [target, bytes] = [path.join(folder, file.name), file.unwritten.bytes];
         try {
           if (file.bytes === 0) await fs.mkdir(folder, { recursive: true });
           await fs.writeFile(target, bytes, { flag: file.bytes === 0 ? 'w' : 'a', flush: isLast });
         } catch (error) {
           throw explainFileError(error, target);
         }
-        file.unwritten = '';
+        file.unwritten = new TextBytes();
         file.bytes += bytes.length;
       }
     }

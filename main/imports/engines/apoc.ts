@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Session } from 'neo4j-driver';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import type { RunningJob, Step } from '@main/jobs/definition';
@@ -89,16 +90,11 @@ function runMarked(
   cypher: string,
   parameters: Record<string, unknown>,
 ): Promise<void> {
-  return database.session('WRITE', async (session) => {
-    const interrupt = (): void => void session.close().catch(() => undefined);
-    job.signal.addEventListener('abort', interrupt);
-    try {
-      await session.run(cypher, parameters, { metadata: { heddleImport: job.id } });
-      job.signal.throwIfAborted();
-    } finally {
-      job.signal.removeEventListener('abort', interrupt);
-    }
-  });
+  const run = async (session: Session): Promise<void> => {
+    await session.run(cypher, parameters, { metadata: { heddleImport: job.id } });
+    job.signal.throwIfAborted();
+  };
+  return database.session('WRITE', run, job.signal);
 }
 
 async function load(job: RunningJob, place: TargetDatabase, position: number): Promise<void> {

@@ -5,6 +5,7 @@ const FIRST_CAPACITY = 8;
 const MAX_LOAD = 0.75;
 const GROWTH = 1.5;
 const HASH_WORDS = 2;
+const SHARE_OF_WORD = 2 ** -32;
 
 /**
  * Maps identities to a few 32-bit words, in about 20 bytes a key. It keeps 73 bits of each hash: among a hundred million
@@ -46,7 +47,8 @@ export class KeyTable {
   /** The offset of the entry, or of the free place where it belongs. `b` is odd, so zero marks a free place. */
   private probe(segment: Int32Array, a: number, b: number): number {
     const { stride } = this;
-    let offset = ((a >>> 1) % (segment.length / stride)) * stride;
+    // Entries lie in the order of `a`, so that growing a segment reads and writes its memory from front to back.
+    let offset = (((a >>> 0) * SHARE_OF_WORD * (segment.length / stride)) | 0) * stride;
     while (segment[offset + 1] !== 0 && (segment[offset + 1] !== b || segment[offset] !== a)) {
       offset += stride;
       if (offset === segment.length) offset = 0;

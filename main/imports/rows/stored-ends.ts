@@ -54,7 +54,7 @@ export class StoredEnds {
   private async search(place: TargetDatabase, { space, key }: EndShape, rows: Value[][]): Promise<void> {
     if (!(await remembered(this.labelsInUse, place, () => this.readLabels(place))).includes(space.label)) return;
     const { text, escaped } = encodeRows(rows, key, PARAMETER_TEXT);
-    const cells = key.map(({ type }, column) => cellExpression(column, type, escaped, true));
+    const cells = key.map(({ type }, column) => cellExpression(`row[${column}]`, type, escaped, true));
     const properties = space.key.map((property) => `node.${cypherName(property)}`);
     const node = `MATCH (node:${cypherName(space.label)}) WHERE ${isHomeNode('node')}`;
     // A preview may find no index. With a list, the server then reads the label once, not once for each key.
