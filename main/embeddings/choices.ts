@@ -114,8 +114,11 @@ export async function checkNames(
     throw inputError('property-in-use', message, 'Choose another with --property or --text.');
   }
   const places = targets.flatMap(({ databases }) => databases);
-  await requireSubject(context, scopeTitle(scope), places, subject);
-  const analyzers = await analyzersOf(await context.servers.database(places[0]));
+  const [analyzers, unknown] = await Promise.all([
+    context.servers.database(places[0]).then(analyzersOf),
+    unknownProperties(context, places, text),
+    requireSubject(context, scopeTitle(scope), places, subject),
+  ]);
   if (!analyzers.includes(analyzer)) {
     throw inputError(
       'analyzer-not-found',
@@ -123,7 +126,6 @@ export async function checkNames(
       `Choose one of ${analyzers.join(', ')}.`,
     );
   }
-  const unknown = await unknownProperties(context, places, text);
   const message = `Nothing in ${scopeTitle(scope)} has a property ${unknown.join(' or ')}.`;
   if (unknown.length < text.length) return unknown.length > 0 ? [message] : [];
   throw inputError('property-not-found', message, 'Check its spelling. Upper and lower case differ.');

@@ -169,11 +169,12 @@ export class Fill {
     await job.context.catalog.records(modelRecords).put({ ...order.model, tokensPerSecond });
   }
 
-  /** A provider can put another model behind the same name. */
+  /** A provider can put another model behind the same name. The local one is pinned by its hash. */
   private async openChecked(): Promise<Embedder> {
     const { context, signal, progress } = this.job;
     const { settings, dimensions } = this.order.model;
     const embedder = await openEmbedder(context, settings, { signal, progress });
+    if (settings.kind === 'local') return embedder;
     const probed = await probeDimensions(embedder, settings, signal);
     if (probed === dimensions) return embedder;
     throw new HeddleError(

@@ -27,6 +27,13 @@ interface Work extends Group {
   computed?: Computed;
 }
 
+/** `Array.from`, which the driver would use, takes as long as packing the numbers does. */
+function listOf(vector: ArrayLike<number>): number[] {
+  const list = new Array<number>(vector.length);
+  for (let index = 0; index < vector.length; index++) list[index] = vector[index];
+  return list;
+}
+
 /** Takes a page of texts from the database through the model and back. */
 export class PageWriter {
   constructor(private readonly setup: PageSetup) {}
@@ -128,8 +135,8 @@ export class PageWriter {
         holders.map(({ id }) => id),
         text,
         fingerprint,
-        Array.from(vector),
-        chunks,
+        listOf(vector),
+        chunks.map(([passage, own]) => [passage, listOf(own)]),
       ]);
       const cypher = writeCypher(recipe, recipe.chunking !== undefined);
       const [{ written }] = await databases[database].write<{ written: string[] }>(cypher, { rows });

@@ -20,7 +20,8 @@ export async function awaitDefinitions(
   definitions: Definition[],
   { signal, onPopulation }: WaitOptions = {},
 ): Promise<void> {
-  for (let pause = 25; definitions.length > 0; pause = Math.min(pause * 2, 1000)) {
+  const startedAt = performance.now();
+  while (definitions.length > 0) {
     const stored = await readAllStoredDefinitions(database);
     const found = definitions.map((wanted) => {
       const match = stored.find(({ definition }) => isSameDefinition(definition, wanted));
@@ -38,6 +39,8 @@ export async function awaitDefinitions(
     }
     if (found.every(({ state }) => state === 'online')) return;
     onPopulation?.(found.reduce((sum, { populationPercent }) => sum + populationPercent, 0) / found.length);
+    // Waking late then adds at most a twentieth to the wait.
+    const pause = Math.min(25 + (performance.now() - startedAt) / 20, 1000);
     await sleep(pause, undefined, { signal });
   }
 }

@@ -147,9 +147,11 @@ export class Bench {
     return { json: JSON.parse(stdout), cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMegabytes: maxRSS / 1024 };
   }
 
-  /** Runs each contender once, untimed, so that the server has compiled its code paths. */
-  async warmUp(contenders: Contender[]): Promise<void> {
-    for (const contender of contenders) await this.sample(contender, 'warm-up');
+  /** Runs each contender untimed, so that the server has compiled its code paths. */
+  async warmUp(contenders: Contender[], { rounds = 1 } = {}): Promise<void> {
+    for (let round = 0; round < rounds; round++) {
+      for (const contender of contenders) await this.sample(contender, 'warm-up');
+    }
   }
 
   /** Takes turns, starting each round with the next contender. Gives the medians, in the order of `contenders`. */

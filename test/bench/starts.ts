@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import fs from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { builtEntry } from '@main/platform/installation';
 import { Bench, type Benchmark } from './harness';
@@ -21,6 +22,8 @@ const help: Benchmark = {
   },
 };
 
+const NO_SHARING = 'server.jvm.additional=-Xshare:off\n';
+
 const serverStart: Benchmark = {
   name: 'server-start',
   about: 'starting the local server, and the first command after it',
@@ -28,15 +31,19 @@ const serverStart: Benchmark = {
     const own = new Bench({ ...bench.options, folder: bench.scratch('server-start') });
     const { local } = own.context.servers;
     const command = () => own.cli(['tenant', 'list']);
+    const start = () => own.cli(['local', 'start']);
+    const stopWith = (settings: string) => local.stop().then(() => fs.writeFile(local.settingsFile, settings));
     const contenders = [
-      { name: 'heddle local start', setUp: () => local.stop(), run: () => own.cli(['local', 'start']) },
-      { name: 'the first command', setUp: () => local.stop().then(() => local.start()), run: command },
+      { name: 'heddle local start', setUp: () => stopWith(''), run: start },
+      { name: 'the same without class-data sharing', setUp: () => stopWith(NO_SHARING), run: start },
+      { name: 'the first command', setUp: () => stopWith('').then(() => local.start()), run: command },
       { name: 'a later command', setUp: command, run: command },
     ];
     try {
       await bench.warmUp([{ name: 'the first start, which creates the store and the catalog', run: command }]);
-      const [start, first] = await bench.compare('Starting the local server', contenders);
-      bench.figure({ what: 'Local server start', value: start.seconds, unit: 's' });
+      const [shared, unshared, first] = await bench.compare('Starting the local server', contenders);
+      bench.figure({ what: 'Local server start', value: shared.seconds, unit: 's' });
+      bench.figure({ what: 'Without class-data sharing', value: unshared.seconds, unit: 's' });
       bench.figure({ what: 'First command', value: first.seconds, unit: 's' });
     } finally {
       await own.service.close();

@@ -62,6 +62,8 @@ export async function launch(software: Software, folder: string, extension: bool
   const archive = useClassArchive(software);
   const options = [
     '-XX:+ExitOnOutOfMemoryError',
+    // Below this, loading Neo4j's classes sets off one full collection after another.
+    '-XX:MetaspaceSize=256m',
     ...(archive.length > 0 ? archive : requestClassArchive(software, folder)),
     ...(await javaOptions(folder)),
   ];

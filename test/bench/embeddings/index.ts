@@ -122,7 +122,7 @@ async function compareOn(bench: Bench, kind: 'short' | 'long', count: number): P
       { name: 'the model with no database', run: () => modelAlone(bench, texts) },
     ];
   };
-  await bench.warmUp(contenders(all.slice(0, Math.ceil(count / 4))).slice(0, 2));
+  await bench.warmUp(contenders(all.slice(0, Math.ceil(count / 5))).slice(0, 2));
   indexSeconds.length = loopSeconds.length = 0;
   const characters = Math.round(all.join('').length / count);
   const title = `Backfilling ${count.toLocaleString('en-US')} ${kind} texts of ${characters} characters on average, and building both indexes`;
@@ -159,12 +159,12 @@ export const backfillBenchmarks: Benchmark[] = [
   {
     name: 'backfill-short',
     about: 'embedding lines of text, against Transformers.js and the model alone',
-    run: (bench) => withModel(bench, () => compareOn(bench, 'short', bench.scaled(6000))),
+    run: (bench) => withModel(bench, () => compareOn(bench, 'short', bench.scaled(15_000))),
   },
   {
     name: 'backfill-long',
     about: 'the same for paragraphs',
-    run: (bench) => withModel(bench, () => compareOn(bench, 'long', bench.scaled(500))),
+    run: (bench) => withModel(bench, () => compareOn(bench, 'long', bench.scaled(1500))),
   },
   {
     name: 'backfill-window',

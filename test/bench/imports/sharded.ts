@@ -35,7 +35,8 @@ export const firstImport: Benchmark = {
       return loads.map(({ name, load }) => intoNewSet(bench, name, load(bench, file)));
     };
     const times = bench.scaled(10);
-    await bench.warmUp(contenders(Math.ceil(times / 3)));
+    // On two cores, Java's compiler is busy for the first two minutes of such work.
+    await bench.warmUp(contenders(Math.ceil(times / 3)), { rounds: 4 });
     const [heddle, ...others] = await bench.compare(
       `Importing ${rowsText(times)} into twelve shards`,
       contenders(times),
