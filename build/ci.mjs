@@ -3,6 +3,7 @@ import { CHECKS, runChecks } from './check.mjs';
 import { ensurePackages } from './setup/packages.mjs';
 import { requireSystemPackages } from './setup/system-packages.mjs';
 import { inRoot, npm, readJson, say, script } from './setup/tools.mjs';
+import { prepareTests } from './test.mjs';
 
 const tally = { passed: 0, failed: 0 };
 
@@ -15,6 +16,22 @@ async function stage(title, work) {
   say(`\n== ${title}`);
   await work();
   say(`== ${title}: ${Math.round((Date.now() - started) / 1000)} s`);
+}
+
+/**
+ * Lets all of them end before it reports a failure, so that the tally is the last line.
+ * @param {Promise<void>[]} stages
+ */
+async function together(...stages) {
+  await Promise.allSettled(stages);
+  await Promise.all(stages);
+}
+
+async function check() {
+  const names = Object.keys(CHECKS);
+  const failed = await runChecks(names);
+  tally.passed += names.length - failed.length;
+  tally.failed += failed.length;
 }
 
 /** @param {string} name An npm script that runs Vitest. */
@@ -45,14 +62,12 @@ script(import.meta.url, async () => {
       await requireSystemPackages('build the local server', ['default-jdk-headless', 'maven']);
       await ensurePackages();
     });
-    await stage('Checks', async () => {
-      const names = Object.keys(CHECKS);
-      const failed = await runChecks(names);
-      tally.passed += names.length - failed.length;
-      tally.failed += failed.length;
-    });
-    await stage('Tests', () => runTests('test'));
-    await stage('Installed packages', () => runTests('test:installed'));
+    // Downloads and packaging leave a core idle, so each runs beside other work.
+    await together(stage('Checks', check), stage('Build', prepareTests));
+    await together(
+      stage('Tests', () => runTests('test')),
+      stage('Installed packages', () => runTests('test:installed')),
+    );
   } catch (error) {
     say(/** @type {Error} */ (error).message);
     tally.failed++;

@@ -5,9 +5,13 @@ import { ensureLocalServer } from './setup/local-server.mjs';
 import { ensurePackages } from './setup/packages.mjs';
 import { inRoot, script } from './setup/tools.mjs';
 
-script(import.meta.url, async (args) => {
+export async function prepareTests() {
   await ensurePackages();
   await ensureTestDisplay();
   await Promise.all([ensureLocalServer(), ensureElectron().then(() => build())]);
+}
+
+script(import.meta.url, async (args) => {
+  await prepareTests();
   return nodeWithDisplay([inRoot('node_modules', 'vitest', 'vitest.mjs'), 'run', ...args]);
 });

@@ -5,8 +5,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packageRoot } from '@main/platform/installation';
+import { testServer } from '../support/test-server';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle npm é '));
 const at = (...parts) => path.join(folder, ...parts);
@@ -31,6 +32,8 @@ async function expectDemo(project) {
   expect(demo.written).toBeGreaterThan(0);
   expect(demo.query.rows.length).toBeGreaterThan(0);
 }
+
+beforeAll(() => testServer(at('home', 'local-server')));
 
 afterAll(async () => {
   const command = ['tarball', 'git'].map(commandIn).find(fs.existsSync);

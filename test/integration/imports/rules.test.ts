@@ -33,6 +33,30 @@ describe('into one database', () => {
     ]);
   });
 
+  test('dates that rows share reach the right keys and properties, on a first and a second import', async () => {
+    const date = (name) => ({ column: name, type: 'date' });
+    const mapping = (text) => ({
+      sources: { rows: { file: csv(`day,due,next\n${text}`) } },
+      nodes: { day: { source: 'rows', label: 'Day', key: { day: date('day') }, properties: { due: date('due') } } },
+      relationships: {
+        next: {
+          ...{ source: 'rows', type: 'BEFORE', from: 'day', properties: { on: date('day') } },
+          to: { label: 'Holiday', key: { day: date('next') }, missing: 'create' },
+        },
+      },
+    });
+    const days = () =>
+      column(`MATCH (day:Day)-[link:BEFORE]->(next:Holiday)
+        RETURN toStringList([day.day, day.due, link.on, next.day]) ORDER BY day.day`);
+    await load(mapping('2021-03-02,,2021-12-25\n2021-03-01,2021-03-02,2021-12-25\n'));
+    expect(await days()).toEqual([
+      ['2021-03-01', '2021-03-02', '2021-03-01', '2021-12-25'],
+      ['2021-03-02', null, '2021-03-02', '2021-12-25'],
+    ]);
+    await load(mapping('2021-03-01,,2021-12-25\n'));
+    expect((await days()).map(([, due]) => due)).toEqual([null, null]);
+  });
+
   test("the operator's own index is used, and duplicates that block the key are named", async () => {
     await database.run('CREATE INDEX FOR (node:Indexed) ON (node.id)');
     for (const name of ['one', 'two']) await load(nodesOf('Indexed', `id,name\na,${name}\n`));
