@@ -19,8 +19,11 @@ export default defineConfig({
   },
   test: {
     maxWorkers: 2,
+    // Loading the service anew for each file takes seconds, and no test replaces a module.
+    isolate: false,
+    unstubEnvs: true,
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.ts'], isolate: false, ...patience } },
+      { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.ts'], ...patience } },
       { extends: true, test: { name: 'integration', include: ['test/integration/**/*.test.ts'], ...onSharedServer } },
       { extends: true, test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], ...onSharedServer } },
     ],

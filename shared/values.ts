@@ -29,7 +29,7 @@ export function asEntity(value: JsonValue): JsonNode | JsonRelationship | JsonPa
 }
 
 /** A value as one table cell shows it. */
-export function valueText(value: JsonValue): string {
+export function displayText(value: JsonValue): string {
   if (value === null) return '';
   if (typeof value !== 'object') return String(value);
   const entity = asEntity(value);
@@ -40,7 +40,7 @@ export function valueText(value: JsonValue): string {
       return `[:${entity.type} ${JSON.stringify(entity.properties)}]`;
     case 'path':
       return entity.nodes
-        .flatMap((node, index) => [node, ...entity.relationships.slice(index, index + 1)].map(valueText))
+        .flatMap((node, index) => [node, ...entity.relationships.slice(index, index + 1)].map(displayText))
         .join('-');
     default:
       return JSON.stringify(value);

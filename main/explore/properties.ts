@@ -4,7 +4,7 @@ import { elementType, Misfit, type Scalar, type Value, type ValueType } from '@s
 import { inputError } from '@shared/errors';
 import type { TypedProperty } from '@shared/explore';
 import type { PropertyType } from '@shared/schema/model';
-import { valueText, type JsonMap } from '@shared/values';
+import { displayText, type JsonMap } from '@shared/values';
 import { storedType } from '@main/neo4j/parameters';
 import { toJson } from '@main/neo4j/values';
 
@@ -14,7 +14,7 @@ type Plain = string | number | boolean;
 export function editableProperty(name: string, value: unknown): TypedProperty {
   const type = storedType(value);
   const json = toJson(value);
-  if (type !== 'point') return { name, type, text: valueText(json) };
+  if (type !== 'point') return { name, type, text: displayText(json) };
   const { srid: _srid, ...coordinates } = json as JsonMap;
   return { name, type, text: JSON.stringify(coordinates) };
 }

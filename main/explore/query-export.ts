@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import type { Gathered } from '@shared/explore';
 import { BYTE_ORDER_MARK, spreadsheetLine } from '@shared/spreadsheet';
-import { valueText } from '@shared/values';
+import { displayText } from '@shared/values';
 import { explainFileError } from '@main/platform/files';
 import { streamQuery, type QueryRequest } from './query';
 import type { View } from './view';
@@ -24,7 +24,7 @@ export async function exportQuery(
       columns: (names) => void (pending += spreadsheetLine(names)),
       row: async (values) => {
         rows++;
-        pending += spreadsheetLine(values.map(valueText));
+        pending += spreadsheetLine(values.map(displayText));
         if (pending.length < WRITE_AT_CHARACTERS) return;
         await handle.appendFile(pending);
         pending = '';

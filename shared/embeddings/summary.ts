@@ -1,4 +1,4 @@
-import { valueText, type JsonMap } from '../values';
+import { displayText, type JsonMap } from '../values';
 import type { LinkRule } from './links';
 
 /** Texts first, the longest leading, as those are what a reader knows an entity by. */
@@ -6,7 +6,7 @@ function leadingProperties(properties: JsonMap): [name: string, text: string][] 
   const weight = (name: string): number => (typeof properties[name] === 'string' ? properties[name].length : -1);
   return Object.keys(properties)
     .sort((one, other) => weight(other) - weight(one) || one.localeCompare(other))
-    .map((name) => [name, valueText(properties[name])]);
+    .map((name) => [name, displayText(properties[name])]);
 }
 
 export function titleOf(properties: JsonMap): string {

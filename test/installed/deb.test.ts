@@ -10,6 +10,7 @@ import { chromium } from '@playwright/test';
 import { afterAll, beforeAll, describe, onTestFinished, test } from 'vitest';
 import { isAlive } from '@main/platform/processes';
 import { findElectron } from '../../build/setup/electron.mjs';
+import { testSettings } from '../support/test-server';
 import { expect } from '../support/window';
 
 const run = promisify(execFile);
@@ -56,6 +57,9 @@ describe.runIf(canInstall)('the .deb', () => {
     await install();
     folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle-deb-'));
     user = makeUser();
+    // Written by the user, who must own the folders.
+    const write = 'mkdir -p "$0" && printf %s "$1" > "$0/settings.conf"';
+    await run('/bin/sh', ['-c', write, path.dirname(dataFolder()), testSettings()], user);
   });
 
   afterAll(async () => {

@@ -33,7 +33,7 @@ async function expectDemo(project) {
   expect(demo.query.rows.length).toBeGreaterThan(0);
 }
 
-beforeAll(() => testServer(at('home', 'local-server')));
+beforeAll(() => testServer(at('home', 'local-server'), true, ['server.jvm.additional=-Xshare:off']));
 
 afterAll(async () => {
   const command = ['tarball', 'git'].map(commandIn).find(fs.existsSync);

@@ -9,12 +9,14 @@ const TEST_SETTINGS = [
   'server.memory.pagecache.size=256m',
 ];
 
+export const testSettings = (more: string[] = []) => [...TEST_SETTINGS, ...more, ''].join('\n');
+
 /** A server, not yet started, that is set up to be light on a machine that runs tests. */
 export async function testServer(folder: string, extension = true, settings: string[] = []) {
   const server = new LocalServer(folder, { extension });
   await fs.mkdir(folder, { recursive: true });
   if ((await server.status()).state === 'stopped') {
-    await fs.writeFile(server.settingsFile, [...TEST_SETTINGS, ...settings, ''].join('\n'));
+    await fs.writeFile(server.settingsFile, testSettings(settings));
   }
   return server;
 }

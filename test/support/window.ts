@@ -121,7 +121,7 @@ export class AppWindow {
     await this.settled();
     await this.inBothSchemes(async (scheme) => {
       // Electron cannot open the extra page that axe's default mode needs.
-      const axe = new AxeBuilder({ page: this.page }).setLegacyMode();
+      const axe = new AxeBuilder({ page: this.page }).setLegacyMode().options({ resultTypes: ['violations'] });
       const { violations } = await (scheme === 'dark' ? axe.withRules('color-contrast') : axe).analyze();
       for (const { id, nodes } of violations) {
         problems.push(...nodes.map((node) => `${scheme}: ${id}: ${node.html.slice(0, 200)}`));

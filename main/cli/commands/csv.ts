@@ -4,7 +4,7 @@ import type { ReadOptions } from '@shared/csv/options';
 import type { ColumnProfile, Inspection } from '@shared/csv/profile';
 import { inputError } from '@shared/errors';
 import type { Mapping } from '@shared/mapping/schema';
-import { valueText } from '@shared/values';
+import { displayText } from '@shared/values';
 import { action, repeated, wholeNumber } from '../action';
 import type { Invocation } from '../invocation';
 import { count, fields, table } from '../text';
@@ -70,7 +70,7 @@ function inspectionText(inspection: Inspection): string {
   const sample = table(
     columns.map(({ name }) => shortened(name)),
     rows.map((row) =>
-      row.map((value) => (typeof value === 'number' || value === null ? value : shortened(valueText(value)))),
+      row.map((value) => (typeof value === 'number' || value === null ? value : shortened(displayText(value)))),
     ),
   );
   const rejects = faults.slice(0, 10).map(({ line, reason }) => `  Line ${line}: ${reason}`);

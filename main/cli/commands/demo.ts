@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { valueText } from '@shared/values';
+import { displayText } from '@shared/values';
 import { action } from '../action';
 import { presentJob } from '../job-results';
 import { count, table } from '../text';
@@ -14,7 +14,7 @@ const presentation = presentJob('demo', {
       '',
       table(
         query.columns,
-        query.rows.map((row) => row.map((value) => (typeof value === 'number' ? value : valueText(value)))),
+        query.rows.map((row) => row.map((value) => (typeof value === 'number' ? value : displayText(value)))),
       ),
       '',
       `The sample, its mapping and its route are in ${folder}. Next, try:`,

@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import type { NodeQuery, PropertyChanges } from '@shared/contract/explore';
 import { VALUE_TYPES } from '@shared/conversion/values';
 import type { EntityDetail, FilterOperator, Gathered } from '@shared/explore';
-import { valueText } from '@shared/values';
+import { displayText } from '@shared/values';
 import { action, repeated, wholeNumber } from '../action';
 import type { Invocation } from '../invocation';
 import { count, table } from '../text';
@@ -19,7 +19,7 @@ const caveats = { notices: ({ notices }: Gathered) => notices, hasDifferences: (
 
 const detail = {
   text: ({ entity, shard }: EntityDetail): string =>
-    `${entity.elementId}${shard ? ` on ${shard}` : ''}\n${valueText(entity)}`,
+    `${entity.elementId}${shard ? ` on ${shard}` : ''}\n${displayText(entity)}`,
   notices: (result: object): string[] => ('notices' in result ? (result.notices as string[]) : []),
 };
 
@@ -80,7 +80,7 @@ function addReadingCommands(command: AddCommand): void {
               text: ({ nodes, next }) =>
                 table(
                   ['ID', 'NODE'],
-                  nodes.map((node) => [node.elementId, valueText(node)]),
+                  nodes.map((node) => [node.elementId, displayText(node)]),
                 ) + (next ? `\n\nMore: --cursor ${next}` : ''),
             },
           );
@@ -100,8 +100,8 @@ function addReadingCommands(command: AddCommand): void {
               return [
                 link.elementId,
                 link.start === id ? 'out' : 'in',
-                valueText(link),
-                valueText(nodes.find((node) => node.elementId === far) ?? null),
+                displayText(link),
+                displayText(nodes.find((node) => node.elementId === far) ?? null),
               ];
             });
             return (

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { inputError } from '@shared/errors';
 import { changesText, planLines, type QueryResult } from '@shared/explore';
-import { valueText, type JsonValue } from '@shared/values';
+import { displayText, type JsonValue } from '@shared/values';
 import { action, wholeNumber } from '../action';
 import type { Invocation } from '../invocation';
 import { count, table } from '../text';
@@ -34,7 +34,7 @@ function parameter(assignment: string, earlier: Record<string, JsonValue> = {}):
 
 function resultText({ columns, rows, changes, plan, milliseconds }: QueryResult): string {
   const cells = rows.map((row) =>
-    row.map((value) => (typeof value === 'number' || value === null ? value : valueText(value))),
+    row.map((value) => (typeof value === 'number' || value === null ? value : displayText(value))),
   );
   const planRows = plan
     ? planLines(plan).map(({ operator, depth, rows, details }) => ['  '.repeat(depth) + operator, rows, details])

@@ -15,8 +15,10 @@ export function useClassArchive(software: Software): string[] {
   return file && existsSync(file) ? [`-XX:SharedArchiveFile=${file}`, '-Xshare:auto'] : [];
 }
 
-/** Options that make the server create the archive in the background, for later starts. */
-export function requestClassArchive(software: Software, folder: string): string[] {
+/** Options that make the server use the archive, or create it in the background for later starts. */
+export function classArchiveOptions(software: Software, folder: string): string[] {
+  const existing = useClassArchive(software);
+  if (existing.length > 0) return existing;
   // An AppImage is mounted in a new place each time, so no archive would ever fit.
   if (process.env.APPIMAGE) return [];
   const list = path.join(folder, 'logs', 'loaded-classes-%p');

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { HeddleError } from '@shared/errors';
-import { requestClassArchive, useClassArchive } from './class-archive';
+import { classArchiveOptions } from './class-archive';
 import { javaOptions, SETTINGS_FILE } from './settings';
 import type { Software } from './software';
 
@@ -59,13 +59,14 @@ function startFailure(folder: string, output: string): HeddleError {
 
 /** Starts a process that outlives this one. Of several that start at once, all but one end with `folder-in-use`. */
 export async function launch(software: Software, folder: string, extension: boolean): Promise<Launch> {
-  const archive = useClassArchive(software);
+  const chosen = await javaOptions(folder);
+  const archive = chosen.includes('-Xshare:off') ? [] : classArchiveOptions(software, folder);
   const options = [
     '-XX:+ExitOnOutOfMemoryError',
     // Below this, loading Neo4j's classes sets off one full collection after another.
     '-XX:MetaspaceSize=256m',
-    ...(archive.length > 0 ? archive : requestClassArchive(software, folder)),
-    ...(await javaOptions(folder)),
+    ...archive,
+    ...chosen,
   ];
   const main = ['heddle.server.Main', folder, software.plugins, software.build, extension ? 'extension' : 'community'];
   const { command, args, env } = javaCommand(software, folder, options, main);

@@ -70,13 +70,20 @@ const { data, error, loading, progress, run, cancel } = useAction((options, give
   service.call('search/run', given, options),
 );
 const result = computed(() => (error.value ? undefined : data.value?.results[0]));
-const search = (): unknown => input.value && run(input.value);
+/** A question can be typed and sent before the target's labels have arrived. */
+let awaitsSubjects = false;
+
+function search(): void {
+  awaitsSubjects = !subject.value && searchable.loading.value;
+  if (input.value) void run(input.value);
+}
 
 watch(
   () => [form.target, subject.value?.name].join(),
   () => {
     cancel();
     data.value = error.value = undefined;
+    if (awaitsSubjects) search();
   },
 );
 watch(

@@ -6,7 +6,7 @@ import FormField from '@renderer/components/FormField.vue';
 import GraphPicture from '@renderer/components/GraphPicture.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import { useAction } from '@renderer/components/use-call';
-import { valueText, type JsonNode, type JsonRelationship } from '@shared/values';
+import { displayText, type JsonNode, type JsonRelationship } from '@shared/values';
 import { NButton, NSelect } from 'naive-ui';
 import { computed, onMounted, ref, shallowRef, useTemplateRef, watch } from 'vue';
 import EntityDialog, { type EntityTask } from './EntityDialog.vue';
@@ -32,7 +32,7 @@ const titleOf = (entity: JsonNode | JsonRelationship): string =>
 const options = computed(() => all.value.map((entity) => ({ label: titleOf(entity), value: entity.elementId })));
 const facts = computed(() =>
   Object.fromEntries(
-    Object.entries(selected.value?.properties ?? {}).map(([name, value]) => [name, valueText(value).slice(0, 200)]),
+    Object.entries(selected.value?.properties ?? {}).map(([name, value]) => [name, displayText(value).slice(0, 200)]),
   ),
 );
 

@@ -10,7 +10,7 @@ import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
 import type { NodeQuery } from '@shared/contract/explore';
 import { FILTER_OPERATORS } from '@shared/explore';
-import { valueText, type JsonNode } from '@shared/values';
+import { displayText, type JsonNode } from '@shared/values';
 import { NButton, NInput, NSelect } from 'naive-ui';
 import { computed, reactive, ref, shallowRef, watch } from 'vue';
 import { useExplore } from './store';
@@ -52,7 +52,7 @@ const columns = computed(() =>
     key: String(index),
     title: name || 'Node',
     sortable: false,
-    value: (node) => (name ? valueText(node.properties[name] ?? null).slice(0, 200) : node.elementId),
+    value: (node) => (name ? displayText(node.properties[name] ?? null).slice(0, 200) : node.elementId),
   })),
 );
 

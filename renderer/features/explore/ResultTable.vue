@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import DataTable from '@renderer/components/DataTable.vue';
 import type { Column } from '@renderer/components/table';
-import { valueText, type JsonValue } from '@shared/values';
+import { displayText, type JsonValue } from '@shared/values';
 import { computed } from 'vue';
 
 const { columns, rows } = defineProps<{ columns: string[]; rows: JsonValue[][]; maxHeight?: number | 'fill' }>();
@@ -12,7 +12,7 @@ const tableColumns = computed(() =>
     key: String(index),
     title,
     mono: true,
-    value: (row) => (typeof row[index] === 'object' ? valueText(row[index]) : row[index]),
+    value: (row) => (typeof row[index] === 'object' ? displayText(row[index]) : row[index]),
   })),
 );
 </script>

@@ -1,6 +1,6 @@
 import type { Graph } from '@renderer/components/graph';
 import { isHiddenLabel } from '@shared/bookkeeping';
-import { asEntity, valueText, type JsonNode, type JsonRelationship, type JsonValue } from '@shared/values';
+import { asEntity, displayText, type JsonNode, type JsonRelationship, type JsonValue } from '@shared/values';
 
 export interface Entities {
   nodes: JsonNode[];
@@ -12,7 +12,7 @@ const CAPTION_PROPERTIES = ['name', 'title', 'code', 'id'];
 export function captionOf({ labels, properties }: JsonNode): string {
   const name = CAPTION_PROPERTIES.find((known) => known in properties);
   const value = name ? properties[name] : Object.values(properties).find((other) => typeof other === 'string');
-  return valueText(value ?? labels[0] ?? '').slice(0, 32);
+  return displayText(value ?? labels[0] ?? '').slice(0, 32);
 }
 
 /** Each entity once. Of two with one id, the later wins. */
