@@ -6,6 +6,7 @@ const MODULES = [
   'java.se',
   'jdk.charsets',
   'jdk.crypto.ec',
+  'jdk.incubator.vector',
   'jdk.management',
   'jdk.net',
   'jdk.security.auth',

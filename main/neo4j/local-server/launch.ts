@@ -5,6 +5,7 @@ import { HeddleError } from '@shared/errors';
 import { classArchiveOptions } from './class-archive';
 import { javaOptions, SETTINGS_FILE } from './settings';
 import type { Software } from './software';
+import { vectorApiOptions } from './vector-api';
 
 export interface JavaCommand {
   command: string;
@@ -66,6 +67,7 @@ export async function launch(software: Software, folder: string, extension: bool
     // Below this, loading Neo4j's classes sets off one full collection after another.
     '-XX:MetaspaceSize=256m',
     ...archive,
+    ...(await vectorApiOptions(software.java)),
     ...chosen,
   ];
   const main = ['heddle.server.Main', folder, software.plugins, software.build, extension ? 'extension' : 'community'];
