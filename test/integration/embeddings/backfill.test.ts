@@ -1,63 +1,10 @@
 import fs from 'node:fs';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { quoteName } from '@shared/cypher';
 import { definitionRecords, linkRecords } from '@main/embeddings/records';
-import { standInVector, useProviderStandIn } from '../../support/provider-stand-in';
-import { failAfterStep, useTestHome } from '../../support/test-home';
+import { expected, numbered, useTexts } from './texts';
 
-const heddle = useTestHome();
-const provider = useProviderStandIn();
-let database;
-
-beforeAll(async () => void (database = await heddle.createDatabase('texts')));
-
-const numbered = (length) => Array.from({ length }, (_, index) => `text number ${index}`);
-const inputOf = (label, more = {}) => ({
-  target: database.name,
-  label,
-  text: ['text'],
-  provider: provider.choice(),
-  ...more,
-});
-const embed = (label, more) => heddle.run('embed', inputOf(label, more));
-const preview = (label, more) => heddle.service.previewJob('embed', inputOf(label, more));
-const expected = (text, model = 'words-16') => standInVector(text, model).map(Math.fround);
-
-function seed(label, texts) {
-  return database.write(
-    `UNWIND range(0, size($texts) - 1) AS id CREATE (:${quoteName(label)} {id: id, text: $texts[id]})`,
-    { texts },
-  );
-}
-
-function setText(label, id, text) {
-  return database.write(`MATCH (n:${label} {id: $id}) SET n.text = $text`, { id, text });
-}
-
-async function vectors(label) {
-  return (await database.read(`MATCH (n:${quoteName(label)}) RETURN n.embedding AS vector ORDER BY n.id`)).map(
-    ({ vector }) => vector,
-  );
-}
-
-async function indexNames(label) {
-  const rows = await database.read(
-    'SHOW INDEXES YIELD name, state WHERE name CONTAINS $label RETURN name, state ORDER BY name',
-    { label: `_${label}_` },
-  );
-  return rows.map(({ name, state }) => `${name} ${state}`);
-}
-
-async function search(label, query, more = {}) {
-  const { results } = await heddle.service.call('search/run', {
-    target: database.name,
-    label,
-    queries: [query],
-    mode: 'vector',
-    ...more,
-  });
-  return results[0];
-}
+const { heddle, provider, database, inputOf, embed, preview, seed, setText, vectors, indexNames, search } = useTexts();
 
 test('the preview counts and changes nothing; a second run calls no provider; changed texts alone are embedded again', async () => {
   await seed('Plain', ['one', 'two', 'two', null, ' ', 'five']);
@@ -202,62 +149,6 @@ test('after a cancel, a resume embeds only what is left', async () => {
   expect(await vectors('Cancelled')).toEqual(numbered(1500).map((text) => expected(text)));
 });
 
-describe('changing the model', () => {
-  const long = `${'alpha beta gamma '.repeat(12)}omega`;
-  const chunking = { tokens: 16, overlap: 2 };
-
-  test('keeps search working at every step, and ends with only the new vectors', async () => {
-    await seed('Changing', [...numbered(20), long]);
-    await embed('Changing', { chunking });
-    const input = inputOf('Changing', { provider: provider.choice('better-24') });
-    const { steps, details } = await heddle.service.previewJob('embed', input);
-    expect(details).toMatchObject({ stale: 21, missing: 0 });
-
-    let job;
-    const models = [];
-    for (const { id } of steps.slice(1)) {
-      const options = failAfterStep((step) => step === id);
-      ({ job } = await (job ? heddle.service.resumeJob(job, options) : heddle.service.runJob('embed', input, options)));
-      const { hits, notices } = await search('Changing', 'text number 7');
-      expect([hits[0].properties, notices]).toEqual([{ id: 7, text: 'text number 7' }, []]);
-      models.push(provider.requests.at(-1).model);
-      expect((await search('Changing', 'omega', { limit: 30 })).hits.find(({ passage }) => passage).passage).toContain(
-        'omega',
-      );
-    }
-    expect(models).toEqual(['words-16', 'better-24', 'better-24', 'better-24', 'better-24']);
-    expect((await heddle.service.resumeJob(job)).result).toMatchObject({ embedded: 21, notSwitched: [] });
-    expect((await vectors('Changing')).slice(0, 20)).toEqual(numbered(20).map((text) => expected(text, 'better-24')));
-    expect(await indexNames('Changing')).toEqual(
-      ['chunks', 'text', 'vector'].map((kind) => `heddle_${kind}_Changing_embedding ONLINE`),
-    );
-    expect(await database.read('MATCH (n:Changing) UNWIND keys(n) AS key RETURN DISTINCT key ORDER BY key')).toEqual(
-      ['_heddleFingerprint_embedding', 'embedding', 'id', 'text'].map((key) => ({ key })),
-    );
-    expect(
-      await database.read(
-        'MATCH (chunk)-->(:Changing) RETURN DISTINCT size(labels(chunk)) AS labels, size(chunk.embedding) AS size',
-      ),
-    ).toEqual([{ labels: 2n, size: 24n }]);
-    expect(await embed('Changing', { provider: undefined })).toMatchObject({ embedded: 0, unchanged: 21 });
-  });
-
-  test('waits while texts fail with the new model, and can be given up or forced', async () => {
-    await seed('Held', numbered(4));
-    await embed('Held');
-    const worse = { provider: provider.choice('worse-16') };
-    provider.tamper = (items) => items.map((item) => (item.text.endsWith('3') ? { ...item, embedding: [] } : item));
-    expect(await embed('Held', worse)).toMatchObject({ embedded: 3, failed: 1, notSwitched: [database.name] });
-    expect(await vectors('Held')).toEqual(numbered(4).map((text) => expected(text)));
-
-    expect(await embed('Held')).toMatchObject({ embedded: 0, unchanged: 4 });
-    expect(await database.read('MATCH (n:Held) RETURN DISTINCT size(keys(n)) AS keys')).toEqual([{ keys: 4n }]);
-
-    expect(await embed('Held', { ...worse, acceptFailures: true })).toMatchObject({ failed: 1, notSwitched: [] });
-    expect(await vectors('Held')).toEqual([...numbered(3).map((text) => expected(text, 'worse-16')), null]);
-  });
-});
-
 test('chunks are replaced with their text, and go with their owner or the chunking', async () => {
   const story = (word) =>
     Array.from({ length: 40 }, (_, index) => (index === 35 ? word : 'abcdefghijklmnopqrstuvwxyz'[index % 26])).join(
@@ -388,79 +279,6 @@ test('definitions, link jobs and vectors of version 1 are read, and later ones r
   await database.write("MATCH (n:Airport) SET n._heddleFingerprint_embedding = '2:later'");
   await expect(heddle.run('embed-saved', { definition: definition.name })).rejects.toMatchObject({
     code: 'newer-format',
-  });
-});
-
-describe('link jobs', () => {
-  const links = (type) =>
-    database.read(
-      `MATCH (a)-[r:${type}]->(b) RETURN a.text AS from, b.text AS to, r.origin AS origin, round(r.score, 3) AS score ORDER BY from, to`,
-    );
-
-  test('by similarity are previewed, marked, brought up to date and removed', async () => {
-    await seed('Question', ['red fox', 'blue whale', 'green frog']);
-    await seed('Answer', ['fox red', 'whale blue', 'grey stone']);
-    await database.write(
-      "MATCH (a:Question {id: 0}), (b:Answer {id: 0}) CREATE (a)-[:ANSWERED_BY {origin: 'mine'}]->(b)",
-    );
-    const input = {
-      target: database.name,
-      name: 'answers',
-      from: 'Question',
-      to: 'Answer',
-      type: 'ANSWERED_BY',
-      rule: { by: 'similarity', threshold: 0.99 },
-    };
-    await expect(heddle.run('link', input)).rejects.toMatchObject({ code: 'not-embedded' });
-    await embed('Question');
-    await embed('Answer', { provider: provider.choice('other-16') });
-    await expect(heddle.run('link', input)).rejects.toMatchObject({ code: 'model-mismatch' });
-    await embed('Answer');
-
-    const { details } = await heddle.service.previewJob('link', input);
-    expect(details).toMatchObject({
-      sources: 3,
-      links: 2,
-      estimated: false,
-      examples: [{ from: { text: 'red fox' }, to: { text: 'fox red' } }, {}],
-    });
-    expect(await links('ANSWERED_BY')).toHaveLength(1);
-    expect(await heddle.run('link', input)).toEqual({ name: 'answers', links: 2, created: 2, removed: 0 });
-    expect(await links('ANSWERED_BY')).toContainEqual({
-      from: 'blue whale',
-      to: 'whale blue',
-      origin: 'heddle:answers',
-      score: 1,
-    });
-    expect(await heddle.run('link', input)).toMatchObject({ links: 2, created: 0, removed: 0 });
-
-    await setText('Answer', 1, 'frog green');
-    await embed('Answer');
-    expect(await heddle.run('link', input)).toMatchObject({ links: 2, created: 1, removed: 1 });
-    expect(await heddle.run('link-remove', { name: 'answers' })).toMatchObject({ removed: 2 });
-    expect(await links('ANSWERED_BY')).toEqual([{ from: 'red fox', to: 'fox red', origin: 'mine', score: null }]);
-  });
-
-  test('by equality join on all the properties, and link a pair of one label once', async () => {
-    await database.write(
-      `UNWIND [['a', 'Paris', 'FR'], ['b', 'Paris', 'FR'], ['c', 'Paris', 'US'], ['d', null, 'US'], ['e', null, 'US']] AS row
-       CREATE (:Place {text: row[0], city: row[1], country: row[2]})`,
-    );
-    await database.write("CREATE (:Land {text: 'France', code: 'FR'}), (:Land:ShardStandIn {code: 'US'})");
-    const link = (to, type, pairs) =>
-      heddle.run('link', { target: database.name, from: 'Place', to, type, rule: { by: 'equality', pairs } });
-    await link('Land', 'LIES_IN', [{ from: 'country', to: 'code' }]);
-    expect(await links('LIES_IN')).toMatchObject([
-      { from: 'a', to: 'France', score: 1 },
-      { from: 'b', to: 'France' },
-    ]);
-    expect(
-      await link(
-        'Place',
-        'SAME_CITY',
-        ['city', 'country'].map((name) => ({ from: name, to: name })),
-      ),
-    ).toMatchObject({ links: 1 });
   });
 });
 
