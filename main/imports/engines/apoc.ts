@@ -6,6 +6,7 @@ import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
+import { mapConcurrently } from '@main/platform/concurrently';
 import { ARRAY_DELIMITER, CARRIAGE_RETURN_MARK, type BulkLoad } from '../bulk/bulk-files';
 import {
   constraintsStep,
@@ -15,11 +16,14 @@ import {
   stagingFolder,
   stagingStep,
 } from '../bulk/staging';
-import { shardName, type ImportSpec } from '../spec';
+import { inEachDatabase } from '../each-database';
+import type { ImportSpec } from '../spec';
 import { engineRefusal, type Engine } from './engine';
 
 /** A relationship can join only nodes of the same call, so all of a database's files travel in one message. */
 const MAX_MEGABYTES = 256;
+/** A load keeps one of the server's cores busy, and its message is in memory on both sides. */
+const LOADS_AT_ONCE = 2;
 const POLL_MS = 200;
 
 const IMPORT = 'CALL apoc.import.csv($nodes, $relationships, $config)';
@@ -100,13 +104,14 @@ function runMarked(
 async function load(job: RunningJob, place: TargetDatabase, position: number): Promise<void> {
   const { loads, labels } = recallStaged(job);
   const { folder, files } = loads[position];
-  if (files.length === 0) return;
+  const key = `load/${position}`;
+  const reached = job.recall<'begun' | 'imported' | 'tidied'>(key);
+  if (files.length === 0 || reached === 'tidied') return;
   const database = await job.context.servers.database(place);
-  if (job.repeating) await endLoads(database, job);
-  const loaded = `loaded/${position}`;
-  if (!job.recall(loaded)) {
-    if (job.repeating) await runMarked(database, job, CLEAR, { labels });
+  if (reached !== 'imported') {
+    if (reached === 'begun') await runMarked(database, job, CLEAR, { labels });
     await requireEmpty('apoc', database, labels);
+    await job.remember(key, 'begun');
     const inputs = await Promise.all(
       files.map(async ({ name, labels, type }) => ({
         labels,
@@ -116,18 +121,30 @@ async function load(job: RunningJob, place: TargetDatabase, position: number): P
     );
     const [nodes, relationships] = [inputs.filter(({ labels }) => labels), inputs.filter(({ type }) => type)];
     await runMarked(database, job, IMPORT, { nodes, relationships, config: CONFIG });
-    await job.remember(loaded, true);
+    await job.remember(key, 'imported');
   }
   await runMarked(database, job, TIDY, { labels, mark: CARRIAGE_RETURN_MARK });
+  await job.remember(key, 'tidied');
 }
 
-function loadSteps({ databases }: ImportSpec): Step[] {
-  return databases.map((place, position) => ({
-    id: `load/${shardName(place)}`,
-    title: `Load ${shardName(place)} with apoc.import.csv`,
-    statements: [IMPORT, TIDY].map((cypher) => ({ server: place.server, database: place.database, cypher })),
-    run: (job) => load(job, place, position),
-  }));
+function loadStep({ databases }: ImportSpec): Step {
+  return {
+    id: 'load',
+    title: 'Load each database with apoc.import.csv',
+    statements: databases.flatMap(({ server, database }) =>
+      [IMPORT, TIDY].map((cypher) => ({ server, database, cypher })),
+    ),
+    async run(job) {
+      // Before any load starts, since those of an earlier run cannot be told from this one's.
+      if (job.repeating) await inEachDatabase(job.context, databases, (database) => endLoads(database, job));
+      const progress = { unit: 'databases', done: 0, total: databases.length };
+      job.progress(progress);
+      await mapConcurrently(databases, LOADS_AT_ONCE, async (place, position) => {
+        await load(job, place, position);
+        job.progress({ ...progress, done: ++progress.done });
+      });
+    },
+  };
 }
 
 export const apoc: Engine = {
@@ -137,6 +154,6 @@ export const apoc: Engine = {
     await requireBulkTarget(context, 'apoc', reading);
     return {};
   },
-  steps: (spec) => [stagingStep(spec, stagingFolder, requireOneMessage), constraintsStep(spec), ...loadSteps(spec)],
+  steps: (spec) => [stagingStep(spec, stagingFolder, requireOneMessage), constraintsStep(spec), loadStep(spec)],
   cleanUp: (job) => fs.rm(stagingFolder(job), { recursive: true, force: true }),
 };

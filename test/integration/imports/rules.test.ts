@@ -3,7 +3,7 @@ import http from 'node:http';
 import { once } from 'node:events';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { countDifferences } from '@shared/imports';
-import { useTestHome } from '../../support/test-home';
+import { failAfterStep, useTestHome } from '../../support/test-home';
 import { graphLines, integer, rejectedRows } from './support';
 
 const heddle = useTestHome();
@@ -373,6 +373,22 @@ describe('into a shard set', () => {
   test('APOC gives the same shards', async () => {
     const other = await createSet('apoc');
     expect((await heddle.run('import', { mapping, target: other, engine: 'apoc' })).shards).toEqual(result.shards);
+    expect(await linesOf(other)).toEqual(await linesOf(target));
+  });
+
+  test('APOC clears no shard that it had not begun to load, and a resume loads the rest', async () => {
+    const other = await createSet('stopped');
+    const afterConstraints = failAfterStep((step) => step === 'constraints');
+    const { job } = await heddle.service.runJob('import', { mapping, target: other, engine: 'apoc' }, afterConstraints);
+    const shard = await shardOf(other, 'm202402');
+    await shard.write("CREATE (:Order {id: 99, __csv_id: '99'})");
+    for (let attempt = 0; attempt < 2; attempt++) {
+      expect((await heddle.service.resumeJob(job)).error.message).toMatch(/only makes a first load/);
+    }
+    expect(await shard.write('MATCH (mine:Order {id: 99}) DELETE mine RETURN count(*) AS kept')).toEqual([
+      { kept: 1n },
+    ]);
+    expect((await heddle.service.resumeJob(job)).result.shards).toEqual(result.shards);
     expect(await linesOf(other)).toEqual(await linesOf(target));
   });
 
