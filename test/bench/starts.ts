@@ -4,7 +4,12 @@ import { promisify } from 'node:util';
 import { builtEntry } from '@main/platform/installation';
 import { Bench, type Benchmark } from './harness';
 
-const node = (name: string, ...args: string[]) => ({ name, run: () => promisify(execFile)(process.execPath, args) });
+// Reading extra certificates would add as much to both starts, and flatter their ratio.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+const node = (name: string, ...args: string[]) => ({
+  name,
+  run: () => promisify(execFile)(process.execPath, args, { env }),
+});
 
 const help: Benchmark = {
   name: 'help',

@@ -125,8 +125,10 @@ const fleet: Benchmark = {
     const measured = [];
     for (const [index, { file }] of fleets.entries()) {
       await bench.job('tenant-create-many', { file });
-      await bench.warmUp(contenders);
-      measured.push(await bench.compare(`With ${[few, many][index]} tenants`, contenders));
+      await bench.warmUp(contenders, { rounds: 2 });
+      // Some of these take a few hundredths of a second, which one pause of either side distorts.
+      const rounds = bench.options.rounds * 3;
+      measured.push(await bench.compare(`With ${[few, many][index]} tenants`, contenders, { rounds }));
     }
     contenders.forEach(({ name }, index) => {
       const value = measured[1][index].seconds / measured[0][index].seconds;
