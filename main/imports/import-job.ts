@@ -57,7 +57,7 @@ async function prepareSpec(
   signal: AbortSignal,
 ): Promise<ImportSpec> {
   const reading = await prepareReading(context, input, { downloads, signal });
-  // The others are not faster on any server that Heddle was measured on, or take only some jobs.
+  // The others are no faster, or take only some jobs.
   const engine = input.engine === 'auto' ? 'bolt' : input.engine;
   const { maxRejects, embed, server } = input;
   if (embed !== undefined) await coveredTarget(context, await getDefinition(context, embed), reading.target, server);
