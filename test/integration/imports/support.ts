@@ -45,3 +45,11 @@ export function seededNumbers(seed) {
   let state = seed;
   return (limit) => Math.floor(((state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0) / 2 ** 32) * limit);
 }
+
+export const reasonsOf = ({ rejectsFile }) => rejectedRows(rejectsFile).map(([line, reason]) => `${line} ${reason}`);
+
+/** Gives a function that writes its text to a new file in the home's scratch folder. */
+export function csvWriter(heddle) {
+  let files = 0;
+  return (text) => heddle.file(`rows-${files++}.csv`, text);
+}
