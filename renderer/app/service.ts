@@ -31,6 +31,13 @@ async function send<Answer>(request: ServiceRequest, options: Options = {}): Pro
   }
 }
 
+/** An answer can already be on its way when its question is given up. It must not overwrite what came since. */
+async function ask<Answer>(request: ServiceRequest, options: CallOptions = {}): Promise<Answer> {
+  const answer = await send<Answer>(request, options);
+  options.signal?.throwIfAborted();
+  return answer;
+}
+
 async function sendJob<Answer>(request: ServiceRequest, options: RunOptions = {}): Promise<Answer> {
   try {
     return await send<Answer>(request, {
@@ -46,8 +53,8 @@ async function sendJob<Answer>(request: ServiceRequest, options: RunOptions = {}
 }
 
 export const service: Service = {
-  call: (name, input, options) => send({ method: 'call', name, input }, options),
-  previewJob: (name, input, options) => send({ method: 'previewJob', name, input }, options),
+  call: (name, input, options) => ask({ method: 'call', name, input }, options),
+  previewJob: (name, input, options) => ask({ method: 'previewJob', name, input }, options),
   runJob: (name, input, options) => sendJob({ method: 'runJob', name, input }, options),
   resumeJob: (job, options) => sendJob({ method: 'resumeJob', job }, options),
   rollBackJob: (job, options) => sendJob({ method: 'rollBackJob', job }, options),

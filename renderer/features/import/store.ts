@@ -19,6 +19,12 @@ export const DATA_FILES = [
 ];
 export const MAPPING_FILES = [{ name: 'Mappings', extensions: ['yaml', 'yml', 'json'] }];
 
+const STOPPED: ErrorInfo = {
+  code: 'cancelled',
+  message: 'Reading was stopped.',
+  remedy: 'Try again to see the rows as they are read with these settings.',
+};
+
 const emptyMapping = (): Mapping => ({ version: MAPPING_VERSION, sources: {}, nodes: {}, relationships: {} });
 const graphText = ({ nodes, relationships }: Mapping): string => JSON.stringify([nodes, relationships]);
 
@@ -55,22 +61,43 @@ export const useImportStore = defineStore('import', () => {
       );
   });
 
+  // A new reading takes the place of the one under way, and takes over what that one has left to do.
+  const unread = new Set<string>();
+  const unadded = new Set<string>();
+
   async function readSource(options: CallOptions, name: string): Promise<void> {
     try {
       previews.set(name, await service.call('csv/preview', { source: mapping.value.sources[name] }, options));
       readErrors.delete(name);
     } catch (error) {
       options.signal?.throwIfAborted();
-      previews.delete(name);
-      readErrors.set(name, errorInfo(error));
+      showUnreadable(name, errorInfo(error));
     }
   }
 
-  async function suggest(options: CallOptions, added: SourceMapping[], keepsEdits: boolean): Promise<void> {
-    const given = [...Object.values(plain(mapping.value.sources)), ...added];
-    const answer = await service.call('mappings/suggest', { sources: given }, options);
-    if (keepsEdits) {
-      const isAdded = (name: string): boolean => added.some(({ file }) => file === answer.mapping.sources[name].file);
+  function showUnreadable(name: string, error: ErrorInfo): void {
+    previews.delete(name);
+    readErrors.set(name, error);
+  }
+
+  async function readUnread(options: CallOptions): Promise<void> {
+    for (const name of unread) {
+      if (sources.value.includes(name)) await readSource(options, name);
+      unread.delete(name);
+    }
+  }
+
+  async function suggest(options: CallOptions, replacesEdits: boolean): Promise<void> {
+    const asked = JSON.stringify(mapping.value);
+    const added = [...unadded];
+    const given = [...Object.values(mapping.value.sources), ...added.map((file) => ({ file }))];
+    const answer = await service
+      .call('mappings/suggest', { sources: given }, options)
+      .finally(() => options.signal?.aborted || unadded.clear());
+
+    const wasEditedMeanwhile = JSON.stringify(mapping.value) !== asked;
+    if (wasEditedMeanwhile || !(replacesEdits || isAsSuggested.value)) {
+      const isAdded = (name: string): boolean => added.some((file) => file === answer.mapping.sources[name].file);
       for (const name of Object.keys(answer.mapping.sources).filter(isAdded)) {
         adoptNewSources(mapping.value, answer.mapping, [name]);
         previews.set(sources.value.at(-1)!, answer.previews[name]);
@@ -82,16 +109,22 @@ export const useImportStore = defineStore('import', () => {
     suggestion.value = { graph: graphText(answer.mapping), notes: answer.notes };
   }
 
+  async function catchUp(options: CallOptions, mayFollow: boolean): Promise<void> {
+    await readUnread(options);
+    const follows = mayFollow && isAsSuggested.value && readErrors.size === 0;
+    if (follows || unadded.size > 0) await suggest(options, false);
+  }
+
   async function open(options: CallOptions, path: string): Promise<void> {
     clear((await service.call('mappings/open', { file: path }, options)).mapping);
     [file.value, savedText.value] = [path, JSON.stringify(mapping.value)];
-    for (const name of sources.value) await readSource(options, name);
+    for (const name of sources.value) unread.add(name);
+    await readUnread(options);
   }
 
   function clear(next: Mapping): void {
     mapping.value = next;
-    previews.clear();
-    readErrors.clear();
+    for (const held of [previews, readErrors, unread, unadded]) held.clear();
   }
 
   const reading = useAction((options, work: (options: CallOptions) => Promise<void>) => work(options));
@@ -99,23 +132,31 @@ export const useImportStore = defineStore('import', () => {
   /** Takes data files, URLs, or a mapping. */
   function addFiles(locations: string[]): Promise<void> {
     const mappingFile = locations.find((location) => /^(?!https?:).*\.(ya?ml|json)$/i.test(location));
-    const added = locations.map((location) => ({ file: location }));
-    return reading.run((options) =>
-      mappingFile ? open(options, mappingFile) : suggest(options, added, !isAsSuggested.value),
-    );
+    if (mappingFile) return reading.run((options) => open(options, mappingFile));
+    for (const location of locations) unadded.add(location);
+    return reading.run((options) => catchUp(options, false));
   }
 
   /** A setting that is undefined goes back to being detected. */
   function changeSource(name: string, changes: Partial<SourceMapping>): Promise<void> {
     mapping.value.sources[name] = plain({ ...mapping.value.sources[name], ...changes });
+    unread.add(name);
+    return reading.run((options) => catchUp(options, !('file' in changes)));
+  }
+
+  function suggestAgain(): Promise<void> {
     return reading.run(async (options) => {
-      await readSource(options, name);
-      const follows = isAsSuggested.value && readErrors.size === 0 && !('file' in changes);
-      if (follows) await suggest(options, [], false);
+      await readUnread(options);
+      await suggest(options, true);
     });
   }
 
-  const suggestAgain = (): Promise<void> => reading.run((options) => suggest(options, [], false));
+  function stopReading(): void {
+    reading.cancel();
+    for (const name of unread) showUnreadable(name, STOPPED);
+    unread.clear();
+    unadded.clear();
+  }
 
   const saving = useAction(async () => {
     const path = await pickSavePath({ title: 'Save the mapping', name: 'mapping.yaml', filters: MAPPING_FILES });
@@ -149,7 +190,7 @@ export const useImportStore = defineStore('import', () => {
     addFiles,
     changeSource,
     suggestAgain,
-    stopReading: reading.cancel,
+    stopReading,
     save: saving.run,
     startOver,
   };

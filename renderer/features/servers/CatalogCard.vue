@@ -29,8 +29,8 @@ const file = ref<string | null>(null);
 
 const chooses = ref(false);
 const server = ref(LOCAL_SERVER);
-const switching = useAction(async (options) => {
-  await service.call('catalog/use', { server: server.value }, options);
+const switching = useAction(async () => {
+  await service.call('catalog/use', { server: server.value });
   chooses.value = false;
   revision.value++;
 });

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { beforeAll, test } from 'vitest';
+import { beforeAll, beforeEach, describe, test } from 'vitest';
+import { holdAnswers } from '../../support/held-answers';
 import { useTestHome } from '../../support/test-home';
 import { expect, useWindow } from '../../support/window';
 
@@ -55,7 +56,6 @@ test('files are shown as they are read, and the operator settles what is open', 
   await page.getByText(/^Read as UTF-8, semicolon-separated, LF, header on line 3/).click();
   await window.choose('Date order', 'Month first');
   await expect(table('First rows of orders')).toContainText('2021-04-01');
-  await window.settled();
   await window.choose('Date order', 'Detect');
   await button('Day first').click();
   await expect(table('First rows of orders')).toContainText('2021-01-04');
@@ -127,4 +127,80 @@ test('the saved mapping runs in the CLI and opens again, and the Jobs page has t
   await expect(table('Rejected rows of orders')).toContainText('many');
   await window.screenshot('import-job');
   expect(window.errors).toEqual([]);
+});
+
+describe('while files are being read', () => {
+  const visits = heddle.file('visits.csv', 'visit_id,day,guests\n1,4/1/2021,2\n2,5/2/2021,NULL\n');
+  const rooms = heddle.file('rooms.csv', 'room_id,built\nr1,6/3/2020\nr2,7/4/2020\n');
+  const sources = () => window.page.getByRole('group', { name: 'Sources' }).getByRole('button');
+  const typeOf = (column) => window.page.locator('.head', { hasText: column }).locator('.n-select');
+
+  async function add(action, ...files) {
+    await window.answerDialog(...files);
+    await button(action).click();
+  }
+
+  beforeEach(async () => {
+    await window.open('/import');
+    await window.page.reload();
+    await add('Choose files', rooms, visits);
+    await expect(sources()).toHaveText(['rooms', 'visits']);
+    await button('visits').click();
+  });
+
+  test('a late answer does not undo a newer setting', async () => {
+    const suggestions = await holdAnswers(window, 'mappings/suggest');
+    await button('Treat NULL as empty').click();
+    await suggestions.ready();
+    const previews = await holdAnswers(window, 'csv/preview');
+    await button('Day first').click();
+    await previews.ready();
+    await suggestions.release();
+    await previews.release();
+    await window.settled();
+    expect(await table('First rows of visits').innerText()).toContain('2021-01-04');
+  });
+
+  test('an edit and a removal outlast the suggestion that was on its way', async () => {
+    const suggestions = await holdAnswers(window, 'mappings/suggest');
+    await button('Day first').click();
+    await suggestions.ready();
+    await window.choose('Type of guests', 'float');
+    await button('rooms').click();
+    await button('Remove').click();
+    await suggestions.release();
+    await window.settled();
+    expect(await sources().allInnerTexts()).toEqual(['visits']);
+    await expect(typeOf('guests')).toContainText('float');
+  });
+
+  test('a new setting loses neither the reading of another file nor a file being added', async () => {
+    await window.choose('Type of guests', 'float');
+    const previews = await holdAnswers(window, 'csv/preview');
+    await button('Day first').click();
+    await previews.ready();
+    await add('Add files', heddle.file('keys.csv', 'key_id\nk1\n'));
+    await button('rooms').click();
+    await button('Month first').click();
+    await previews.release();
+    await window.settled();
+    expect(await sources().allInnerTexts()).toEqual(['rooms', 'visits', 'keys']);
+    await button('visits').click();
+    await expect(table('First rows of visits')).toBeVisible();
+    await expect(button('Day first')).toHaveCount(0);
+  });
+
+  test('Stop leaves no rows on show that were read with other settings', async () => {
+    const previews = await holdAnswers(window, 'csv/preview');
+    await button('Day first').click();
+    await previews.ready();
+    await button('Stop').click();
+    await previews.release();
+    await expect(window.page.getByText('Reading was stopped')).toBeVisible();
+    await expect(table('First rows of visits')).toHaveCount(0);
+    await window.screenshot('import-stopped');
+    await button('Try again').click();
+    await expect(table('First rows of visits')).toContainText('2021-01-04');
+    expect(window.errors).toEqual([]);
+  });
 });
