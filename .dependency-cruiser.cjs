@@ -1,6 +1,6 @@
 // The folders of main/, from the top down. Every folder that is not named here is a feature.
-const ABOVE_FEATURES = ['desktop', 'cli', 'service'];
-const BELOW_FEATURES = ['catalog|jobs|csv', 'neo4j', 'platform'];
+const ABOVE_FEATURES = ['desktop', 'cli', 'service', 'apis'];
+const BELOW_FEATURES = ['fleet', 'graph', 'sources', 'catalog|jobs', 'neo4j', 'platform'];
 
 const inMain = (folders) => `^main/(${folders.join('|')})/`;
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
@@ -20,6 +20,11 @@ module.exports = {
         { path: inMain([folders]) },
         { path: '^main/', pathNot: inMain(BELOW_FEATURES.slice(at)) },
       ),
+    ),
+    rule(
+      'no-feature-imports-another',
+      { path: '^main/([^/]+)/', pathNot: inMain([...ABOVE_FEATURES, ...BELOW_FEATURES]) },
+      { path: '^main/', pathNot: inMain(['$1', ...BELOW_FEATURES]) },
     ),
     rule('only-desktop-imports-electron', { pathNot: '^main/desktop/' }, { path: 'node_modules/electron/' }),
     rule('main-never-imports-the-renderer', { path: '^main/' }, { path: '^renderer/' }),

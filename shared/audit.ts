@@ -19,6 +19,12 @@ export interface AuditEvent {
   what: string;
   outcome: AuditOutcome;
   job?: string;
+  /** The tenants and the shard sets that it concerned. */
+  targets?: string[];
+  /** What was done, where `what` does not say it all: the statement, the files, the versions. */
+  details?: string;
+  /** Why, as the operator or their script gave it. */
+  reason?: string;
   error?: string;
 }
 

@@ -6,6 +6,10 @@ export interface DatabaseRef {
   database: string;
 }
 
+export function databaseKey({ server, database }: DatabaseRef): string {
+  return `${server}/${database}`;
+}
+
 /** A database that holds data. In a shard set it carries its shard's name. */
 export interface TargetDatabase extends DatabaseRef {
   shard?: string;

@@ -2,16 +2,16 @@ import type { Served } from '@shared/contract/apis';
 import { inputError } from '@shared/errors';
 import type { Access } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import { isSameDatabase, isSharded, resolveTarget, type Target } from '@main/catalog/targets';
+import { isSameDatabase, isSharded, resolveTarget, type Target } from '@main/fleet/targets';
 import {
   openTargetLogin,
   openTemporaryLogin,
   temporaryName,
   type TemporaryLogin,
-} from '@main/catalog/temporary-logins';
-import { View } from '@main/explore/view';
-import { lensOf } from '@main/schema/lenses';
-import { createRoleStatements, grantsOn, groundsOf, privilegeStatement } from '@main/tenants/privileges';
+} from '@main/fleet/access/temporary-logins';
+import { View } from '@main/fleet/views/view';
+import { lensOf } from '@main/fleet/carried/lenses';
+import { createRoleStatements, grantsOn, groundsOf, privilegeStatement } from '@main/fleet/access/privileges';
 
 async function requireServable(context: Context, { name, kind, tenant, entry }: Target): Promise<void> {
   if (tenant && tenant.state !== 'active') {

@@ -1,6 +1,6 @@
 import { snippetsFor, type Snippet } from '@shared/snippets';
 import type { Context } from '@main/catalog/context';
-import { getSettledHolding } from '@main/tenants/lookup';
+import { getSettledHolding } from '@main/fleet/lookup';
 
 export async function connectSnippets(context: Context, name: string): Promise<Snippet[]> {
   const { tenant } = await getSettledHolding(context, name);

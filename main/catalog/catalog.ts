@@ -15,7 +15,7 @@ export const CATALOG_HEADER_ID = 'Catalog/header';
 
 /** The catalog, or one transaction on it. */
 export interface RecordStore {
-  records<T extends Named>(collection: Collection<T>): Records<T>;
+  records<T extends Named, Key extends string>(collection: Collection<T, Key>): Records<T, Key>;
 }
 
 interface Opened {
@@ -32,7 +32,7 @@ export class Catalog implements RecordStore {
     private readonly servers: Servers,
   ) {}
 
-  records<T extends Named>({ kind }: Collection<T>): Records<T> {
+  records<T extends Named, Key extends string>(collection: Collection<T, Key>): Records<T, Key> {
     return new Records(
       {
         reading: async (work) => {
@@ -41,7 +41,7 @@ export class Catalog implements RecordStore {
         },
         writing: async (work) => (await this.database()).transaction(work),
       },
-      kind,
+      collection,
     );
   }
 
@@ -52,7 +52,7 @@ export class Catalog implements RecordStore {
         id: CATALOG_HEADER_ID,
       });
       const within = <R>(inner: (open: Transaction) => Promise<R>): Promise<R> => inner(transaction);
-      return work({ records: ({ kind }) => new Records({ reading: within, writing: within }, kind) });
+      return work({ records: (collection) => new Records({ reading: within, writing: within }, collection) });
     });
   }
 

@@ -1,18 +1,18 @@
 import { Command } from 'commander';
 import { LOCAL_SERVER } from '@shared/targets';
 import { description, version } from '../../package.json';
-import { addDemoCommands } from './commands/demo';
-import { addServerCommands } from './commands/servers';
-import { addTenantCommands } from './commands/tenants';
-import { addShardCommands } from './commands/shards';
-import { addCsvCommands } from './commands/csv';
-import { addImportCommands } from './commands/imports';
-import { addJobCommands } from './commands/jobs';
-import { addQueryCommands } from './commands/query';
-import { addSchemaCommands } from './commands/schema';
-import { addEmbeddingCommands } from './commands/embeddings';
-import { addApiCommands } from './commands/apis';
-import { addCatalogCommands } from './commands/catalog';
+import { addDemoCommands } from './commands/fleet/demo';
+import { addServerCommands } from './commands/fleet/servers';
+import { addTenantCommands } from './commands/fleet/tenants';
+import { addShardCommands } from './commands/fleet/shards';
+import { addCsvCommands } from './commands/data/csv';
+import { addImportCommands } from './commands/data/imports';
+import { addJobCommands } from './commands/fleet/jobs';
+import { addQueryCommands } from './commands/data/query';
+import { addSchemaCommands } from './commands/data/schema';
+import { addEmbeddingCommands } from './commands/data/embeddings';
+import { addApiCommands } from './commands/data/apis';
+import { addCatalogCommands } from './commands/fleet/catalog';
 
 const commandGroups = [
   addDemoCommands,

@@ -1,16 +1,16 @@
 import { app, clipboard, dialog, type BrowserWindow, type Event } from 'electron';
 import type { HomePaths } from '@main/platform/home';
 import type { Log } from '@main/platform/log';
-import { serveRenderer } from './app-scheme';
+import { serveRenderer } from './window/app-scheme';
 import { Backend } from './backend';
 import { diagnostics } from './diagnostics';
-import { FileDialogs } from './file-dialogs';
-import { hardenSession } from './hardening';
+import { FileDialogs } from './window/file-dialogs';
+import { hardenSession } from './window/hardening';
 import { answerWindow, tellWindow } from './ipc';
-import { installMenus } from './menu';
-import { PickedPaths } from './picked-paths';
-import { Remembered } from './remembered';
-import { bringForward, openWindow, rememberPlace } from './window';
+import { installMenus } from './window/menu';
+import { PickedPaths } from './window/picked-paths';
+import { Remembered } from './window/remembered';
+import { bringForward, openWindow, rememberPlace } from './window/window';
 
 /** The one window and what stands behind it, from the start to a clean end. */
 export class Application {

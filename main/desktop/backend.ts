@@ -4,10 +4,10 @@ import type { ServiceRequest, ServiceUpdate } from '@shared/desktop';
 import type { JobOutcome } from '@shared/jobs';
 import { createService, type OpenService } from '@main/service';
 import { tellWindow } from './ipc';
-import { JobProcess } from './job-process';
-import { JobWatch } from './job-watch';
+import { JobProcess } from './jobs/job-process';
+import { JobWatch } from './jobs/job-watch';
 import { isJob, isShortCall, perform } from './requests';
-import type { Remembered } from './remembered';
+import type { Remembered } from './window/remembered';
 import { ServerOwnership } from './server-ownership';
 
 const CHANGES_A_LOGIN = ['servers/add', 'servers/change', 'servers/remove'];

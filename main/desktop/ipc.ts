@@ -9,7 +9,7 @@ import {
 } from '@shared/desktop';
 import { HeddleError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
-import { isAppUrl } from './app-scheme';
+import { isAppUrl } from './window/app-scheme';
 import { replyTo } from './requests';
 
 export type DesktopHandlers = {

@@ -1,10 +1,10 @@
 import { app } from 'electron';
 import { defaultHome, homePaths } from '@main/platform/home';
 import { openLog } from '@main/platform/log';
-import { registerScheme } from './app-scheme';
+import { registerScheme } from './window/app-scheme';
 import { Application } from './application';
 import { runCommandInstead } from './command';
-import { hardenContents } from './hardening';
+import { hardenContents } from './window/hardening';
 
 runCommandInstead();
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { operatorName } from '@main/platform/processes';
 import type { OpenService } from '@main/service';
-import type { Remembered } from './remembered';
+import type { Remembered } from './window/remembered';
 
 const CATALOG_PATIENCE_MS = 10_000;
 

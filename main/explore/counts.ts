@@ -4,9 +4,9 @@ import type { GraphCounts } from '@shared/explore';
 import { exposesLabel, exposesType } from '@shared/schema/lens';
 import type { TargetDatabase } from '@shared/targets';
 import type { Database } from '@main/neo4j/database';
-import { isExposed } from './exposure';
-import { countsHere } from './placement';
-import type { View } from './view';
+import { isExposed } from '@main/fleet/views/exposure';
+import { countsHere } from '@main/fleet/views/placement';
+import type { View } from '@main/fleet/views/view';
 
 type Counted = GraphCounts['labels'];
 

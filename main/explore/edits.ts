@@ -6,13 +6,13 @@ import { inputError } from '@shared/errors';
 import type { EntityDetail } from '@shared/explore';
 import { own, type Model } from '@shared/schema/model';
 import { nodeFaults, relationshipFaults, typesOfValues } from '@shared/schema/model-check';
-import { isSharded } from '@main/catalog/targets';
+import { isSharded } from '@main/fleet/targets';
 import { toParameter } from '@main/neo4j/parameters';
-import { modelOf } from '@main/schema/carried';
-import { describe, locate, matchEntity, missingEntity, type EntityRef, type Located } from './entities';
-import { isExposed, requireLabels, requireProperties, requireType } from './exposure';
-import { typedValues } from './properties';
-import type { View } from './view';
+import { modelOf } from '@main/fleet/carried/schemas';
+import { describe, locate, matchEntity, missingEntity, type EntityRef, type Located } from '@main/fleet/views/entities';
+import { isExposed, requireLabels, requireProperties, requireType } from '@main/fleet/views/exposure';
+import { typedValues } from '@main/fleet/views/properties';
+import type { View } from '@main/fleet/views/view';
 
 type Owner = { labels: string[] } | { type: string; from?: string[]; to?: string[] };
 

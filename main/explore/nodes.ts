@@ -8,9 +8,9 @@ import type { NodePage } from '@shared/explore';
 import { exposedNodeProperties } from '@shared/schema/lens';
 import type { JsonNode } from '@shared/values';
 import { toParameter } from '@main/neo4j/parameters';
-import { requireLabels, requireProperties, shownNode } from './exposure';
-import { countsHere } from './placement';
-import type { View } from './view';
+import { requireLabels, requireProperties, shownNode } from '@main/fleet/views/exposure';
+import { countsHere } from '@main/fleet/views/placement';
+import type { View } from '@main/fleet/views/view';
 
 const COMPARABLE_TYPES = ['integer', 'float', 'boolean', 'date', 'localdatetime', 'datetime'] as const;
 

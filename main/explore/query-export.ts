@@ -4,7 +4,7 @@ import { BYTE_ORDER_MARK, spreadsheetLine } from '@shared/spreadsheet';
 import { displayText } from '@shared/values';
 import { explainFileError } from '@main/platform/files';
 import { streamQuery, type QueryRequest } from './query';
-import type { View } from './view';
+import type { View } from '@main/fleet/views/view';
 
 const WRITE_AT_CHARACTERS = 1 << 16;
 

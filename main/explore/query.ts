@@ -3,10 +3,10 @@ import { splitStatements } from '@shared/cypher';
 import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import { planLines, type PlanOperator, type QueryResult } from '@shared/explore';
 import type { JsonValue } from '@shared/values';
-import { isSharded } from '@main/catalog/targets';
+import { isSharded } from '@main/fleet/targets';
 import { hasStatus } from '@main/neo4j/errors';
 import { fromJson, toJson } from '@main/neo4j/values';
-import { readOnlyError, type View } from './view';
+import { readOnlyError, type View } from '@main/fleet/views/view';
 
 export interface QueryRequest {
   cypher: string;

@@ -1,7 +1,7 @@
 import type { PreparedSource } from '@shared/csv/source';
 import { HeddleError } from '@shared/errors';
 import type { ImportResult, SourceCounts } from '@shared/imports';
-import type { RejectedRow } from '@main/csv/rejects-format';
+import type { RejectedRow } from '@main/sources/csv/rejects-format';
 import type { RunningJob } from '@main/jobs/definition';
 import { RejectsFile, rejectsPath } from './rejects';
 import type { ImportSpec } from './spec';

@@ -4,12 +4,12 @@ import { inputError } from '@shared/errors';
 import { parseMapping } from '@shared/mapping/parse';
 import { filesOf, type Mapping, type SourceMapping } from '@shared/mapping/schema';
 import type { Context } from '@main/catalog/context';
-import { isSharded, resolveTarget, type Target } from '@main/catalog/targets';
-import { adminMapping } from '@main/csv/admin-mapping';
-import { shownLocation, type Access } from '@main/csv/download';
-import { loadMapping, replaceFiles } from '@main/csv/mapping-file';
-import { prepareSource } from '@main/csv/prepare';
-import { modelOf } from '@main/schema/carried';
+import { isSharded, resolveTarget, type Target } from '@main/fleet/targets';
+import { adminMapping } from '@main/sources/csv/admin-mapping';
+import { shownLocation, type Access } from '@main/sources/files/download';
+import { loadMapping, replaceFiles } from '@main/sources/mapping-file';
+import { prepareSource } from '@main/sources/prepare';
+import { modelOf } from '@main/fleet/carried/schemas';
 import { orderSources } from './source-order';
 import type { Reading } from './spec';
 

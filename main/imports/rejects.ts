@@ -5,9 +5,9 @@ import type { PreparedSource } from '@shared/csv/source';
 import type { RejectedRows } from '@shared/imports';
 import { BYTE_ORDER_MARK, unguardCell } from '@shared/spreadsheet';
 import type { Context } from '@main/catalog/context';
-import { RecordReader } from '@main/csv/records';
-import { REJECTS_COLUMNS, rejectsHeader, rejectsLine, type RejectedRow } from '@main/csv/rejects-format';
-import { readRows } from '@main/csv/rows';
+import { RecordReader } from '@main/sources/csv/records';
+import { REJECTS_COLUMNS, rejectsHeader, rejectsLine, type RejectedRow } from '@main/sources/csv/rejects-format';
+import { readRows } from '@main/sources/csv/rows';
 import { jobRecords } from '@main/jobs/records';
 import { explainFileError } from '@main/platform/files';
 

@@ -2,7 +2,7 @@ import { HeddleError } from '@shared/errors';
 import type { Placements } from '@shared/shard-set';
 import { shardSetRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
-import { isSameDatabase } from '@main/catalog/targets';
+import { isSameDatabase } from '@main/fleet/targets';
 import type { Reading } from './spec';
 
 /** A job holds no locks while it is stopped, so its set may have been resharded, or dropped and made anew. */

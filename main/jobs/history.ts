@@ -4,7 +4,7 @@ import { Journal } from './journal';
 import { jobRecords, summarise } from './records';
 
 export async function listJobs({ catalog }: Context, limit: number): Promise<JobSummary[]> {
-  const records = await catalog.records(jobRecords).last(limit);
+  const records = await catalog.records(jobRecords).page(limit, { descending: true });
   const now = await catalog.now();
   return records.map((record) => summarise(record, now));
 }

@@ -17,7 +17,7 @@ export class Journal {
   ) {}
 
   static async load(store: RecordStore, job: string): Promise<Journal> {
-    const entries = await store.records(entryRecords).list(`${job}/`);
+    const entries = await store.records(entryRecords).list({ prefix: `${job}/` });
     return new Journal(job, new Map(entries.map(({ name, value }) => [name.slice(job.length + 1), value])));
   }
 

@@ -37,7 +37,7 @@ export async function readAllRecords({ catalog }: Context): Promise<CatalogRecor
   const rows = await (
     await catalog.database()
   ).read<{ id: string; document: string }>(
-    `MATCH (record:${CATALOG_LABEL}) WHERE record.id <> $header
+    `MATCH (record:${CATALOG_LABEL}) WHERE record.id <> $header AND record.document IS NOT NULL
      RETURN record.id AS id, record.document AS document ORDER BY id`,
     { header: CATALOG_HEADER_ID },
   );

@@ -7,11 +7,11 @@ import type { Lens } from '@shared/schema/lens';
 import { own, type Model } from '@shared/schema/model';
 import { audited } from '@main/catalog/audit';
 import type { Context } from '@main/catalog/context';
-import { resolveTarget, type Target } from '@main/catalog/targets';
-import { getPlan } from '@main/tenants/plans';
-import { ownerKeys, schemaRecords, schemasAmong, targetKeys } from './carried';
+import { resolveTarget, type Target } from '@main/fleet/targets';
+import { getPlan } from '@main/fleet/plans';
+import { ownerKeys, schemaRecords, schemasAmong, targetKeys } from '@main/fleet/carried/schemas';
 import { readSchemaSource, schemaText, writeSchemaFile } from './files';
-import { lensesUnder, lensPrefix, lensRecords } from './lenses';
+import { lensesUnder, lensPrefix, lensRecords } from '@main/fleet/carried/lenses';
 
 export interface ResolvedOwner {
   title: string;

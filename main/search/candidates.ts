@@ -1,5 +1,5 @@
 import type { Subject } from '@shared/embeddings/backfill';
-import { visibleProperties } from '@main/embeddings/slot';
+import { visibleProperties } from './embeddings/slot';
 
 /** A row of one shard's ranking. */
 export interface Candidate {

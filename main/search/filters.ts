@@ -1,5 +1,5 @@
 import type { SearchFilter } from '@shared/embeddings/search';
-import { own } from '@main/embeddings/slot';
+import { own } from './embeddings/slot';
 import type { Parameters } from '@main/neo4j/database';
 
 /** A predicate on `n`, with its parameters. */

@@ -5,12 +5,12 @@ import { inputError } from '@shared/errors';
 import type { Definition, StoredDefinition } from '@shared/schema/definitions';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
-import type { Target } from '@main/catalog/targets';
-import { countAll, indexesOfSlot, indexesOn, inspectSlot, type SlotState } from '@main/embeddings/inspection';
-import { NEXT_PREFIX, slotsOf, type Slot } from '@main/embeddings/slot';
+import type { Target } from '@main/fleet/targets';
+import { countAll, indexesOfSlot, indexesOn, inspectSlot, type SlotState } from './embeddings/inspection';
+import { NEXT_PREFIX, slotsOf, type Slot } from './embeddings/slot';
 import type { Database } from '@main/neo4j/database';
 import { isUnreachable } from '@main/neo4j/errors';
-import { readAllStoredDefinitions } from '@main/schema/read';
+import { readAllStoredDefinitions } from '@main/graph/schema/read';
 
 /** One database's vectors. Without an index they are compared one by one. */
 export interface VectorSource {

@@ -1,4 +1,4 @@
-import { cutToTokens } from '@main/embeddings/tokens';
+import { cutToTokens } from './embeddings/tokens';
 
 /** Lucene refuses a query of more than 1,024 terms. */
 const MOST_TERMS = 900;

@@ -4,9 +4,9 @@ import type { Subject } from '@shared/embeddings/backfill';
 import type { Neighbour, SearchOptions } from '@shared/embeddings/search';
 import type { Neighbourhood } from '@shared/explore';
 import type { JsonNode } from '@shared/values';
-import { shownNode } from '@main/explore/exposure';
-import { neighboursOf } from '@main/explore/neighbours';
-import type { View } from '@main/explore/view';
+import { shownNode } from '@main/fleet/views/exposure';
+import { neighboursOf } from '@main/fleet/views/neighbours';
+import type { View } from '@main/fleet/views/view';
 
 type Reached = Pick<Neighbour, 'type' | 'direction'> & { node: JsonNode };
 

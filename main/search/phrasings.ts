@@ -3,7 +3,7 @@ import { PROVIDER_DEFAULTS } from '@shared/embeddings/model';
 import type { ChatEndpoint, PhrasingKind } from '@shared/embeddings/search';
 import { HeddleError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
-import { Endpoint } from '@main/embeddings/providers/endpoint';
+import { Endpoint } from './providers/endpoint';
 
 const MOST_PARTS = 4;
 

@@ -1,7 +1,7 @@
 import { cypherName } from '@shared/cypher';
 import type { Subject } from '@shared/embeddings/backfill';
 import type { Definition } from '@shared/schema/definitions';
-import { isHome } from '@main/embeddings/slot';
+import { isHome } from './embeddings/slot';
 import type { Database } from '@main/neo4j/database';
 import { callIndex, returnCandidate, type Candidate } from './candidates';
 import type { Condition } from './filters';

@@ -1,7 +1,7 @@
 import { CHUNK_TYPE } from '@shared/bookkeeping';
 import { cypherName } from '@shared/cypher';
-import { fingerprintPrefix } from '@main/embeddings/fingerprints';
-import { CHUNK_VECTOR, chunksOf, isHome, matchAll, own } from '@main/embeddings/slot';
+import { fingerprintPrefix } from './embeddings/fingerprints';
+import { CHUNK_VECTOR, chunksOf, isHome, matchAll, own } from './embeddings/slot';
 import type { Database } from '@main/neo4j/database';
 import { callIndex, merge, returnCandidate, type Candidate } from './candidates';
 import type { Condition } from './filters';

@@ -1,19 +1,13 @@
 import type { ConnectionInput } from '@shared/contract/servers';
 import { errorInfo, inputError } from '@shared/errors';
-import {
-  capabilityLimits,
-  type Capabilities,
-  type SavedServer,
-  type ServerHealth,
-  type ServerSaved,
-} from '@shared/servers';
+import { capabilityLimits, type Capabilities, type SavedServer, type ServerSaved } from '@shared/servers';
 import { LOCAL_SERVER } from '@shared/targets';
 import { recordEvent } from '@main/catalog/audit';
 import { serverRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { passwordAccount, passwordVariable } from '@main/catalog/servers';
 import { changeSettings, readSettings } from '@main/catalog/settings';
-import { catalogTargets } from '@main/catalog/targets';
+import { catalogTargets } from '@main/fleet/targets';
 import { tryConnection } from '@main/neo4j/diagnosis';
 import { completeConnection } from './connection-input';
 
@@ -140,14 +134,4 @@ export async function removeServer(context: Context, name: string): Promise<void
   await context.secrets.remove(passwordAccount(name));
   context.servers.forget(name);
   await recordEvent(context.catalog, { action: 'server-remove', what: `Remove server ${name}`, outcome: 'done' });
-}
-
-export async function serverHealth(context: Context, name: string): Promise<ServerHealth> {
-  await context.servers.get(name);
-  try {
-    const connection = await context.servers.connect(name);
-    return { name, databases: await connection.listDatabases(), capabilities: await connection.capabilities() };
-  } catch (error) {
-    return { name, databases: [], error: errorInfo(error) };
-  }
 }

@@ -7,10 +7,10 @@ import { constituentName, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
 import type { JobDefinition } from '@main/jobs/definition';
 import { readAliases, type Alias } from './aliases';
-import { recordStep, requireUnusedName } from './create';
+import { recordStep, requireUnusedName } from '@main/fleet/sets/create';
 import { learnRules } from './data/rules';
-import { ownerOf, requireSetName } from './layout';
-import { loadRoute, setLocks, setResult, type RouteSource } from './sets';
+import { ownerOf, requireSetName } from '@main/fleet/sets/layout';
+import { loadRoute, setLocks, setResult, type RouteSource } from '@main/fleet/sets/sets';
 
 interface AdoptInput extends RouteSource, DataHints {
   name: string;

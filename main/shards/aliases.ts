@@ -2,7 +2,7 @@ import type { Finding } from '@shared/contract/shards';
 import { errorInfo } from '@shared/errors';
 import { constituentName, LINK_PREFIX, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
-import { linkFor, probeAlias } from './links';
+import { linkFor, probeAlias } from '@main/fleet/sets/links';
 
 export interface Alias {
   name: string;

@@ -3,7 +3,7 @@ import { Misfit } from '@shared/conversion/values';
 import { errorInfo } from '@shared/errors';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
-import { isSameDatabase } from '@main/catalog/targets';
+import { isSameDatabase } from '@main/fleet/targets';
 import type { PrepareOptions } from '@main/jobs/definition';
 import { findAliasFaults } from './aliases';
 import { entityText } from './data/copy';

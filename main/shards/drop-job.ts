@@ -1,9 +1,9 @@
 import { inputError } from '@shared/errors';
 import type { ShardSet } from '@shared/shard-set';
 import type { JobDefinition } from '@main/jobs/definition';
-import { dropSetSteps } from './drop';
-import { exportFile, exportSteps, prepareExports } from './retire';
-import { getSet, setLocks } from './sets';
+import { dropSetSteps } from '@main/fleet/sets/drop';
+import { exportFile, exportSteps, prepareExports } from './reshard/retire';
+import { getSet, setLocks } from '@main/fleet/sets/sets';
 import { describeSet } from './status';
 import { planWriteStop, writeStopConfirmation, writeStopSteps, type WriteStop } from './write-stop';
 

@@ -7,9 +7,9 @@ import { createCypher } from '@shared/schema/statements';
 import { constituentName, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
 import type { Statement } from '@main/jobs/definition';
-import { readDefinitions } from '@main/schema/read';
-import { topologyClause } from './database-steps';
-import { aliasUrl, linkStatements } from './links';
+import { readDefinitions } from '@main/graph/schema/read';
+import { topologyClause } from '@main/fleet/sets/database-steps';
+import { aliasUrl, linkStatements } from '@main/fleet/sets/links';
 
 /** With every slot written out, so that a reader needs nothing but the hash. */
 function routeFile({ name, route, routeVersion, placements }: ShardSet): string {

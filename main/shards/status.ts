@@ -7,7 +7,7 @@ import { shardSetRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { measureDatabase } from '@main/neo4j/size';
 import { mapConcurrently } from '@main/platform/concurrently';
-import { compositeOf } from './sets';
+import { compositeOf } from '@main/fleet/sets/sets';
 
 const SHARDS_AT_ONCE = 8;
 

@@ -5,8 +5,8 @@ import type { Tenant } from '@shared/tenant';
 import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
-import { sendTogether } from '@main/tenants/administration';
-import { privilegeStatement, serversOf, withRoles, WRITE } from '@main/tenants/privileges';
+import { sendTogether } from '@main/fleet/access/administration';
+import { privilegeStatement, serversOf, withRoles, WRITE } from '@main/fleet/access/privileges';
 import {
   allowWrites,
   allowWritesStep,
@@ -14,8 +14,8 @@ import {
   stopWritesStep,
   unguardedServers,
   waitOutWriters,
-} from '@main/tenants/write-stop';
-import { placeOf } from './sets';
+} from '@main/fleet/write-stop';
+import { placeOf } from '@main/fleet/sets/sets';
 
 interface Denial extends DatabaseRef {
   role: string;

@@ -3,10 +3,10 @@ import type { TenantState } from '@shared/contract/tenants';
 import type { Tenant } from '@shared/tenant';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { JobDefinition, Step } from '@main/jobs/definition';
-import { forgetEmbeddings } from '@main/embeddings/records';
-import { forgetSchema } from '@main/schema/forget';
-import { dropSetSteps } from '@main/shards/drop';
-import { setLocks } from '@main/shards/sets';
+import { forgetEmbeddings } from '@main/fleet/carried/embedding-records';
+import { forgetSchema } from '@main/fleet/carried/forget';
+import { dropSetSteps } from '@main/fleet/sets/drop';
+import { setLocks } from '@main/fleet/sets/sets';
 import {
   exportToFileSteps,
   prepareExport,
@@ -14,8 +14,8 @@ import {
   writeStopNotices,
   type FileExport,
 } from '@main/transfers/export';
-import { dropAccessSteps, dropDataSteps, findBelongings, type Belongings } from './belongings';
-import { changeTenant, getSettledHolding, holdingLocks } from './lookup';
+import { dropAccessSteps, dropDataSteps, findBelongings, type Belongings } from '@main/fleet/provisioning/belongings';
+import { changeTenant, getSettledHolding, holdingLocks } from '@main/fleet/lookup';
 import { statusStep } from './suspension';
 
 type DropSpec = Belongings & { keepData: boolean; backup?: FileExport };

@@ -12,8 +12,8 @@ import {
 } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { mapConcurrently } from '@main/platform/concurrently';
-import { readHealth, worstHealth } from './health';
-import { databasesOf, getHolding, listHoldings, type Holding } from './lookup';
+import { readHealth, worstHealth } from '@main/fleet/health';
+import { databasesOf, getHolding, listHoldings, type Holding } from '@main/fleet/lookup';
 import { sizeOf } from '@main/neo4j/size';
 
 type Part = TenantDetail['databases'][number];

@@ -6,9 +6,9 @@ import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { JobDefinition, Step } from '@main/jobs/definition';
-import { databasesOf, getSettledHolding, holdingLocks, type Holding } from './lookup';
-import { getPlan } from './plans';
-import { scriptsStep } from './scripts';
+import { databasesOf, getSettledHolding, holdingLocks, type Holding } from '@main/fleet/lookup';
+import { getPlan } from '@main/fleet/plans';
+import { scriptsStep } from '@main/fleet/provisioning/scripts';
 
 export async function renew(
   context: Context,

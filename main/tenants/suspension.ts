@@ -2,12 +2,12 @@ import type { ParsedJobInput } from '@shared/contract';
 import type { TenantState } from '@shared/contract/tenants';
 import { HeddleError, inputError } from '@shared/errors';
 import type { Tenant } from '@shared/tenant';
-import { TEMPORARY_USER_PREFIX } from '@main/catalog/temporary-logins';
+import { TEMPORARY_USER_PREFIX } from '@main/fleet/access/temporary-logins';
 import type { JobDefinition, Step } from '@main/jobs/definition';
-import { administrationStep, listUsers } from './administration';
-import { userStatusStatements } from './logins';
-import { changeTenant, getSettledHolding, tenantLock } from './lookup';
-import { endSessionsStep } from './transactions';
+import { administrationStep, listUsers } from '@main/fleet/access/administration';
+import { userStatusStatements } from '@main/fleet/access/logins';
+import { changeTenant, getSettledHolding, tenantLock } from '@main/fleet/lookup';
+import { endSessionsStep } from '@main/fleet/access/transactions';
 
 interface SuspensionSpec {
   tenant: Tenant;

@@ -4,11 +4,11 @@ import type { Access, Tenant, TenantLogin, TenantUser } from '@shared/tenant';
 import { checkUserName, databaseNameFor } from '@shared/tenant-names';
 import { tenantRecords } from '@main/catalog/collections';
 import type { JobDefinition, JobPlan, RunningJob, Step } from '@main/jobs/definition';
-import { administrationStep, listUserNames } from './administration';
-import { takenError } from './claims';
-import { administratorWarning, dropUserStatements, issuePasswords, usersStep } from './logins';
-import { getSettledHolding, tenantLock } from './lookup';
-import { endSessionsStep } from './transactions';
+import { administrationStep, listUserNames } from '@main/fleet/access/administration';
+import { takenError } from '@main/fleet/provisioning/claims';
+import { administratorWarning, dropUserStatements, issuePasswords, usersStep } from '@main/fleet/access/logins';
+import { getSettledHolding, tenantLock } from '@main/fleet/lookup';
+import { endSessionsStep } from '@main/fleet/access/transactions';
 
 interface UserSpec {
   tenant: Tenant;

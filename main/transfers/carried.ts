@@ -1,9 +1,9 @@
 import type { Context } from '@main/catalog/context';
 import type { Step } from '@main/jobs/definition';
-import { carrySchema, ownerKeys, schemaRecords } from '@main/schema/carried';
-import { forgetSchema } from '@main/schema/forget';
-import { lensesUnder, lensPrefix, lensRecords } from '@main/schema/lenses';
-import type { Header } from './format';
+import { carrySchema, ownerKeys, schemaRecords } from '@main/fleet/carried/schemas';
+import { forgetSchema } from '@main/fleet/carried/forget';
+import { lensesUnder, lensPrefix, lensRecords } from '@main/fleet/carried/lenses';
+import type { Header } from '@main/graph/file/format';
 
 type Carried = Pick<Header, 'schemaFile' | 'lenses'>;
 

@@ -1,6 +1,6 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { databaseLock, type JobDefinition } from '@main/jobs/definition';
-import { getSettledHolding } from '@main/tenants/lookup';
+import { getSettledHolding } from '@main/fleet/lookup';
 import { whileWritesAreStopped, writeStopNotices } from './export';
 import { PASSAGE, passageStep, prepareCopy, removePassage, type CopySpec } from './passage';
 import { restorePlan } from './restore';

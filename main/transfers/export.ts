@@ -9,14 +9,14 @@ import { totalSize } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { databaseLock, type JobDefinition, type RunningJob, type Step } from '@main/jobs/definition';
 import { explainFileError } from '@main/platform/files';
-import { readHealth } from '@main/tenants/health';
-import { databasesOf, getSettledHolding, type Holding } from '@main/tenants/lookup';
-import { serversOf } from '@main/tenants/privileges';
-import { allowWrites, allowWritesStep, stopWrites, stopWritesStep, unguardedServers } from '@main/tenants/write-stop';
+import { readHealth } from '@main/fleet/health';
+import { databasesOf, getSettledHolding, type Holding } from '@main/fleet/lookup';
+import { serversOf } from '@main/fleet/access/privileges';
+import { allowWrites, allowWritesStep, stopWrites, stopWritesStep, unguardedServers } from '@main/fleet/write-stop';
 import { carriedBy } from './carried';
-import type { GraphEnd } from './format';
-import { graphQueries } from './graph-lines';
-import { partialFileOf, requireUnchanged, writeExport, type Source } from './writer';
+import type { GraphEnd } from '@main/graph/file/format';
+import { graphQueries } from '@main/graph/read';
+import { partialFileOf, requireUnchanged, writeExport, type Source } from '@main/graph/file/writer';
 
 const ENDS = 'export/ends';
 

@@ -4,12 +4,12 @@ import type { TargetDatabase } from '@shared/targets';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
-import { ensureDefinitions } from '@main/schema/apply';
+import { ensureDefinitions } from '@main/graph/schema/apply';
 import { sizeOf } from '@main/neo4j/size';
-import type { GraphEnd, Header } from './format';
-import { digestOf, graphQueries } from './graph-lines';
-import { createNodes, createRelationships, GraphLoader, REMOVE_SCAFFOLD, SCAFFOLD } from './loader';
-import { readEntries, readHeader } from './reader';
+import type { GraphEnd, Header } from '@main/graph/file/format';
+import { digestOf, graphQueries } from '@main/graph/read';
+import { createNodes, createRelationships, GraphLoader, REMOVE_SCAFFOLD, SCAFFOLD } from '@main/graph/write';
+import { readEntries, readHeader } from '@main/graph/file/reader';
 
 export interface Load {
   /** Where each of the file's graphs goes, in the file's order. */

@@ -2,11 +2,11 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Context } from '@main/catalog/context';
 import type { RunningJob } from '@main/jobs/definition';
-import { databasesOf, type Holding } from '@main/tenants/lookup';
+import { databasesOf, type Holding } from '@main/fleet/lookup';
 import { exportedEnds, exportStep, requireReadable, tenantSource, type TenantSource } from './export';
-import type { Header } from './format';
+import type { Header } from '@main/graph/file/format';
 import { prepareReceiver, type Destination, type Receiver } from './restore';
-import { exportedSchema } from './writer';
+import { exportedSchema } from '@main/graph/file/writer';
 
 export interface CopySpec {
   source: TenantSource;

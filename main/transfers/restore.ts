@@ -7,11 +7,11 @@ import type { TargetDatabase } from '@shared/targets';
 import { totalSize, type GraphSize, type TenantLogin } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import type { JobDefinition, JobPlan } from '@main/jobs/definition';
-import { requireSupported } from '@main/schema/apply';
-import { Drafter, type Draft, type TenantRequest } from '@main/tenants/drafts';
-import { issuePasswords } from '@main/tenants/logins';
-import { databasesOf } from '@main/tenants/lookup';
-import { loadPlans, planAmong } from '@main/tenants/plans';
+import { requireSupported } from '@main/graph/schema/apply';
+import { Drafter, type Draft, type TenantRequest } from '@main/fleet/provisioning/drafts';
+import { issuePasswords } from '@main/fleet/access/logins';
+import { databasesOf } from '@main/fleet/lookup';
+import { loadPlans, planAmong } from '@main/fleet/plans';
 import {
   activate,
   draftLocks,
@@ -20,12 +20,12 @@ import {
   holdingOf,
   provisionSteps,
   recordStep,
-} from '@main/tenants/provision';
+} from '@main/fleet/provisioning/provision';
 import { carrySteps } from './carried';
-import type { GraphEnd, Header } from './format';
+import type { GraphEnd, Header } from '@main/graph/file/format';
 import { loadSteps, type Load } from './load-steps';
-import { checkExport, readHeader } from './reader';
-import type { Source } from './writer';
+import { checkExport, readHeader } from '@main/graph/file/reader';
+import type { Source } from '@main/graph/file/writer';
 
 /** A new tenant that an export will fill. */
 export interface Receiver extends Pick<Load, 'databases' | 'graphs'> {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { installModel } from '@main/embeddings/providers/model-files';
+import { installModel } from '@main/search/providers/model-files';
 import { userCache } from '../../build/setup/tools.mjs';
 
 /** Downloads the real model once for all runs, and gives the folder that holds it. */

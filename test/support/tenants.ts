@@ -1,4 +1,4 @@
-import { TEMPORARY_USER_PREFIX } from '@main/catalog/temporary-logins';
+import { TEMPORARY_USER_PREFIX } from '@main/fleet/access/temporary-logins';
 
 /** Runs `work` with the login that a job handed out. */
 export async function asLogin(heddle, { server, user, password }, work) {

@@ -2,7 +2,7 @@ import { getOperationAST, GraphQLError, GraphQLSchema, type ExecutionArgs, type 
 import { createYoga, type Plugin } from 'graphql-yoga';
 import type { ManagedTransaction, Record as DriverRecord, ResultSummary } from 'neo4j-driver';
 import { errorInfo, errorText } from '@shared/errors';
-import { readOnlyError, type View } from '@main/explore/view';
+import { readOnlyError, type View } from '@main/fleet/views/view';
 import type { Database } from '@main/neo4j/database';
 import { limitError, LIMITS, sizeRule } from './limits';
 

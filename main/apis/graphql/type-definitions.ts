@@ -10,12 +10,12 @@ import type { Model } from '@shared/schema/model';
 import { patternOf } from '@shared/schema/statements';
 import { audited } from '@main/catalog/audit';
 import type { Context } from '@main/catalog/context';
-import { resolveTarget, type Target } from '@main/catalog/targets';
+import { resolveTarget, type Target } from '@main/fleet/targets';
 import { readTextFile } from '@main/platform/files';
-import { modelOf, targetKeys } from '@main/schema/carried';
-import { typeDefinitionRecords } from '@main/schema/forget';
-import { inferModel } from '@main/schema/infer';
-import { lensOf, lensPrefix } from '@main/schema/lenses';
+import { modelOf, targetKeys } from '@main/fleet/carried/schemas';
+import { typeDefinitionRecords } from '@main/fleet/carried/forget';
+import { inferModel } from '@main/schema/model/infer';
+import { lensOf, lensPrefix } from '@main/fleet/carried/lenses';
 import { generateTypeDefinitions } from './generate';
 
 const TYPE_DEFINITIONS_VERSION = 1;

@@ -2,9 +2,9 @@ import type { CallOutput } from '@shared/contract';
 import type { Served } from '@shared/contract/apis';
 import { LOCAL_SERVER } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
-import { resolveTarget } from '@main/catalog/targets';
+import { resolveTarget } from '@main/fleet/targets';
 import { cliCommand } from '@main/platform/installation';
-import { lensOf } from '@main/schema/lenses';
+import { lensOf } from '@main/fleet/carried/lenses';
 
 /** What an MCP client's list of servers needs. It holds no secret. */
 export async function mcpConfiguration(context: Context, request: Served): Promise<CallOutput<'mcp/configuration'>> {

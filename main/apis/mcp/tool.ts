@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { View } from '@main/explore/view';
+import type { View } from '@main/fleet/views/view';
 
 /** What a tool does to the graph or its model. */
 export type Effect = 'reads' | 'adds' | 'changes';

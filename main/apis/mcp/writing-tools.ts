@@ -5,8 +5,8 @@ import { parseInput } from '@shared/formats';
 import { modelSchema, nodeModel, relationshipModel, type Model } from '@shared/schema/model';
 import { removePart } from '@shared/schema/model-edits';
 import { changeEntity, createNode, createRelationship, deleteEntity } from '@main/explore/edits';
-import type { View } from '@main/explore/view';
-import { modelOf } from '@main/schema/carried';
+import type { View } from '@main/fleet/views/view';
+import { modelOf } from '@main/fleet/carried/schemas';
 import { saveModel } from '@main/schema/owners';
 import { tool } from './tool';
 

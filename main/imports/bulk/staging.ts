@@ -5,7 +5,7 @@ import { definitionText, isConstraint, type Definition } from '@shared/schema/de
 import type { Context } from '@main/catalog/context';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
-import { readDefinitions } from '@main/schema/read';
+import { readDefinitions } from '@main/graph/schema/read';
 import { Accounts } from '../accounts';
 import { inEachDatabase } from '../each-database';
 import { engineRefusal } from '../engines/engine';

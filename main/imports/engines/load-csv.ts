@@ -3,7 +3,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { HeddleError } from '@shared/errors';
 import { LOCAL_SERVER } from '@shared/targets';
-import { shownLocation } from '@main/csv/download';
+import { shownLocation } from '@main/sources/files/download';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { isUnreachable } from '@main/neo4j/errors';
 import { explainFileError } from '@main/platform/files';

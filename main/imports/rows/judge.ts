@@ -1,7 +1,7 @@
 import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource } from '@shared/csv/source';
 import type { Context } from '@main/catalog/context';
-import type { RejectedRow } from '@main/csv/rejects-format';
+import type { RejectedRow } from '@main/sources/csv/rejects-format';
 import type { Identity } from './identity';
 import { KeyTable } from './key-table';
 import { describeEntity, describeNode, hasWholeKey, nodeIdentity, relationshipIdentity } from './keys';

@@ -2,7 +2,7 @@ import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource, RowChunk } from '@shared/csv/source';
 import type { Slot } from '@shared/mapping/layout';
 import { compileRowReader, describeColumns } from '@shared/mapping/row-reader';
-import { readRows } from '@main/csv/rows';
+import { readRows } from '@main/sources/csv/rows';
 import type { Reading } from '../spec';
 import { compileModelRules } from './model-rules';
 import { Places } from './places';

@@ -1,7 +1,7 @@
 import type { FilesAndTarget } from '@shared/contract/imports';
 import type { SourceCounts, VerifyResult } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
-import { withTemporaryAccess } from '@main/csv/download';
+import { withTemporaryAccess } from '@main/sources/files/download';
 import type { PrepareOptions } from '@main/jobs/definition';
 import { inEachDatabase } from '../each-database';
 import { prepareReading } from '../reading';

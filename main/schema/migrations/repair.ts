@@ -2,9 +2,9 @@ import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { HeddleError, inputError } from '@shared/errors';
 import type { NamedDatabase } from '@shared/schema/drift';
 import { selectionText } from '@shared/selection';
-import { databasesOf, resolveTargets } from '@main/catalog/selection';
+import { databasesOf, resolveTargets } from '@main/fleet/selection';
 import { databaseLock, type JobDefinition } from '@main/jobs/definition';
-import { named, survey } from '../survey';
+import { named, survey } from '../definitions/survey';
 import { ATTEMPT, LOCK, readHistory } from './history';
 
 type Input = ParsedJobInput<'migration-repair'>;

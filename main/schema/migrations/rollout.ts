@@ -4,8 +4,8 @@ import { errorInfo, HeddleError, inputError, type ErrorInfo } from '@shared/erro
 import type { MigrationStatus, RolloutResult } from '@shared/schema/migrations';
 import { selectionText } from '@shared/selection';
 import { tenantRecords } from '@main/catalog/collections';
-import { resolveTargets } from '@main/catalog/selection';
-import { actOn } from '@main/catalog/temporary-logins';
+import { resolveTargets } from '@main/fleet/selection';
+import { actOn } from '@main/fleet/access/temporary-logins';
 import { databaseLock, type JobDefinition, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
 import { isUnreachable } from '@main/neo4j/errors';
 import { mapConcurrently } from '@main/platform/concurrently';

@@ -1,7 +1,7 @@
 import type { csvCalls, csvJobs } from '@shared/contract/csv';
-import { loadMapping, mappingText, saveMapping } from '@main/csv/mapping-file';
-import { inspectSource, profileSource, type ProfileOptions } from '@main/csv/profile';
-import { PREVIEW_ROWS, suggestFor } from '@main/csv/suggest';
+import { loadMapping, mappingText, saveMapping } from '@main/sources/mapping-file';
+import { inspectSource, profileSource, type ProfileOptions } from '@main/sources/profile/profile';
+import { PREVIEW_ROWS, suggestFor } from '@main/sources/profile/suggest';
 import type { Definitions, HandlerOptions, Handlers } from '../bindings';
 
 function reporting({ signal, progress }: HandlerOptions): ProfileOptions {

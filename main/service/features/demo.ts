@@ -1,5 +1,5 @@
 import type { demoJobs } from '@shared/contract/demo';
-import { demo } from '@main/demo/demo';
+import { demo } from '../demo/demo';
 import type { Definitions } from '../bindings';
 
 export const jobs: Definitions<typeof demoJobs> = { demo };

@@ -2,13 +2,13 @@ import type { exploreCalls, exploreJobs } from '@shared/contract/explore';
 import { audited } from '@main/catalog/audit';
 import { countGraph } from '@main/explore/counts';
 import { changeEntity, createNode, createRelationship, deleteEntity } from '@main/explore/edits';
-import { describe, locate } from '@main/explore/entities';
-import { neighboursOf } from '@main/explore/neighbours';
+import { describe, locate } from '@main/fleet/views/entities';
+import { neighboursOf } from '@main/fleet/views/neighbours';
 import { pageOfNodes } from '@main/explore/nodes';
 import { runQuery } from '@main/explore/query';
 import { exportQuery } from '@main/explore/query-export';
 import { readHistory, rememberQuery, savedQueryRecords, writeHistory } from '@main/explore/query-library';
-import { withView } from '@main/explore/view';
+import { withView } from '@main/fleet/views/view';
 import type { Definitions, Handlers } from '../bindings';
 
 export const calls: Handlers<typeof exploreCalls> = {

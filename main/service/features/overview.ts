@@ -1,5 +1,5 @@
 import type { overviewCalls } from '@shared/contract/overview';
-import { gatherOverview } from '@main/records/overview';
+import { gatherOverview } from '@main/health/overview';
 import type { Handlers } from '../bindings';
 
 export const calls: Handlers<typeof overviewCalls> = { 'overview/show': gatherOverview };

@@ -1,7 +1,8 @@
 import type { serverCalls, serverJobs } from '@shared/contract/servers';
 import { LOCAL_SERVER } from '@shared/targets';
+import { serverHealth } from '@main/fleet/health';
 import { readEnvFile } from '@main/servers/connection-input';
-import { addServer, changeServer, removeServer, serverHealth, testServer } from '@main/servers/saved-servers';
+import { addServer, changeServer, removeServer, testServer } from '@main/servers/saved-servers';
 import type { Definitions, Handlers } from '../bindings';
 
 export const calls: Handlers<typeof serverCalls> = {

@@ -1,5 +1,5 @@
 import type { targetCalls } from '@shared/contract/targets';
-import { listTargets } from '@main/catalog/targets';
+import { listTargets } from '@main/fleet/targets';
 import type { Handlers } from '../bindings';
 
 export const calls: Handlers<typeof targetCalls> = {

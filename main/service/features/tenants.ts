@@ -1,15 +1,15 @@
 import type { tenantCalls, tenantJobs } from '@shared/contract/tenants';
-import { createManyJob } from '@main/tenants/bulk';
+import { createManyJob } from '@main/tenants/onboarding/bulk';
 import { dropTenantJob } from '@main/tenants/drop';
 import { repairJob } from '@main/tenants/isolation/repair';
 import { verifyIsolation } from '@main/tenants/isolation/verify';
 import { listTenants, showTenant } from '@main/tenants/listing';
 import { setModeJob } from '@main/tenants/modes';
-import { adoptTenantJob, createTenantJob, deriveNames } from '@main/tenants/onboarding';
-import { listPlans, readPlanFile, removePlan, savePlan, showPlan } from '@main/tenants/plans';
+import { adoptTenantJob, createTenantJob, deriveNames } from '@main/tenants/onboarding/onboarding';
+import { listPlans, readPlanFile, removePlan, savePlan, showPlan } from '@main/fleet/plans';
 import { changePlanJob, renew } from '@main/tenants/subscriptions';
 import { resumeJob, suspendJob } from '@main/tenants/suspension';
-import { tryPlanJob } from '@main/tenants/trial';
+import { tryPlanJob } from '@main/tenants/onboarding/trial';
 import { addUserJob, removeUserJob, rotatePasswordJob } from '@main/tenants/users';
 import type { Definitions, Handlers } from '../bindings';
 

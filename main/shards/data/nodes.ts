@@ -1,9 +1,9 @@
 import { CHUNK_LABEL, CHUNK_TYPE, COPY_LABEL, isUserNode, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { groupBy } from '@shared/collections';
 import { quoteName } from '@shared/cypher';
 import type { Database, Transaction } from '@main/neo4j/database';
 import {
   fingerprint,
-  groupBy,
   nodePattern,
   shapeOf,
   type Counterpart,

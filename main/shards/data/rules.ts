@@ -9,7 +9,7 @@ import type { Placements, Shard, ShardSet } from '@shared/shard-set';
 import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { Database } from '@main/neo4j/database';
-import { readDefinitions } from '@main/schema/read';
+import { readDefinitions } from '@main/graph/schema/read';
 import { digestOf } from './common';
 import { identityText } from './entities';
 import { keyOf, type DataRules } from './kinds';

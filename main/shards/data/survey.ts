@@ -2,7 +2,7 @@ import type { EntityCounts, Move, StrayData } from '@shared/contract/shards';
 import { Misfit } from '@shared/conversion/values';
 import { HeddleError } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
-import { isSameDatabase } from '@main/catalog/targets';
+import { isSameDatabase } from '@main/fleet/targets';
 import type { Entity } from './entities';
 import { noEntities, type Walk } from './walk';
 

@@ -1,9 +1,10 @@
+import { groupBy } from '@shared/collections';
 import type { EntityCounts } from '@shared/contract/shards';
 import { Misfit } from '@shared/conversion/values';
 import type { Shard } from '@shared/shard-set';
-import { isSameDatabase } from '@main/catalog/targets';
+import { isSameDatabase } from '@main/fleet/targets';
 import type { ShardWriter } from './copy';
-import { groupBy, type Entity, type EntityStore } from './entities';
+import type { Entity, EntityStore } from './entities';
 import { DELETE_UNUSED_STAND_INS } from './nodes';
 import { noEntities, type Walk } from './walk';
 

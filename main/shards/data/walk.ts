@@ -1,12 +1,13 @@
-import { Misfit } from '@shared/conversion/values';
+import { groupBy } from '@shared/collections';
 import type { EntityCounts } from '@shared/contract/shards';
+import { Misfit } from '@shared/conversion/values';
 import { compileRouter, type Location, type Router } from '@shared/route/router';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
-import { isSameDatabase } from '@main/catalog/targets';
+import { isSameDatabase } from '@main/fleet/targets';
 import type { PrepareOptions } from '@main/jobs/definition';
 import type { Database, Transaction } from '@main/neo4j/database';
-import { groupBy, routableKey, type Counterpart, type Entity, type EntityStore, type ScanOptions } from './entities';
+import { routableKey, type Counterpart, type Entity, type EntityStore, type ScanOptions } from './entities';
 import { Classifier, type DataRules } from './kinds';
 import { NodeStore } from './nodes';
 import { RelationshipStore } from './relationships';

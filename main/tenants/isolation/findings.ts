@@ -27,9 +27,3 @@ function finding(severity: Finding['severity'], kind: FindingKind, details: Deta
 
 export const breach = (kind: FindingKind, details: Details): Finding => finding('breach', kind, details);
 export const warning = (kind: FindingKind, details: Details): Finding => finding('warning', kind, details);
-
-export function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return groups;
-}

@@ -1,7 +1,8 @@
+import { groupBy } from '@shared/collections';
 import { EVERY_DATABASE, type Finding } from '@shared/isolation';
-import { TEMPORARY_USER_PREFIX } from '@main/catalog/temporary-logins';
-import { breach, groupBy, warning } from './findings';
-import { revokeStatement } from './held-privileges';
+import { revokeStatement } from '@main/fleet/access/held-privileges';
+import { TEMPORARY_USER_PREFIX } from '@main/fleet/access/temporary-logins';
+import { breach, warning } from './findings';
 import { actionsText, opensOutside, placeText } from './role-checks';
 import { heldBy, usersOf, type Resident, type ServerFacts } from './server-facts';
 import { revokeRoleStatement } from './user-checks';

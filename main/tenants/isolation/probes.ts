@@ -1,8 +1,8 @@
 import { EVERY_DATABASE, type Reach } from '@shared/isolation';
 import type { Context } from '@main/catalog/context';
-import { runErrands, type Errand } from '../acting';
-import { attempt, canBeEntered, ENTER } from '../proof';
-import { letsIn, type Privilege } from './held-privileges';
+import { runErrands, type Errand } from '@main/fleet/access/acting';
+import { attempt, canBeEntered, ENTER } from '@main/fleet/provisioning/proof';
+import { letsIn, type Privilege } from '@main/fleet/access/held-privileges';
 import { heldBy, homeOf, isOwn, usersOf, type Resident, type ServerFacts } from './server-facts';
 
 const LOGINS_AT_ONCE = 50;

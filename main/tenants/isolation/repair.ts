@@ -2,8 +2,8 @@ import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import type { Finding } from '@shared/isolation';
 import type { JobDefinition } from '@main/jobs/definition';
-import { administrationStep } from '../administration';
-import { tenantLock } from '../lookup';
+import { administrationStep } from '@main/fleet/access/administration';
+import { tenantLock } from '@main/fleet/lookup';
 import { verifyIsolation } from './verify';
 
 export const repairJob: JobDefinition<

@@ -1,9 +1,10 @@
+import { groupBy } from '@shared/collections';
 import { EVERY_DATABASE, type Finding } from '@shared/isolation';
 import { ACCESS_LEVELS, type Access } from '@shared/tenant';
+import { isPlainExecute, revokeStatement, type Privilege } from '@main/fleet/access/held-privileges';
+import { denyLoadStatement, grantsOn, privilegeStatement, type Grant } from '@main/fleet/access/privileges';
 import { systemStatement } from '@main/jobs/definition';
-import { denyLoadStatement, grantsOn, privilegeStatement, type Grant } from '../privileges';
-import { breach, groupBy, warning } from './findings';
-import { isPlainExecute, revokeStatement, type Privilege } from './held-privileges';
+import { breach, warning } from './findings';
 import { heldBy, isOwn, type Resident, type ServerFacts } from './server-facts';
 
 export const actionsText = (privileges: { action: string }[]): string =>

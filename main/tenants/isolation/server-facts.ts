@@ -1,9 +1,9 @@
 import type { DatabaseStatus } from '@shared/servers';
 import type { Access, Tenant } from '@shared/tenant';
 import type { Connection } from '@main/neo4j/connection';
-import { listRoles, listUsers, type ServerUser } from '../administration';
-import type { Ground } from '../privileges';
-import { parsePrivilege, type Privilege } from './held-privileges';
+import { listRoles, listUsers, type ServerUser } from '@main/fleet/access/administration';
+import type { Ground } from '@main/fleet/access/privileges';
+import { parsePrivilege, type Privilege } from '@main/fleet/access/held-privileges';
 
 /** Who may do what on one server, read with four statements however many tenants it has. */
 export interface ServerFacts {

@@ -1,8 +1,8 @@
 import { EVERY_DATABASE, type Finding } from '@shared/isolation';
 import type { TenantUser } from '@shared/tenant';
 import { systemStatement, type Statement } from '@main/jobs/definition';
-import type { ServerUser } from '../administration';
-import { grantRoleStatement, userStatusStatements } from '../logins';
+import type { ServerUser } from '@main/fleet/access/administration';
+import { grantRoleStatement, userStatusStatements } from '@main/fleet/access/logins';
 import { breach, warning } from './findings';
 import { opensOutside, placeText } from './role-checks';
 import { heldBy, homeOf, isOwn, type Resident, type ServerFacts } from './server-facts';

@@ -1,11 +1,12 @@
+import { groupBy } from '@shared/collections';
 import { errorInfo, errorText } from '@shared/errors';
 import { EVERY_DATABASE, type Finding, type IsolationReport, type TenantIsolation } from '@shared/isolation';
 import type { Context } from '@main/catalog/context';
+import { administratorWarning } from '@main/fleet/access/logins';
+import { groundsOf, serversOf, type Ground } from '@main/fleet/access/privileges';
+import { getSettledHolding, listHoldings, type Holding } from '@main/fleet/lookup';
 import type { PrepareOptions } from '@main/jobs/definition';
-import { administratorWarning } from '../logins';
-import { getSettledHolding, listHoldings, type Holding } from '../lookup';
-import { groundsOf, serversOf, type Ground } from '../privileges';
-import { breach, groupBy, warning } from './findings';
+import { breach, warning } from './findings';
 import { checkOutsiders } from './outsider-checks';
 import { predictReaches, probeReaches, type Reaches } from './probes';
 import { checkRoles } from './role-checks';

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { modelSettings } from '@shared/embeddings/model';
-import { resolveTarget } from '@main/catalog/targets';
-import { openEmbedder } from '@main/embeddings/providers/open';
+import { resolveTarget } from '@main/fleet/targets';
+import { openEmbedder } from '@main/search/providers/open';
 import { AIRPORT_NODES, importAirports } from '../../support/airports';
 import { cachedModel } from '../../support/local-model';
 import { useTestHome } from '../../support/test-home';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { quoteName } from '@shared/cypher';
-import { definitionRecords, linkRecords } from '@main/embeddings/records';
+import { definitionRecords, linkRecords } from '@main/fleet/carried/embedding-records';
 import { expected, numbered, useTexts } from './texts';
 
 const { heddle, provider, database, inputOf, embed, preview, seed, setText, vectors, indexNames, search } = useTexts();

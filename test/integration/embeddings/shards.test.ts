@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { resolveTarget } from '@main/catalog/targets';
+import { resolveTarget } from '@main/fleet/targets';
 import { useProviderStandIn } from '../../support/provider-stand-in';
 import { useTestHome } from '../../support/test-home';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
-import { readDefinitions } from '@main/schema/read';
+import { readDefinitions } from '@main/graph/schema/read';
 import { useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();

@@ -5,8 +5,8 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { quoteName } from '@shared/cypher';
 import { parseSchemaFile } from '@shared/schema/file';
 import { lensSchema } from '@shared/schema/lens';
-import { carriedDefinitions, carrySchema } from '@main/schema/carried';
-import { lensesUnder, lensPrefix, lensRecords } from '@main/schema/lenses';
+import { carriedDefinitions, carrySchema } from '@main/fleet/carried/schemas';
+import { lensesUnder, lensPrefix, lensRecords } from '@main/fleet/carried/lenses';
 import { administer, asLogin, stumbleThrough, traces, tryAs } from '../../support/tenants';
 import { failAfterStep, useTestHome } from '../../support/test-home';
 

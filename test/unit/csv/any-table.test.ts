@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { RecordReader } from '@main/csv/records';
-import { parseRows } from '@main/csv/rows';
+import { RecordReader } from '@main/sources/csv/records';
+import { parseRows } from '@main/sources/csv/rows';
 import { useScratch } from './scratch';
 
 const { read } = useScratch();

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DistinctCounter } from '@main/csv/distinct';
+import { DistinctCounter } from '@main/sources/profile/distinct';
 import { refusal, useScratch } from './scratch';
 
 const { inspect, convert } = useScratch();

@@ -5,8 +5,8 @@ import { leaveColumnOut, removeNode, renameLabel, setColumnType, setKey } from '
 import { layOutRows } from '@shared/mapping/layout';
 import { parseMapping } from '@shared/mapping/parse';
 import { mappingSchema } from '@shared/mapping/schema';
-import { loadMapping, saveMapping } from '@main/csv/mapping-file';
-import { suggestFor } from '@main/csv/suggest';
+import { loadMapping, saveMapping } from '@main/sources/mapping-file';
+import { suggestFor } from '@main/sources/profile/suggest';
 import { packageRoot } from '@main/platform/installation';
 import { readDataFile } from '@main/platform/files';
 import { testData } from '../../support/test-home';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { adminMapping } from '@main/csv/admin-mapping';
-import { loadMapping } from '@main/csv/mapping-file';
+import { adminMapping } from '@main/sources/csv/admin-mapping';
+import { loadMapping } from '@main/sources/mapping-file';
 import { refusal, useScratch } from './scratch';
 
 const { file, folder, convertSource } = useScratch();

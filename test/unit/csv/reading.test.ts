@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { LIMITS } from '@main/csv/limits';
-import { rejectsHeader, rejectsLine } from '@main/csv/rejects-format';
-import { parseRows, readRows } from '@main/csv/rows';
-import { openSource } from '@main/csv/open-source';
+import { LIMITS } from '@main/sources/csv/limits';
+import { rejectsHeader, rejectsLine } from '@main/sources/csv/rejects-format';
+import { parseRows, readRows } from '@main/sources/csv/rows';
+import { openSource } from '@main/sources/open-source';
 import { testData } from '../../support/test-home';
 import { refusal, useScratch } from './scratch';
 

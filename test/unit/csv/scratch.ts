@@ -7,10 +7,10 @@ import { Misfit, valueToJson } from '@shared/conversion/values';
 import { layOutRows } from '@shared/mapping/layout';
 import { parseMapping } from '@shared/mapping/parse';
 import { compileRowReader } from '@shared/mapping/row-reader';
-import { openSource } from '@main/csv/open-source';
-import { prepareSource } from '@main/csv/prepare';
-import { inspectSource } from '@main/csv/profile';
-import { readRows } from '@main/csv/rows';
+import { openSource } from '@main/sources/open-source';
+import { prepareSource } from '@main/sources/prepare';
+import { inspectSource } from '@main/sources/profile/profile';
+import { readRows } from '@main/sources/csv/rows';
 
 /** A folder for a test file's own files, and the ways to read them. */
 export function useScratch() {

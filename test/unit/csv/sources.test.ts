@@ -4,7 +4,7 @@ import http from 'node:http';
 import path from 'node:path';
 import zlib from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { requireUnchanged } from '@main/csv/fingerprint';
+import { requireUnchanged } from '@main/sources/files/fingerprint';
 import { refusal, useScratch } from './scratch';
 
 const { read, readSource, file, folder } = useScratch();

@@ -6,8 +6,8 @@ import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import { shellCommand } from '@shared/shell';
 import { redact } from '@main/desktop/diagnostics';
-import { PickedPaths } from '@main/desktop/picked-paths';
-import { Remembered } from '@main/desktop/remembered';
+import { PickedPaths } from '@main/desktop/window/picked-paths';
+import { Remembered } from '@main/desktop/window/remembered';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle é '));
 const at = (...parts) => path.join(folder, ...parts);

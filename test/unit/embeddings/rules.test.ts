@@ -5,11 +5,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { modelSettings } from '@shared/embeddings/model';
 import { parseFilter } from '@shared/embeddings/search';
-import { embedJob, newHost, noticesOf } from '@main/embeddings/backfill';
-import { fingerprintOf, modelId } from '@main/embeddings/fingerprints';
-import { slotsOf } from '@main/embeddings/slot';
-import { Spool } from '@main/embeddings/spool';
-import { cutToTokens, estimateTokens, joinChunks, splitPieces } from '@main/embeddings/tokens';
+import { embedJob, newHost, noticesOf } from '@main/search/embeddings/backfill/backfill';
+import { fingerprintOf, modelId } from '@main/search/embeddings/fingerprints';
+import { slotsOf } from '@main/search/embeddings/slot';
+import { Spool } from '@main/search/embeddings/backfill/spool';
+import { cutToTokens, estimateTokens, joinChunks, splitPieces } from '@main/search/embeddings/tokens';
 import { fuse } from '@main/search/fusion';
 
 const seeded = { seed: 8, numRuns: 200 };

@@ -18,9 +18,9 @@ import { SLOT_COUNT, slotOwners } from '@shared/route/hash';
 import { compileRouter, parseRoute, shardNames } from '@shared/route/router';
 import { routeSchema } from '@shared/route/schema';
 import { createRouter, hashKey, slotOf } from '@main/library';
-import { aliasUrl } from '@main/shards/links';
-import { rolledRoute } from '@main/shards/roll';
-import { loadRoute } from '@main/shards/sets';
+import { aliasUrl } from '@main/fleet/sets/links';
+import { rolledRoute } from '@main/shards/reshard/roll';
+import { loadRoute } from '@main/fleet/sets/sets';
 
 const SEEDED = { seed: 2013, numRuns: 200 };
 const year2013 = { kind: 'time', every: 'month', from: '2013-01-01', until: '2014-01-01' };

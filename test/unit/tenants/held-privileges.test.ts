@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parsePrivilege, revokeStatement } from '@main/tenants/isolation/held-privileges';
+import { parsePrivilege, revokeStatement } from '@main/fleet/access/held-privileges';
 import { opensOutside } from '@main/tenants/isolation/role-checks';
 
 // Forms from Neo4j's manual, most of which the local server does not have.

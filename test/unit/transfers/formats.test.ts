@@ -2,9 +2,9 @@ import path from 'node:path';
 import fc from 'fast-check';
 import neo4j from 'neo4j-driver';
 import { expect, test } from 'vitest';
-import { readPlanFile } from '@main/tenants/plans';
-import { fromExact, toExact } from '@main/transfers/exact-values';
-import { checkExport, readEntries } from '@main/transfers/reader';
+import { readPlanFile } from '@main/fleet/plans';
+import { fromExact, toExact } from '@main/graph/values';
+import { checkExport, readEntries } from '@main/graph/file/reader';
 
 const fixture = (name) => path.join(import.meta.dirname, '../../fixtures/formats', name);
 const throughJson = (value) => fromExact(JSON.parse(JSON.stringify(toExact(value))));

@@ -1,0 +1,121 @@
+import { once } from 'node:events';
+import path from 'node:path';
+import { Option, type Command } from 'commander';
+import type { Served } from '@shared/contract/apis';
+import { SNIPPET_KEYS } from '@shared/snippets';
+import { action, wholeNumber } from '../../action';
+import type { Invocation } from '../../invocation';
+import { fields } from '../../text';
+
+interface ServeOptions {
+  lens?: string;
+  write?: boolean;
+}
+
+const LENS_HELP = 'expose only what this lens does';
+
+function withServing(command: Command): Command {
+  return command.option('--lens <name>', LENS_HELP).option('--write', 'allow writes');
+}
+
+function servedOf(cli: Invocation, target: string, { lens, write = false }: ServeOptions): Served {
+  return { target, server: cli.options.server, lens, write };
+}
+
+async function serveGraphql(
+  cli: Invocation,
+  target: string,
+  options: ServeOptions & { port: number; types?: string },
+): Promise<void> {
+  const typeDefinitions = options.types && path.resolve(options.types);
+  const token = process.env.HEDDLE_GRAPHQL_TOKEN || undefined;
+  const input = { ...servedOf(cli, target, options), port: options.port, token, typeDefinitions };
+  await cli.change(`Serve ${target} over GraphQL`, 'graphql/start', input, {
+    text: ({ url, graphiql, write, lens, ...endpoint }) =>
+      fields({
+        GraphQL: url,
+        // A token from the environment stays out of logs.
+        Header: `Authorization: Bearer ${token ? '$HEDDLE_GRAPHQL_TOKEN' : endpoint.token}`,
+        GraphiQL: token ? `${url}#token=$HEDDLE_GRAPHQL_TOKEN` : graphiql,
+        Access: write ? 'read and write' : 'read-only',
+        Lens: lens,
+        Note: endpoint.notices.join(' ') || undefined,
+      }),
+  });
+  if (cli.options.dryRun) return;
+  cli.display.line('Press Ctrl-C to stop.');
+  if (!cli.signal.aborted) await once(cli.signal, 'abort');
+}
+
+async function serveMcp(
+  cli: Invocation,
+  target: string,
+  options: ServeOptions & { printConfig?: boolean },
+): Promise<void> {
+  const served = servedOf(cli, target, options);
+  if (options.printConfig || cli.options.dryRun) {
+    const { configuration } = await cli.call('mcp/configuration', served);
+    return cli.print(configuration, { text: () => JSON.stringify(configuration, null, 2) });
+  }
+  const [{ context }, mcp] = await Promise.all([cli.service(), import('@main/apis/mcp/server')]);
+  await mcp.serveMcp(context, served, { input: process.stdin, output: process.stdout, signal: cli.signal });
+}
+
+export function addApiCommands(program: Command): void {
+  const serve = program.command('serve').description("let applications and assistants use a target's graph");
+
+  withServing(serve.command('graphql <target>'))
+    .description('serve one database over GraphQL on this computer, read-only by default')
+    .option('--port <port>', 'the port; 0 takes a free one', wholeNumber, 0)
+    .option('--types <file>', 'serve these type definitions')
+    .action(action(serveGraphql));
+
+  withServing(serve.command('mcp <target>'))
+    .description('serve a target to an MCP client over standard input and output, read-only by default')
+    .option('--print-config', "print the entry for the client's configuration, and serve nothing")
+    .action(action(serveMcp));
+
+  const types = program.command('graphql').description('the type definitions that GraphQL serves');
+
+  types
+    .command('types <target>')
+    .description('print them: as edited, or else made from the model or the data')
+    .option('--lens <name>', LENS_HELP)
+    .action(
+      action(async (cli, target: string, { lens }: ServeOptions) => {
+        cli.print(await cli.call('graphql/types', { target, server: cli.options.server, lens }), {
+          text: ({ text }) => text.trimEnd(),
+        });
+      }),
+    );
+
+  types
+    .command('set-types <target> [file]')
+    .description('store edited ones; without a file, go back to generated ones')
+    .action(
+      action((cli, target: string, file: string | undefined) =>
+        cli.change(
+          `Set the type definitions of ${target}`,
+          'graphql/save-types',
+          { target, server: cli.options.server, file: file && path.resolve(file) },
+          {
+            text: ({ edited }) => `${target} now has ${edited ? 'these' : 'generated'} type definitions.`,
+          },
+        ),
+      ),
+    );
+
+  program
+    .command('connect <tenant>')
+    .description("print a .env file without the password, and code that connects to a tenant's database")
+    .addOption(new Option('--snippet <name>', 'only this one').choices(SNIPPET_KEYS))
+    .action(
+      action(async (cli, tenant: string, { snippet }: { snippet?: string }) => {
+        const snippets = (await cli.call('connect/snippets', { tenant })).snippets.filter(
+          ({ key }) => !snippet || key === snippet,
+        );
+        const texts = snippets.map(({ title, text }) => (snippet ? text : `--- ${title}\n${text}`));
+        cli.print({ snippets }, { text: () => texts.join('\n').trimEnd() });
+      }),
+    );
+}

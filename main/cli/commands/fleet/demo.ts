@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { displayText } from '@shared/values';
+import { action } from '../../action';
+import { presentJob } from '../../job-results';
+import { count, table } from '../../text';
+
+const presentation = presentJob('demo', {
+  text: ({ tenants, shardSet, folder, read, written, rejected, query }) =>
+    [
+      `Tenants: ${tenants.map(({ name, plan }) => `${name} (${plan})`).join(', ')}`,
+      `Shard set ${shardSet}: ${count(read, 'row')} read, ${written.toLocaleString('en-US')} written, ${rejected} rejected`,
+      '',
+      query.cypher,
+      '',
+      table(
+        query.columns,
+        query.rows.map((row) => row.map((value) => (typeof value === 'number' ? value : displayText(value)))),
+      ),
+      '',
+      `The sample, its mapping and its route are in ${folder}. Next, try:`,
+      '  heddle tenant verify --all',
+      `  heddle embed ${shardSet} --label Depot --text about`,
+      `  heddle search ${shardSet} "where can I keep fish cold" --label Depot`,
+    ].join('\n'),
+});
+
+export function addDemoCommands(program: Command): void {
+  program
+    .command('demo')
+    .description('onboard tenants, create a shard set, import a sample and query across shards, on the local server')
+    .option('--name <name>', "the shard set's name, which also begins the tenants' names", 'demo')
+    .action(action((cli, { name }: { name: string }) => cli.job('demo', { name }, presentation)));
+}

@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import { errorText } from '@shared/errors';
+import type { JobDetail } from '@shared/jobs';
+import { action, wholeNumber } from '../../action';
+import type { Invocation } from '../../invocation';
+import { presentResult } from '../../job-results';
+import { fields, table } from '../../text';
+
+function jobText(job: JobDetail): string {
+  const { id, title, state, startedBy, startedAt, endedAt, error, steps } = job;
+  const head = fields({
+    Job: `${id} (${title})`,
+    State: state,
+    Started: `${startedAt} by ${startedBy}`,
+    Ended: endedAt,
+    Error: error && errorText(error),
+  });
+  const rows = steps.map((step) => [step.state, step.title]);
+  return `${head}\n\n${table(['STATE', 'STEP'], rows)}`;
+}
+
+async function show(cli: Invocation, id: string): Promise<void> {
+  cli.print(await cli.call('jobs/show', { id }), { text: jobText });
+}
+
+export function addJobCommands(program: Command): void {
+  const job = program.command('job').description('list, resume, cancel and roll back jobs');
+
+  job
+    .command('list')
+    .description('list jobs, newest first')
+    .option('--limit <count>', 'how many at most', wholeNumber, 1000)
+    .action(
+      action(async (cli, { limit }: { limit: number }) => {
+        cli.print(await cli.call('jobs/list', { limit }), {
+          text: ({ jobs }) =>
+            table(
+              ['ID', 'KIND', 'STATE', 'STARTED', 'TITLE'],
+              jobs.map(({ id, kind, state, startedAt, title }) => [id, kind, state, startedAt, title]),
+            ),
+        });
+      }),
+    );
+
+  job.command('show <id>').description("show a job's steps and result").action(action(show));
+
+  job
+    .command('resume <id>')
+    .description('finish a job that failed, was cancelled or was interrupted')
+    .action(
+      action(async (cli, id: string) => {
+        if (cli.options.dryRun) return show(cli, id);
+        const outcome = await (await cli.service()).resumeJob(id, cli.runOptions());
+        cli.printOutcome(outcome, presentResult(outcome.kind));
+      }),
+    );
+
+  job
+    .command('cancel <id>')
+    .description('stop a job, in whichever process it runs')
+    .action(
+      action((cli, id: string) =>
+        cli.change(`Cancel job ${id}`, 'jobs/cancel', { id }, { text: ({ state }) => `Job ${id} is ${state}.` }),
+      ),
+    );
+
+  job
+    .command('roll-back <id>')
+    .alias('rollback')
+    .description('remove what an unfinished job made')
+    .action(
+      action(async (cli, id: string) => {
+        if (cli.options.dryRun) return show(cli, id);
+        const outcome = await (await cli.service()).rollBackJob(id, cli.runOptions());
+        if (outcome.state !== 'rolled-back') return cli.printOutcome(outcome, presentResult(outcome.kind));
+        cli.print({ job: id, state: outcome.state }, { text: () => `Job ${id} was rolled back.` });
+      }),
+    );
+}

@@ -1,0 +1,160 @@
+import type { Command } from 'commander';
+import type { ConnectionInput } from '@shared/contract/servers';
+import { envFileText } from '@shared/env-file';
+import { HeddleError } from '@shared/errors';
+import {
+  capabilityLimits,
+  capabilityList,
+  type Capabilities,
+  type LocalServerStatus,
+  type ServerSaved,
+} from '@shared/servers';
+import { action } from '../../action';
+import type { Invocation } from '../../invocation';
+import { readSecret } from '../../prompts';
+import { fields, table } from '../../text';
+
+type ConnectionFlags = Omit<ConnectionInput, 'name' | 'password' | 'caFile'> & {
+  caFile?: string | false;
+  passwordStdin?: boolean;
+  test: boolean;
+};
+
+const localStatus = {
+  text: ({ state, uri, pid }: LocalServerStatus): string => fields({ State: state, URI: uri, Process: pid }),
+};
+
+function capabilitiesText(capabilities: Capabilities): string {
+  const abilities = capabilityList(capabilities).map(({ label, available }) => [label, available ? 'yes' : 'no']);
+  return fields({
+    Neo4j: `${capabilities.version} ${capabilities.edition}`,
+    ...Object.fromEntries(abilities),
+    'Most databases': capabilities.maxDatabases,
+  });
+}
+
+function addLocalCommands(program: Command): void {
+  const local = program.command('local').description('the Neo4j that Heddle runs on this computer');
+  local
+    .command('start')
+    .description('start it, and leave it running')
+    .action(action((cli) => cli.change('Start the local server', 'local/start', {}, localStatus)));
+  local
+    .command('stop')
+    .description('stop it cleanly')
+    .action(action((cli) => cli.change('Stop the local server', 'local/stop', {}, localStatus)));
+  local
+    .command('status')
+    .description('say whether it runs, and where')
+    .action(action(async (cli) => cli.print(await cli.call('local/status', {}), localStatus)));
+  local
+    .command('env')
+    .description("print its administrator's login as a .env file")
+    .action(
+      action(async (cli) => cli.print(await cli.call('local/env', {}), { text: (env) => envFileText(env).trimEnd() })),
+    );
+}
+
+function withConnectionFlags(command: Command): Command {
+  return command
+    .option('--env-file <file>', 'a .env or Aura credentials file with NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD')
+    .option('--uri <uri>', 'such as neo4j+s://db.example.com:7687')
+    .option('--username <name>', 'the administrator to log in as')
+    .option('--password-stdin', 'read the password from standard input, or ask for it on a terminal')
+    .option('--ca-file <file>', "a private CA's certificate, in PEM form; turns TLS on")
+    .option('--no-ca-file', "trust only the system's CAs")
+    .option('--colour <#rrggbb>', 'the colour of its status bar')
+    .option('--read-only', 'refuse every change to this server')
+    .option('--no-read-only', 'allow changes')
+    .option('--no-test', 'save it without connecting');
+}
+
+async function save(
+  cli: Invocation,
+  call: 'servers/add' | 'servers/change',
+  name: string,
+  flags: ConnectionFlags,
+): Promise<void> {
+  const { passwordStdin, caFile, ...given } = flags;
+  const password = passwordStdin ? await readSecret(`Password on ${name}`) : undefined;
+  const text = ({ uri, capabilities }: ServerSaved): string =>
+    `Saved ${name} (${uri}).${capabilities ? `\n\n${capabilitiesText(capabilities)}` : ''}`;
+  await cli.change(
+    `Save server ${name}`,
+    call,
+    { ...given, name, password, caFile: caFile === false ? null : caFile },
+    { text, notices: (saved) => saved.notices },
+  );
+}
+
+export function addServerCommands(program: Command): void {
+  addLocalCommands(program);
+  const server = program.command('server').description('saved connections to Neo4j');
+
+  withConnectionFlags(server.command('add <name>').description('test a connection and save it')).action(
+    action((cli, name: string, flags: ConnectionFlags) => save(cli, 'servers/add', name, flags)),
+  );
+
+  withConnectionFlags(server.command('set <name>').description('change a saved connection')).action(
+    action((cli, name: string, flags: ConnectionFlags) => {
+      // A server that is down can still be made read-only or given a colour.
+      const reconnects = [flags.envFile, flags.uri, flags.username, flags.passwordStdin, flags.caFile].some(
+        (flag) => flag !== undefined,
+      );
+      return save(cli, 'servers/change', name, { ...flags, test: flags.test && reconnects });
+    }),
+  );
+
+  server
+    .command('list')
+    .description('list the saved servers')
+    .action(
+      action(async (cli) => {
+        cli.print(await cli.call('servers/list', {}), {
+          text: ({ servers }) =>
+            table(
+              ['NAME', 'URI', 'USER', 'ACCESS'],
+              servers.map(({ name, uri, username, readOnly }) => [
+                name,
+                uri || '(stopped)',
+                username,
+                readOnly ? 'read-only' : 'read-write',
+              ]),
+            ),
+        });
+      }),
+    );
+
+  server
+    .command('test <name>')
+    .description('connect, and show what the server can do and its databases')
+    .action(
+      action(async (cli, name: string) => {
+        const { error, capabilities, databases } = await cli.call('servers/health', { name });
+        if (!capabilities)
+          throw HeddleError.from(error ?? { code: 'server-unreachable', message: `${name} did not answer.` });
+        const rows = databases.map((database) => [
+          database.name,
+          database.type,
+          database.status,
+          database.statusMessage,
+        ]);
+        cli.print(
+          { name, capabilities, databases, notices: capabilityLimits(capabilities) },
+          {
+            text: () => `${capabilitiesText(capabilities)}\n\n${table(['DATABASE', 'TYPE', 'STATUS', ''], rows)}`,
+            notices: (result) => result.notices,
+          },
+        );
+      }),
+    );
+
+  server
+    .command('remove <name>')
+    .description('forget a connection; the server itself is not touched')
+    .action(
+      action((cli, name: string) =>
+        cli.change(`Remove server ${name}`, 'servers/remove', { name }, { text: () => `Removed ${name}.` }),
+      ),
+    );
+}

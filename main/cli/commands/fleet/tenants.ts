@@ -1,0 +1,242 @@
+import path from 'node:path';
+import { Option, type Command } from 'commander';
+import type { TenantState } from '@shared/contract/tenants';
+import { inputError } from '@shared/errors';
+import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantSummary } from '@shared/tenant';
+import { action, wholeNumber } from '../../action';
+import { presentJob } from '../../job-results';
+import { loginsText, loginText, SAVE_LOGIN, saveLogins, type SaveOption } from '../../logins';
+import { count, fields, table } from '../../text';
+import { addIsolationCommands } from './isolation';
+import { addPlanCommands } from './plans';
+import { addTransferCommands } from './transfers';
+
+const stateText = ({ name, state }: TenantState): string => `Tenant ${name} is ${state}.`;
+const day = (time: string): string => time.slice(0, 10);
+
+const created = presentJob('tenant-create', { text: loginText });
+const createdMany = presentJob('tenant-create-many', { text: ({ tenants }) => loginsText(tenants) });
+const adopted = presentJob('tenant-adopt', { text: loginText });
+const userAdded = presentJob('tenant-add-user', { text: loginText });
+const rotated = presentJob('tenant-rotate-password', { text: loginText });
+const userRemoved = presentJob('tenant-remove-user', {
+  text: ({ user }) => `User ${user} is removed.`,
+  confirms: true,
+});
+const suspended = presentJob('tenant-suspend', { text: stateText });
+const resumed = presentJob('tenant-resume', { text: stateText });
+const dropped = presentJob('tenant-drop', { text: stateText, confirms: true });
+const modeSet = presentJob('tenant-set-mode', { text: ({ name, health }) => `Tenant ${name} is ${health}.` });
+const planChanged = presentJob('tenant-change-plan', {
+  text: ({ name, plan, scripts }) => `Tenant ${name} is on plan ${plan}. Scripts run: ${scripts.join(', ') || 'none'}.`,
+});
+
+function listText({ tenants }: { tenants: TenantSummary[] }): string {
+  if (tenants.length === 0) return 'There are no tenants. Onboard one with "heddle tenant create NAME --plan bronze".';
+  const hasSizes = tenants.some(({ size }) => size);
+  const header = ['NAME', 'PLAN', 'STATE', 'HEALTH', 'EXPIRES', 'SERVER', 'DATABASE'];
+  return table(
+    hasSizes ? [...header, 'NODES', 'RELATIONSHIPS'] : header,
+    tenants.map(({ name, plan, state, health, expiresAt, server, database, size }) => [
+      ...[name, plan, state, health, day(expiresAt), server, database],
+      ...(hasSizes ? [size?.nodes, size?.relationships] : []),
+    ]),
+  );
+}
+
+function detailText(tenant: TenantDetail): string {
+  const { name, state, health, plan, subscription, server, uri, database, roles, users, scriptsRun } = tenant;
+  const head = fields({
+    Tenant: name,
+    State: `${state}, ${health}`,
+    Plan: `${plan} at ${subscription.price}, ${day(subscription.startsAt)} to ${day(subscription.expiresAt)}`,
+    Server: `${server} (${uri})`,
+    Database: database,
+    Roles: roles && Object.values(roles).join(', '),
+    Users: users.map((user) => `${user.name} (${user.access})`).join(', ') || 'none',
+    'Scripts run': scriptsRun.map((script) => script.name).join(', ') || 'none',
+    'Writes stopped by': tenant.writesStoppedBy?.map((job) => `job ${job}`).join(', '),
+  });
+  const rows = tenant.databases.map((part) => [
+    part.database,
+    part.server,
+    part.health,
+    part.size?.nodes,
+    part.size?.relationships,
+  ]);
+  return `${head}\n\n${table(['DATABASE', 'SERVER', 'HEALTH', 'NODES', 'RELATIONSHIPS'], rows)}`;
+}
+
+interface CreateOptions extends SaveOption {
+  plan?: string;
+  route?: string;
+  from?: string;
+  tls: boolean;
+}
+
+function addOnboardingCommands(tenant: Command): void {
+  tenant
+    .command('create [name]')
+    .description('onboard a tenant, or all those in a CSV file')
+    .option('--plan <plan>', 'the plan to subscribe to')
+    .option('--route <file>', 'give the tenant a shard set with this route')
+    .option('--no-tls', 'let the composite reach shards on other servers without TLS')
+    .addOption(
+      new Option('--from <csv>', 'a file with the columns name, plan and optionally server').conflicts([
+        'plan',
+        'route',
+      ]),
+    )
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, name: string | undefined, options: CreateOptions) => {
+        const [{ plan, route, from, tls }, { server }] = [options, cli.options];
+        if (from !== undefined && name === undefined) {
+          return cli.job('tenant-create-many', { file: path.resolve(from), server }, createdMany, ({ tenants }) =>
+            saveLogins(cli, options, tenants),
+          );
+        }
+        if (name === undefined || plan === undefined) {
+          throw inputError(
+            'usage',
+            'A tenant needs a name and a plan.',
+            'Give either NAME --plan PLAN, or --from CSV.',
+          );
+        }
+        const input = { name, plan, server, route: route && path.resolve(route), plaintext: !tls };
+        await cli.job('tenant-create', input, created, (login) => saveLogins(cli, options, login));
+      }),
+    );
+
+  tenant
+    .command('adopt <database>')
+    .description('make an existing database a tenant, without changing it')
+    .requiredOption('--plan <plan>', 'the plan to subscribe to; its scripts are not run')
+    .option('--name <name>', "the tenant's name, if not the database's")
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, database: string, options: SaveOption & { plan: string; name?: string }) => {
+        const input = { database, name: options.name, plan: options.plan, server: cli.options.server };
+        await cli.job('tenant-adopt', input, adopted, (login) => saveLogins(cli, options, login));
+      }),
+    );
+}
+
+function addUserCommands(tenant: Command): void {
+  tenant
+    .command('add-user <name> [user]')
+    .description('add a user with a generated password')
+    .addOption(new Option('--access <access>', 'what the user may do').choices(ACCESS_LEVELS).default('reader'))
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, name: string, user: string | undefined, options: SaveOption & { access: Access }) =>
+        cli.job('tenant-add-user', { name, user, access: options.access }, userAdded, (login) =>
+          saveLogins(cli, options, login),
+        ),
+      ),
+    );
+
+  tenant
+    .command('rotate-password <name> [user]')
+    .description("replace a user's password, by default the first user's")
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, name: string, user: string | undefined, options: SaveOption) =>
+        cli.job('tenant-rotate-password', { name, user }, rotated, (login) => saveLogins(cli, options, login)),
+      ),
+    );
+
+  tenant
+    .command('remove-user <name> <user>')
+    .description('drop a user')
+    .action(action((cli, name: string, user: string) => cli.job('tenant-remove-user', { name, user }, userRemoved)));
+}
+
+const MODES = {
+  'read-only': "refuse all writes to the tenant's databases, Heddle's too",
+  'read-write': 'accept writes again',
+  stop: "stop the tenant's databases",
+  start: "start the tenant's databases",
+} as const;
+
+function addStateCommands(tenant: Command): void {
+  tenant
+    .command('renew <name>')
+    .description("extend the subscription by its plan's term")
+    .option('--terms <count>', 'how many terms', wholeNumber, 1)
+    .action(
+      action((cli, name: string, { terms }: { terms: number }) =>
+        cli.change(
+          `Renew tenant ${name} for ${count(terms, 'term')}`,
+          'tenants/renew',
+          { name, terms },
+          {
+            text: (renewed) => `The subscription of ${renewed.name} ends on ${day(renewed.expiresAt)}.`,
+          },
+        ),
+      ),
+    );
+
+  tenant
+    .command('change-plan <name> <plan>')
+    .description('change the plan, and run those of its scripts that the tenant has not run')
+    .action(action((cli, name: string, plan: string) => cli.job('tenant-change-plan', { name, plan }, planChanged)));
+
+  tenant
+    .command('suspend <name>')
+    .description("lock the tenant's users out")
+    .action(action((cli, name: string) => cli.job('tenant-suspend', { name }, suspended)));
+
+  tenant
+    .command('resume <name>')
+    .description("let a suspended tenant's users in again")
+    .action(action((cli, name: string) => cli.job('tenant-resume', { name }, resumed)));
+
+  for (const mode of Object.keys(MODES) as (keyof typeof MODES)[]) {
+    tenant
+      .command(`${mode} <name>`)
+      .description(MODES[mode])
+      .action(action((cli, name: string) => cli.job('tenant-set-mode', { name, mode }, modeSet)));
+  }
+
+  tenant
+    .command('drop <name>')
+    .description("remove the tenant's users, roles, aliases and databases")
+    .option('--export <file>', 'export it to this file first')
+    .option('--overwrite', 'replace that file if it exists')
+    .option('--keep-data', 'leave its databases on the server')
+    .action(
+      action((cli, name: string, options: { export?: string; overwrite?: boolean; keepData?: boolean }) => {
+        const { export: file, overwrite, keepData } = options;
+        return cli.job('tenant-drop', { name, exportTo: file && path.resolve(file), overwrite, keepData }, dropped);
+      }),
+    );
+}
+
+export function addTenantCommands(program: Command): void {
+  const tenant = program.command('tenant').description('onboard, verify, export and manage tenants');
+  addOnboardingCommands(tenant);
+
+  tenant
+    .command('list')
+    .description('list the tenants')
+    .option('--sizes', 'count the nodes and relationships of each')
+    .action(
+      action(async (cli, { sizes }: { sizes?: boolean }) =>
+        cli.print(await cli.call('tenants/list', { sizes }), { text: listText }),
+      ),
+    );
+
+  tenant
+    .command('show <name>')
+    .description("show a tenant's subscription, users and databases")
+    .action(
+      action(async (cli, name: string) => cli.print(await cli.call('tenants/show', { name }), { text: detailText })),
+    );
+
+  addIsolationCommands(tenant);
+  addUserCommands(tenant);
+  addStateCommands(tenant);
+  addTransferCommands(tenant);
+  addPlanCommands(program);
+}

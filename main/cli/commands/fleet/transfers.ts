@@ -1,0 +1,71 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import type { GraphSize, TenantLogin } from '@shared/tenant';
+import { action } from '../../action';
+import { presentJob } from '../../job-results';
+import { loginsText, loginText, SAVE_LOGIN, saveLogins, type SaveOption } from '../../logins';
+import { count } from '../../text';
+
+const sizeText = ({ nodes, relationships }: GraphSize): string =>
+  `${count(nodes, 'node')} and ${count(relationships, 'relationship')}`;
+const copyText = (result: TenantLogin & GraphSize): string =>
+  `Loaded and verified ${sizeText(result)}.\n\n${loginText(result)}`;
+
+const exported = presentJob('tenant-export', {
+  text: (result) => `Exported and verified ${sizeText(result)} in ${result.file} (${count(result.bytes, 'byte')}).`,
+  confirms: true,
+});
+const restored = presentJob('tenant-restore', { text: copyText });
+const cloned = presentJob('tenant-clone', { text: copyText, confirms: true });
+const moved = presentJob('tenant-move', {
+  text: (result) => `Moved and verified ${sizeText(result)}.\n\n${loginsText(result.users)}`,
+  confirms: true,
+});
+
+export function addTransferCommands(tenant: Command): void {
+  tenant
+    .command('export <name> <file>')
+    .description("write the tenant's schema and data to one file, with its writes stopped meanwhile")
+    .option('--overwrite', 'replace the file if it exists')
+    .action(
+      action((cli, name: string, file: string, { overwrite }: { overwrite?: boolean }) =>
+        cli.job('tenant-export', { name, file: path.resolve(file), overwrite }, exported),
+      ),
+    );
+
+  tenant
+    .command('restore <name> <file>')
+    .description('make a new tenant from an export')
+    .option('--plan <plan>', 'the plan, if not the one that the file names')
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, name: string, file: string, options: SaveOption & { plan?: string }) => {
+        const input = { name, file: path.resolve(file), plan: options.plan, server: cli.options.server };
+        await cli.job('tenant-restore', input, restored, (login) => saveLogins(cli, options, login));
+      }),
+    );
+
+  tenant
+    .command('clone <name> <new-name>')
+    .description("copy a tenant, to the original's server unless --server names another")
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, name: string, to: string, options: SaveOption, command: Command) => {
+        const server = command.getOptionValueSourceWithGlobals('server') === 'cli' ? cli.options.server : undefined;
+        await cli.job('tenant-clone', { name, to, server }, cloned, (login) => saveLogins(cli, options, login));
+      }),
+    );
+
+  tenant
+    .command('move <name> <server>')
+    .description('move a tenant to another server')
+    .option('--drop-source', 'drop its database on the old server afterwards')
+    .option(...SAVE_LOGIN)
+    .action(
+      action(async (cli, name: string, server: string, options: SaveOption & { dropSource?: boolean }) => {
+        await cli.job('tenant-move', { name, server, dropSource: options.dropSource }, moved, ({ users }) =>
+          saveLogins(cli, options, users.length === 1 ? users[0] : users),
+        );
+      }),
+    );
+}

@@ -1,0 +1,44 @@
+import { errorInfo } from '@shared/errors';
+import type { DatabaseStatus, ServerHealth } from '@shared/servers';
+import type { DatabaseRef } from '@shared/targets';
+import type { TenantHealth } from '@shared/tenant';
+import type { Context } from '@main/catalog/context';
+import { serversOf } from './access/privileges';
+
+const BEST_TO_WORST: TenantHealth[] = ['online', 'read-only', 'stopped', 'faulty', 'missing', 'unreachable'];
+
+function healthOf(found: DatabaseStatus | undefined): TenantHealth {
+  if (!found) return 'missing';
+  if (found.status === 'online') return found.readOnly ? 'read-only' : 'online';
+  return found.requestedStatus === 'offline' ? 'stopped' : 'faulty';
+}
+
+export function worstHealth(healths: TenantHealth[]): TenantHealth {
+  return BEST_TO_WORST.findLast((health) => healths.includes(health)) ?? 'online';
+}
+
+/** Asks each server once. One that does not answer spoils nothing else. */
+export async function readHealth(
+  { servers }: Context,
+  places: DatabaseRef[],
+): Promise<(place: DatabaseRef) => TenantHealth> {
+  const byServer = new Map<string, Map<string, DatabaseStatus>>();
+  await Promise.allSettled(
+    serversOf(places).map(async (server) => {
+      const databases = await (await servers.connect(server)).listDatabases();
+      byServer.set(server, new Map(databases.map((status) => [status.name, status])));
+    }),
+  );
+  return ({ server, database }) =>
+    byServer.has(server) ? healthOf(byServer.get(server)?.get(database)) : 'unreachable';
+}
+
+export async function serverHealth(context: Context, name: string): Promise<ServerHealth> {
+  await context.servers.get(name);
+  try {
+    const connection = await context.servers.connect(name);
+    return { name, databases: await connection.listDatabases(), capabilities: await connection.capabilities() };
+  } catch (error) {
+    return { name, databases: [], error: errorInfo(error) };
+  }
+}

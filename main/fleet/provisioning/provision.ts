@@ -1,0 +1,102 @@
+import { tenantRecords } from '@main/catalog/collections';
+import type { RunningJob, Step } from '@main/jobs/definition';
+import { buildSetSteps, createSetSteps } from '../sets/create';
+import { setLocks } from '../sets/sets';
+import { createDatabasesStep, takeServerStep } from './database-steps';
+import { needsDatabase, tenantExistsError, type Draft } from './drafts';
+import { administratorWarning, usersStep } from '../access/logins';
+import { holdingLocks, type Holding } from '../lookup';
+import { proofStep } from './proof';
+import { rolesStep } from '../access/role-steps';
+
+/** Drafts for one server that go through each step together. */
+export interface Group {
+  drafts: Draft[];
+  /** Tells this group's steps from those of the job's other groups. */
+  idSuffix: string;
+  /** Such as `acme`, or `tenants 21 to 40`. */
+  label: string;
+  /** The catalog goes on naming the tenant's old place until the job switches it. */
+  moving?: boolean;
+}
+
+export function groupOf(draft: Draft): Group {
+  return { drafts: [draft], idSuffix: '', label: draft.tenant.name };
+}
+
+export function holdingOf({ tenant, setSpec }: Draft): Holding {
+  return { tenant, shardSet: setSpec?.set };
+}
+
+export function draftLocks(drafts: Draft[]): string[] {
+  const locks = drafts.flatMap((draft) => [
+    ...holdingLocks(holdingOf(draft)),
+    ...(draft.setSpec ? setLocks(draft.setSpec.set) : []),
+  ]);
+  return [...new Set(locks)];
+}
+
+export function draftNotices(drafts: Draft[]): string[] {
+  return drafts.flatMap(({ tenant: { name, server, roles, wholeServer }, setSpec }) => [
+    ...(wholeServer ? [`Server ${server} cannot create databases, so ${name} takes the whole of it.`] : []),
+    ...(roles ? [] : [administratorWarning(server)]),
+    ...(setSpec?.notices ?? []),
+  ]);
+}
+
+export function recordStep(drafts: Draft[]): Step {
+  const names = drafts.map(({ tenant }) => tenant.name);
+  return {
+    id: 'catalog',
+    title:
+      names.length === 1 ? `Record ${names[0]} and its subscription` : 'Record the tenants and their subscriptions',
+    statements: [],
+    run: ({ context, id }) =>
+      context.catalog.transaction(async (store) => {
+        const other = (await store.records(tenantRecords).findAll(names)).find(({ job }) => job !== id);
+        if (other) throw tenantExistsError(other);
+        await store.records(tenantRecords).putAll(drafts.map(({ tenant }) => ({ ...tenant, job: id })));
+      }),
+    undo: ({ context, id }) =>
+      context.catalog.transaction(async (store) => {
+        const own = (await store.records(tenantRecords).findAll(names)).filter(({ job }) => job === id);
+        await store.records(tenantRecords).remove(...own.map(({ name }) => name));
+      }),
+  };
+}
+
+export function activate({ context }: RunningJob, drafts: Draft[]): Promise<void> {
+  return context.catalog.transaction(async (store) => {
+    const records = store.records(tenantRecords);
+    const tenants = await records.findAll(drafts.map(({ tenant }) => tenant.name));
+    await records.putAll(tenants.map((tenant) => ({ ...tenant, state: 'active' })));
+  });
+}
+
+function storageSteps({ drafts, idSuffix, label, moving }: Group): Step[] {
+  const [{ tenant, setSpec }] = drafts;
+  if (setSpec) return moving ? buildSetSteps(setSpec.set) : createSetSteps(setSpec);
+  if (tenant.adopted) return [];
+  if (tenant.wholeServer) return [takeServerStep(`database${idSuffix}`, tenant)];
+  const names = drafts.filter(needsDatabase).map((draft) => draft.tenant.database);
+  const title = names.length === 1 ? `Create database ${names[0]}` : `Create the databases of ${label}`;
+  return [createDatabasesStep(`database${idSuffix}`, title, tenant.server, names)];
+}
+
+/** Makes a group's databases, roles and users, runs `filling`, and proves that the tenants are kept apart. */
+export function provisionSteps(group: Group, filling: Step[]): Step[] {
+  const { drafts, idSuffix, label } = group;
+  const tenants = drafts.map(({ tenant }) => tenant);
+  const works = drafts.flatMap(({ tenant: { roles }, grounds }) => (roles ? [{ roles, grounds }] : []));
+  const users = tenants.flatMap((tenant) => tenant.users);
+  const usersTitle = users.length === 1 ? `Create user ${users[0].name}` : `Create the users of ${label}`;
+  const rolesTitle = `Create the owner, writer and reader roles of ${label}`;
+  const hasRoles = works.length > 0;
+  return [
+    ...storageSteps(group),
+    ...(hasRoles ? [rolesStep(`roles${idSuffix}`, rolesTitle, works)] : []),
+    ...(users.length > 0 ? [usersStep(`user${idSuffix}`, usersTitle, tenants)] : []),
+    ...filling,
+    ...(hasRoles ? [proofStep(`proof${idSuffix}`, `Prove the isolation of ${label} by logging in`, drafts)] : []),
+  ];
+}

@@ -1,0 +1,122 @@
+import { splitStatements } from '@shared/cypher';
+import { errorInfo, HeddleError } from '@shared/errors';
+import type { Script } from '@shared/plan';
+import type { DatabaseRef } from '@shared/targets';
+import type { Tenant } from '@shared/tenant';
+import { Checkpoint } from '@main/jobs/checkpoint';
+import type { RunningJob, Statement, Step } from '@main/jobs/definition';
+import type { Database } from '@main/neo4j/database';
+import { hasStatus, isUnreachable } from '@main/neo4j/errors';
+import { errandOf, runErrands } from '../access/acting';
+import { deleteData } from '@main/neo4j/contents';
+import { serversOf } from '../access/privileges';
+
+/** Scripts to run in some of a tenant's databases. */
+export interface ScriptWork {
+  tenant: Tenant;
+  scripts: Script[];
+  databases: DatabaseRef[];
+}
+
+interface ScriptStatement {
+  script: string;
+  cypher: string;
+  parameters: { tenant: string; plan: string };
+}
+
+const SCHEMA_IS_THERE = [
+  'EquivalentSchemaRuleAlreadyExists',
+  'ConstraintAlreadyExists',
+  'IndexAlreadyExists',
+  'ConstraintWithNameAlreadyExists',
+  'IndexWithNameAlreadyExists',
+];
+const SCHEMA_IS_GONE = ['IndexDropFailed', 'ConstraintDropFailed'];
+
+function statementsOf({ tenant, scripts }: ScriptWork): ScriptStatement[] {
+  const parameters = { tenant: tenant.name, plan: tenant.plan };
+  return scripts.flatMap(({ name, cypher }) =>
+    splitStatements(cypher).map((statement) => ({ script: name, cypher: statement, parameters })),
+  );
+}
+
+function scriptError(error: unknown, { script, parameters }: ScriptStatement, database: Database): unknown {
+  const { message, neo4jCode } = errorInfo(error);
+  if (neo4jCode === undefined || isUnreachable(error)) return error;
+  const place = `Script "${script}" of plan ${parameters.plan} failed in database ${database.name}`;
+  return new HeddleError('script-failed', `${place}: ${message}`, {
+    remedy: "A script runs with the tenant's owner role only. Correct the script or the data that it trips over.",
+    neo4jCode,
+    cause: error,
+  });
+}
+
+/** A statement that is sent again may find that its index or constraint was made, or dropped, the first time. */
+async function runAlone(job: RunningJob, database: Database, statement: ScriptStatement): Promise<void> {
+  try {
+    await database.run(statement.cypher, statement.parameters);
+  } catch (error) {
+    if (job.repeating && hasStatus(error, ...SCHEMA_IS_THERE, ...SCHEMA_IS_GONE)) return;
+    throw scriptError(error, statement, database);
+  }
+}
+
+/** Nothing else has written there yet, so a repeat starts from nothing and no seed lands twice. */
+async function runInNewDatabase(job: RunningJob, database: Database, statements: ScriptStatement[]): Promise<void> {
+  if (job.repeating) await deleteData(database);
+  for (const statement of statements) {
+    job.signal.throwIfAborted();
+    await runAlone(job, database, statement);
+  }
+}
+
+/** Schema commands and `IN TRANSACTIONS` cannot share a transaction with the checkpoint. */
+async function needsOwnTransaction(database: Database, { cypher, parameters }: ScriptStatement): Promise<boolean> {
+  const { summary } = await database.session('WRITE', async (session) => session.run(`EXPLAIN ${cypher}`, parameters));
+  return summary.queryType === 's' || /\}\s*IN\s+(\S+\s+)?(CONCURRENT\s+)?TRANSACTIONS\b/i.test(cypher);
+}
+
+async function runInUsedDatabase(
+  job: RunningJob,
+  database: Database,
+  statements: ScriptStatement[],
+  step: string,
+): Promise<void> {
+  const checkpoint = new Checkpoint(database, job, step);
+  for (let position = await checkpoint.claim(); position < statements.length; position++) {
+    job.signal.throwIfAborted();
+    const statement = statements[position];
+    const fail = (error: unknown): never => {
+      throw scriptError(error, statement, database);
+    };
+    const isAlone = await needsOwnTransaction(database, statement).catch(fail);
+    if (isAlone) await runAlone(job, database, statement);
+    await database
+      .transaction(async (transaction) => {
+        const isDue = await checkpoint.advance(transaction, position, position + 1);
+        if (isDue && !isAlone) await transaction.run(statement.cypher, statement.parameters);
+      })
+      .catch(fail);
+  }
+}
+
+/** Runs scripts with each tenant's owner role only. In `used` databases the job must remove its checkpoints. */
+export function scriptsStep(id: string, title: string, works: ScriptWork[], databases: 'new' | 'used'): Step {
+  const due = works.filter(({ scripts }) => scripts.length > 0);
+  const statements = due.flatMap((work) =>
+    work.databases.flatMap(({ server, database }): Statement[] =>
+      statementsOf(work).map(({ cypher, parameters }) => ({ server, database, cypher, parameters })),
+    ),
+  );
+  const errands = due.flatMap((work) =>
+    serversOf(work.databases).map((server) => ({ ...errandOf(work.tenant, 'owner', server), work })),
+  );
+  const runIn: typeof runInUsedDatabase = databases === 'new' ? runInNewDatabase : runInUsedDatabase;
+  const run = (job: RunningJob): Promise<void> =>
+    runErrands(job.context, errands, async (connection, { server, work }) => {
+      for (const place of work.databases.filter((candidate) => candidate.server === server)) {
+        await runIn(job, connection.database(place.database), statementsOf(work), id);
+      }
+    });
+  return { id, title, statements, run };
+}

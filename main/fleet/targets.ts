@@ -1,0 +1,134 @@
+import { inputError } from '@shared/errors';
+import type { ShardSet } from '@shared/shard-set';
+import {
+  LOCAL_SERVER,
+  type DatabaseRef,
+  type TargetDatabase,
+  type TargetKind,
+  type TargetSummary,
+} from '@shared/targets';
+import type { Tenant } from '@shared/tenant';
+import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
+import type { Context } from '@main/catalog/context';
+
+/** Where work goes. It is plain data, so a job can record it. */
+export interface Target {
+  name: string;
+  kind: TargetKind;
+  /** Its owner, also for a tenant's shard set or shard. */
+  tenant?: Tenant;
+  /** The whole set, also for one shard of it. */
+  shardSet?: ShardSet;
+  /** The databases that hold its data. */
+  databases: TargetDatabase[];
+  /** Where a query starts: the composite of a shard set, otherwise the one database. */
+  entry: DatabaseRef;
+}
+
+/** Whether a target is a whole shard set, a sharded tenant's included. */
+export function isSharded(target: Target): target is Target & { shardSet: ShardSet } {
+  return target.shardSet !== undefined && target.kind !== 'shard';
+}
+
+export function shardSetTarget(shardSet: ShardSet, tenant?: Tenant): Target {
+  const databases = shardSet.shards.map(({ name, server, database }) => ({ server, database, shard: name }));
+  const entry = { server: shardSet.server, database: shardSet.name };
+  return { name: shardSet.name, kind: 'shard-set', tenant, shardSet, databases, entry };
+}
+
+export function tenantTarget(tenant: Tenant, shardSet?: ShardSet): Target {
+  if (shardSet) return { ...shardSetTarget(shardSet, tenant), name: tenant.name, kind: 'tenant' };
+  const entry = { server: tenant.server, database: tenant.database };
+  return { name: tenant.name, kind: 'tenant', tenant, databases: [entry], entry };
+}
+
+function shardTarget(set: Target, shard: TargetDatabase): Target {
+  const entry = { server: shard.server, database: shard.database };
+  return { ...set, name: `${set.shardSet?.name}.${shard.shard}`, kind: 'shard', databases: [shard], entry };
+}
+
+/** Every tenant, then every shard set that belongs to no tenant. */
+export async function catalogTargets({ catalog }: Context): Promise<Target[]> {
+  const [tenants, sets] = await Promise.all([
+    catalog.records(tenantRecords).list(),
+    catalog.records(shardSetRecords).list(),
+  ]);
+  const setsByName = new Map(sets.map((set) => [set.name, set]));
+  const owned = new Set(tenants.map((tenant) => tenant.shardSet));
+  return [
+    ...tenants.map((tenant) => tenantTarget(tenant, setsByName.get(tenant.shardSet ?? ''))),
+    ...sets.filter((set) => !owned.has(set.name)).map((set) => shardSetTarget(set)),
+  ];
+}
+
+/** Finds a tenant, a shard set, `set.shard` or a database by name. `server` says where to look for a plain database. */
+export async function resolveTarget(context: Context, name: string, server: string = LOCAL_SERVER): Promise<Target> {
+  const tenant = await context.catalog.records(tenantRecords).find(name);
+  if (tenant && !tenant.shardSet) return tenantTarget(tenant);
+  const targets = await catalogTargets(context);
+  const lowerName = name.toLowerCase();
+  const named =
+    targets.find((target) => target.name === name) ??
+    targets.find((target) => target.name.toLowerCase() === lowerName || target.shardSet?.name === lowerName) ??
+    findShard(targets, name);
+  if (named) return named;
+
+  const status = await (await context.servers.connect(server)).findDatabase(lowerName);
+  if (!status) {
+    throw inputError(
+      'target-not-found',
+      `${name} is not a tenant, a shard set, a shard or a database on server ${server}.`,
+      'See "heddle targets" for the names, or say with --server where the database is.',
+    );
+  }
+  // A tenant's database or a shard keeps its owner and its rules under whichever name it is reached.
+  const entry = { server, database: status.name };
+  for (const target of targets) {
+    const own = target.databases.find((database) => isSameDatabase(database, entry));
+    if (own) return target.shardSet ? shardTarget(target, own) : target;
+  }
+  return { name: status.name, kind: 'database', databases: [entry], entry };
+}
+
+function findShard(targets: Target[], name: string): Target | undefined {
+  const dot = name.lastIndexOf('.');
+  if (dot < 0) return undefined;
+  const [setName, shardName] = [name.slice(0, dot).toLowerCase(), name.slice(dot + 1)];
+  const set = targets.find(
+    (target) => target.shardSet && [target.name.toLowerCase(), target.shardSet.name].includes(setName),
+  );
+  if (!set) return undefined;
+  const shard = set.databases.find((database) => database.shard?.toLowerCase() === shardName.toLowerCase());
+  if (shard) return shardTarget(set, shard);
+  const names = set.databases.map((database) => database.shard).join(', ');
+  throw inputError('target-not-found', `Shard set ${setName} has no shard ${shardName}.`, `Its shards are ${names}.`);
+}
+
+export function isSameDatabase(one: DatabaseRef, other: DatabaseRef): boolean {
+  return one.server === other.server && one.database === other.database;
+}
+
+/** The catalog's targets, and the plain databases of those servers that answer. */
+export async function listTargets(context: Context): Promise<TargetSummary[]> {
+  const targets = await catalogTargets(context);
+  const known = [await context.catalog.location(), ...targets.flatMap((target) => [target.entry, ...target.databases])];
+  const taken = new Set(known.map(({ server, database }) => `${server}/${database}`));
+  const plain = await Promise.all(
+    (await context.servers.list()).map(async ({ name: server }): Promise<TargetSummary[]> => {
+      const databases = await context.servers
+        .connect(server)
+        .then((connection) => connection.listDatabases())
+        .catch(() => []);
+      return databases
+        .filter(({ name, type }) => type !== 'system' && !taken.has(`${server}/${name}`))
+        .map(({ name }) => ({ name, kind: 'database', server, shards: [] }));
+    }),
+  );
+  const summaries = targets.map(({ name, kind, entry, shardSet }) => ({
+    name,
+    kind,
+    server: entry.server,
+    shards: shardSet?.shards.map((shard) => shard.name) ?? [],
+  }));
+  return [...summaries, ...plain.flat()];
+}

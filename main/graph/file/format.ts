@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { scriptSchema } from '@shared/plan';
+import { definitionSchema } from '@shared/schema/definitions';
+import { schemaFileSchema } from '@shared/schema/file';
+import { lensSchema } from '@shared/schema/lens';
+import type { GraphSize } from '@shared/tenant';
+import type { Exact } from '../values';
+
+export const EXPORT_FORMAT = 'heddle-export';
+export const EXPORT_VERSION = 1;
+
+/** The first line. The graphs follow in this order, each as its nodes, its relationships and its end. */
+export const headerSchema = z.object({
+  format: z.literal(EXPORT_FORMAT),
+  version: z.int(),
+  /** Tells this export from any other, so that a resume does not go on with a different file. */
+  id: z.string(),
+  createdAt: z.string(),
+  name: z.string(),
+  plan: z.string().optional(),
+  scriptsRun: z.array(scriptSchema),
+  route: z.unknown().optional(),
+  placements: z.unknown().optional(),
+  schemaFile: schemaFileSchema.optional(),
+  lenses: z.array(lensSchema).optional(),
+  graphs: z.array(z.object({ shard: z.string().optional(), schema: z.array(definitionSchema) })).min(1),
+});
+
+export type Header = z.output<typeof headerSchema>;
+export type Properties = Record<string, Exact>;
+export type NodeLine = ['node', id: string, labels: string[], properties: Properties];
+export type RelationshipLine = ['relationship', start: string, end: string, type: string, properties: Properties];
+
+export interface GraphEnd extends GraphSize {
+  lines: number;
+  digest: string;
+}
+
+export type EndLine = ['end', GraphEnd];
+
+/** Sums the hashes of a graph's lines, so that the order in which a database gives them does not matter. */
+export class GraphDigest {
+  lines = 0;
+  private sum = 0n;
+
+  add(line: string): void {
+    this.lines++;
+    this.sum += BigInt(`0x${createHash('sha256').update(line).digest('hex')}`);
+  }
+
+  get digest(): string {
+    return BigInt.asUintN(256, this.sum).toString(16).padStart(64, '0');
+  }
+
+  matches({ lines, digest }: GraphEnd): boolean {
+    return lines === this.lines && digest === this.digest;
+  }
+}

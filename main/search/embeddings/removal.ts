@@ -1,0 +1,69 @@
+import type { JobResult, ParsedJobInput } from '@shared/contract';
+import { scopeTitle, type EmbeddingDefinition, type Scope } from '@shared/embeddings/backfill';
+import { HeddleError } from '@shared/errors';
+import type { Definition } from '@shared/schema/definitions';
+import type { TargetDatabase } from '@shared/targets';
+import type { Context } from '@main/catalog/context';
+import { targetLocks, type JobDefinition } from '@main/jobs/definition';
+import { getDefinition, targetsOf } from '@main/fleet/carried/embeddings';
+import { definitionRecords } from '@main/fleet/carried/embedding-records';
+import { slotsOf } from './slot';
+import { clearSweep, orphanSweep } from './backfill/statements';
+import { dropping, stepOver, sweeping } from './backfill/steps';
+import { vectorIndexes } from './backfill/target-plan';
+
+interface RemovalSpec {
+  definition: EmbeddingDefinition;
+  databases: TargetDatabase[];
+}
+
+/** A definition can outlive its target. */
+export async function remainingDatabases(context: Context, scope: Scope): Promise<TargetDatabase[]> {
+  try {
+    return (await targetsOf(context, scope)).flatMap(({ databases }) => databases);
+  } catch (error) {
+    if (error instanceof HeddleError && ['target-not-found', 'no-target'].includes(error.code)) return [];
+    throw error;
+  }
+}
+
+export const removeEmbeddingJob: JobDefinition<
+  ParsedJobInput<'embed-remove'>,
+  JobResult<'embed-remove'>,
+  undefined,
+  RemovalSpec
+> = {
+  async prepare(context, { definition: name, keepVectors }) {
+    const definition = await getDefinition(context, name);
+    return { definition, databases: keepVectors ? [] : await remainingDatabases(context, definition.scope) };
+  },
+
+  plan(context, { definition, databases }) {
+    const { name, subject, property, scope, text } = definition;
+    const { main, next } = slotsOf(subject, property);
+    const textIndex: Definition = {
+      name: main.textIndex,
+      kind: 'fulltext',
+      entity: subject.entity,
+      for: [subject.name],
+      properties: text,
+    };
+    const indexes = [textIndex, ...[main, next].flatMap((slot) => vectorIndexes(slot, 1, true))];
+    const clear = stepOver('clear', 'Remove the indexes, vectors and chunks', databases, () => [
+      ...dropping(indexes),
+      ...sweeping([main, next].flatMap((slot) => [clearSweep(slot), orphanSweep(slot)])),
+    ]);
+    const forget = (): Promise<void> => context.catalog.records(definitionRecords).remove(name);
+    const loses = `The vectors in ${property} of every ${subject.name} in ${scopeTitle(scope)} will be lost, with their chunks and indexes.`;
+    return {
+      title: `Remove embedding definition ${name}`,
+      locks: targetLocks({ databases }),
+      steps: [
+        ...(databases.length > 0 ? [clear] : []),
+        { id: 'forget', title: 'Remove the definition', statements: [], run: forget },
+      ],
+      confirmation: databases.length > 0 ? { loses, name } : undefined,
+      result: () => ({ definition: name }),
+    };
+  },
+};

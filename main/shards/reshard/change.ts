@@ -1,0 +1,211 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ChangeDetails, ChangeResult, DataHints } from '@shared/contract/shards';
+import { withInheritedSlots } from '@shared/route/edits';
+import type { Shard, ShardSet } from '@shared/shard-set';
+import type { Context } from '@main/catalog/context';
+import { systemStatement, type JobDefinition, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
+import { asRecorded } from '@main/jobs/journal';
+import {
+  copySteps,
+  noticeSteps,
+  prepareIdentities,
+  removeJobCheckpoints,
+  sweepStep,
+  switchStep,
+  TWICE_NOTICE,
+  type Identities,
+} from './data-steps';
+import { learnRules } from '../data/rules';
+import { survey, type Survey } from '../data/survey';
+import { strandedIn } from '../data/sweep';
+import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
+import { topologyClause } from '@main/fleet/sets/database-steps';
+import { dropShardStep } from '@main/fleet/sets/drop';
+import { commonDataSteps, growthSteps, prepareGrowth, trialAlias, walkOf, type Growth } from './growth';
+import { layOutShards } from '@main/fleet/sets/layout';
+import { executeAll, relinkStatements } from '@main/fleet/sets/links';
+import { leaveServersSteps, unlinkStatements } from './retire';
+import { switchRecord } from '@main/fleet/sets/route-history';
+import {
+  getSet,
+  loadRoute,
+  requireAsPlanned,
+  requireSettled,
+  setLocks,
+  setResult,
+  type RouteSource,
+} from '@main/fleet/sets/sets';
+import { planWriteStop, WRITE_STOP_NOTICE, writeStopConfirmation, writeStopSteps, type WriteStop } from '../write-stop';
+
+interface ChangeInput extends RouteSource, DataHints {
+  name: string;
+  plaintext?: boolean;
+  remoteWrites?: boolean;
+}
+
+interface DataWork extends Survey {
+  rules: Reshard['rules'];
+  growth: Growth;
+  identities: Identities;
+  writeStop: WriteStop;
+}
+
+interface ChangeSpec {
+  before: ShardSet;
+  after: ShardSet;
+  /** Absent where no key changes its shards. */
+  work?: DataWork;
+}
+
+/** What decides where data goes. */
+function routing({ route, shards, placements }: ShardSet): unknown {
+  const places = shards.map(({ name, server }) => [name, server]);
+  return asRecorded([
+    { ...route, servers: undefined, topology: undefined },
+    places,
+    placements ?? { nodes: {}, relationships: {} },
+  ]);
+}
+
+function unchangedStep({ before, after }: ChangeSpec): Step {
+  const run = ({ context }: RunningJob): Promise<void> => requireAsPlanned(context, before, after);
+  return { id: 'unchanged', title: 'Check that the set is as planned', statements: [], repeatOnResume: true, run };
+}
+
+function topologySteps({ before, after }: ChangeSpec): Step[] {
+  const statements = shardChanges({ before, after }).kept.flatMap(({ name, server, database, topology }) => {
+    if (!topology || isDeepStrictEqual(topology, before.shards.find((shard) => shard.name === name)?.topology))
+      return [];
+    return [systemStatement(server, `ALTER DATABASE $name SET ${topologyClause(topology)} WAIT`, { name: database })];
+  });
+  return statements.length === 0 ? [] : [{ id: 'topology', title: 'Set the topology of the shards', statements }];
+}
+
+/** A shard that changes its server takes over the alias of its name. Other retired shards lose theirs. */
+function aliasSwitch(reshard: Reshard, { tenant }: Growth): Statement[] {
+  const { before, after } = reshard;
+  const { added, retired } = shardChanges(reshard);
+  const moved = added.filter((shard) => trialAlias(before, shard) !== shard.name);
+  const gone = retired.filter((shard) => trialAlias(after, shard) === shard.name);
+  const trials = moved.map((shard) => ({ name: trialAlias(before, shard) }));
+  return [
+    ...unlinkStatements(after, [...trials, ...gone]),
+    ...moved.flatMap((shard) => relinkStatements(after, shard, tenant)),
+  ];
+}
+
+/** A shard is dropped only once all that it is home to has been found at its new home. */
+function retireSteps(reshard: Reshard, shard: Shard): Step[] {
+  const drop = dropShardStep(shard);
+  const key = `stranded/${shard.name}`;
+  return [
+    {
+      id: `retire/${shard.name}`,
+      title: `Check that shard ${shard.name} on ${shard.server} holds nothing of its own`,
+      statements: [],
+      run: async (job) => job.remember(key, sumOf(await strandedIn(walkOf(job, reshard), shard))),
+    },
+    {
+      ...drop,
+      async run(job) {
+        if (job.recall(key) === 0) return drop.run?.(job);
+        job.notice(
+          `Database ${shard.database} on ${shard.server} has left the set but is kept: ${job.recall(key)} of its entities are nowhere else.`,
+        );
+      },
+    },
+  ];
+}
+
+async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork): Promise<Step[]> {
+  const { before, after } = spec;
+  const reshard = { before, after, rules: work.rules };
+  const { retired } = shardChanges(reshard);
+  const [writes, notice] = [writeStopSteps(work.writeStop), noticeSteps(before)];
+  const aliases = aliasSwitch(reshard, work.growth);
+  return [
+    notice.raise,
+    ...(await growthSteps(context, reshard, work.growth)),
+    writes.stop,
+    ...commonDataSteps(reshard),
+    ...copySteps(reshard, work.identities),
+    switchStep(reshard, 'Switch the route and the aliases', aliases, async (job) => {
+      await executeAll(job, aliases);
+      await switchRecord(job.context, before, { ...after, notice: TWICE_NOTICE });
+    }),
+    sweepStep(reshard),
+    ...retired.flatMap((shard) => retireSteps(reshard, shard)),
+    notice.clear,
+    writes.allow,
+    ...(await leaveServersSteps(context, work.growth.tenant, after, retired)),
+  ];
+}
+
+function resultOf(job: RunningJob, { before, after, work }: ChangeSpec): ChangeResult {
+  const keys = ['stranded', ...shardChanges({ before, after }).retired.map(({ name }) => `stranded/${name}`)];
+  return {
+    ...setResult(after),
+    routeVersion: after.routeVersion,
+    moved: work?.moved.nodes ?? 0,
+    movedRelationships: work?.moved.relationships ?? 0,
+    stranded: keys.reduce((sum, key) => sum + (job.recall<number>(key) ?? 0), 0),
+  };
+}
+
+export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, ChangeSpec> = {
+  async prepare(context, input, options) {
+    const wanted = await loadRoute(input);
+    const before = requireSettled(await getSet(context, input.name));
+    const rules = await learnRules(context, before, input);
+    const { plaintext = before.remoteAccess.plaintext, remoteWrites: writes = before.remoteAccess.writes } = input;
+    const route = withInheritedSlots(before.route, wanted);
+    const head = { ...before, route, placements: rules.stated, remoteAccess: { plaintext, writes } };
+    const laidOut = { ...head, shards: await layOutShards(context, head, before.shards) };
+    const movesData = !isDeepStrictEqual(routing(before), routing(laidOut));
+    const isNew = movesData || !isDeepStrictEqual(asRecorded(route), before.route);
+    const after = { ...laidOut, routeVersion: before.routeVersion + Number(isNew) };
+    if (!movesData) return { before, after };
+
+    const reshard = { before, after, rules };
+    const growth = await prepareGrowth(context, before, after);
+    const surveyed = await survey(new Walk(context, reshard, options));
+    const identities = await prepareIdentities(context, reshard, growth.definitions);
+    return {
+      before,
+      after,
+      work: { ...surveyed, rules, growth, identities, writeStop: await planWriteStop(context, before) },
+    };
+  },
+
+  async plan(context, spec) {
+    const { before, after, work } = spec;
+    const shards = [...before.shards, ...shardChanges(spec).added];
+    const store: Step = {
+      id: 'store',
+      title: 'Store the route',
+      statements: [],
+      run: (job) => switchRecord(job.context, before, after),
+    };
+    return {
+      title: `Change the route of ${before.name}`,
+      locks: setLocks(before, shards),
+      steps: work
+        ? [...(await dataSteps(context, spec, work)), ...topologySteps(spec)]
+        : [unchangedStep(spec), ...topologySteps(spec), store],
+      notices: work ? [WRITE_STOP_NOTICE, ...work.growth.notices] : ['Every key keeps its shard, so nothing moves.'],
+      confirmation: work && writeStopConfirmation(work.writeStop, before.name),
+      changesServers: shards.map(({ server }) => server),
+      keepsLocks: work !== undefined,
+      rollsBackOnCancel: true,
+      result: (job) => resultOf(job, spec),
+      cleanUp: work && ((job) => removeJobCheckpoints(job, shards)),
+    };
+  },
+
+  async details(_context, spec) {
+    const { moves = [], moved = noEntities(), total = noEntities() } = spec.work ?? {};
+    const { added, retired } = shardChanges(spec);
+    const names = (shards: Shard[]): string[] => shards.map(({ name, server }) => `${name} on ${server}`);
+    return { moves, moved, total, added: names(added), retired: names(retired) };
+  },
+};

@@ -1,0 +1,176 @@
+import { COPY_LABEL, ID_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { quoteName } from '@shared/cypher';
+import type { Definition } from '@shared/schema/definitions';
+import { createCypher } from '@shared/schema/statements';
+import type { Shard, ShardSet } from '@shared/shard-set';
+import { shardSetRecords } from '@main/catalog/collections';
+import type { Context } from '@main/catalog/context';
+import { removeCheckpoints } from '@main/jobs/checkpoint';
+import type { RunningJob, Statement, Step } from '@main/jobs/definition';
+import { hasStatus } from '@main/neo4j/errors';
+import { ensureDefinitions } from '@main/graph/schema/apply';
+import { copyEntities, fencedWriter, PROMOTE, takeBack, verifyEntities } from '../data/copy';
+import { CREATE_NODES, DELETE_UNUSED_STAND_INS, SCAN_NODES } from '../data/nodes';
+import { missingKeyConstraints } from '../data/rules';
+import { sweep } from '../data/sweep';
+import { among, shardChanges, sumOf, type Reshard } from '../data/walk';
+import { definitionsOn, walkOf } from './growth';
+import { placeOf } from '@main/fleet/sets/sets';
+
+export const TWICE_NOTICE = 'Data is being moved between the shards of this set, so entities may appear twice.';
+
+/** What must be in place before nodes can be found by their identity. */
+export interface Identities {
+  constraints: { shard: Shard; definitions: Definition[] }[];
+  /** Labels whose nodes have no key, and are given an id. */
+  keyless: string[];
+}
+
+export function onEach(shards: Shard[], ...cyphers: string[]): Statement[] {
+  return shards.flatMap((shard) => cyphers.map((cypher) => ({ ...placeOf(shard), cypher })));
+}
+
+export async function prepareIdentities(
+  context: Context,
+  reshard: Reshard,
+  inherited: Record<'keyed' | 'reference', Definition[]>,
+): Promise<Identities> {
+  const { before, after, rules } = reshard;
+  const { added, retired } = shardChanges(reshard);
+  const referenceMoves =
+    retired.some(({ name }) => name === before.route.reference) || before.route.reference !== after.route.reference;
+  const placed = Object.entries(rules.placements.nodes).filter(
+    ([label, { place }]) =>
+      !Object.hasOwn(rules.common, label) &&
+      (place !== 'reference' || referenceMoves || Object.hasOwn(rules.stated.nodes, label)),
+  );
+  const constraints: Identities['constraints'] = [];
+  for (const shard of [...before.shards, ...added]) {
+    const isReference = shard.name === (among(added, shard) ? after : before).route.reference;
+    const labels = placed
+      .filter(([, { place }]) => place === 'all' || (place === 'reference') === isReference)
+      .map(([label]) => label);
+    const present = among(added, shard)
+      ? inherited[isReference ? 'reference' : 'keyed']
+      : await definitionsOn(context, [shard]);
+    const database = among(added, shard) ? undefined : await context.servers.database(shard);
+    const definitions = await missingKeyConstraints(rules, labels, present, database);
+    if (definitions.length > 0) constraints.push({ shard, definitions });
+  }
+  return { constraints, keyless: placed.filter(([, { key }]) => key.length === 0).map(([label]) => label) };
+}
+
+function identitySteps({ before }: Reshard, { constraints, keyless }: Identities): Step[] {
+  const assignments = onEach(
+    before.shards,
+    ...keyless.map(
+      (label) => `MATCH (node:${quoteName(label)}&!${COPY_LABEL}&!${STAND_IN_LABEL}) WHERE node.${ID_PROPERTY} IS NULL
+CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 10000 ROWS`,
+    ),
+  );
+  const statements = [
+    ...constraints.flatMap(({ shard, definitions }) => onEach([shard], ...definitions.map(createCypher))),
+    ...assignments,
+  ];
+  const run = async (job: RunningJob): Promise<void> => {
+    for (const { shard, definitions } of constraints) {
+      await ensureDefinitions(await job.context.servers.database(shard), definitions, job);
+    }
+    for (const statement of assignments) await job.execute(statement);
+  };
+  return statements.length === 0
+    ? []
+    : [{ id: 'identify', title: 'Make each node findable by a unique key', statements, run }];
+}
+
+export function setNotice({ catalog }: Context, { name }: ShardSet, notice?: string): Promise<unknown> {
+  return catalog.records(shardSetRecords).update(name, (set) => ({ ...set, notice }));
+}
+
+export function noticeSteps(set: ShardSet): { raise: Step; clear: Step } {
+  const clear = ({ context }: RunningJob): Promise<unknown> => setNotice(context, set);
+  const run = ({ context }: RunningJob): Promise<unknown> => setNotice(context, set, TWICE_NOTICE);
+  return {
+    raise: {
+      id: 'raise-notice',
+      title: 'Note on the set that entities may appear twice',
+      statements: [],
+      run,
+      undo: clear,
+    },
+    clear: { id: 'clear-notice', title: 'Take the note off the set', statements: [], run: clear },
+  };
+}
+
+/** Until the switch has begun a resume does both again, since it cannot know what happened while the job stood still. */
+export function copySteps(reshard: Reshard, identities: Identities): Step[] {
+  const { before, after } = reshard;
+  return [
+    ...identitySteps(reshard, identities),
+    {
+      id: 'copy',
+      title: 'Copy what moves',
+      statements: [...onEach(before.shards.slice(0, 1), SCAN_NODES), ...onEach(after.shards.slice(-1), CREATE_NODES)],
+      repeatOnResume: true,
+      run: async (job) =>
+        job.recall('switching') ?? copyEntities(walkOf(job, reshard), fencedWriter(job), before.shards),
+      async undo(job) {
+        const [walk, write] = [walkOf(job, reshard), fencedWriter(job)];
+        for (const shard of walk.changes.kept) await takeBack(walk, write, shard);
+      },
+    },
+    {
+      id: 'verify',
+      title: 'Verify the copy, entity by entity',
+      statements: [],
+      repeatOnResume: true,
+      run: async (job) => job.recall('switching') ?? verifyEntities(walkOf(job, reshard), before.shards),
+    },
+  ];
+}
+
+/** The point of no return. `more` follows once the new homes are made. */
+export function switchStep(
+  { after }: Reshard,
+  title: string,
+  more: Statement[],
+  finish: (job: RunningJob) => Promise<unknown>,
+): Step {
+  const promotions = onEach(after.shards, ...PROMOTE);
+  return {
+    id: 'switch',
+    title,
+    statements: [...promotions, ...more],
+    pointOfNoReturn: true,
+    async run(job) {
+      await job.remember('switching', true);
+      for (const statement of promotions) await job.execute(statement);
+      await finish(job);
+    },
+  };
+}
+
+export function sweepStep(reshard: Reshard): Step {
+  return {
+    id: 'clean-up',
+    title: 'Clean up what has moved away',
+    statements: onEach(shardChanges(reshard).kept, DELETE_UNUSED_STAND_INS),
+    async run(job) {
+      const stranded = sumOf(await sweep(walkOf(job, reshard), fencedWriter(job)));
+      await job.remember('stranded', stranded);
+      if (stranded > 0)
+        job.notice(
+          `${stranded} entities are not on their home shard and were left where they are. Run "heddle shards check".`,
+        );
+    },
+  };
+}
+
+/** For a plan's `cleanUp`. A shard that was dropped, or never made, has no checkpoint. */
+export async function removeJobCheckpoints({ context, id }: RunningJob, shards: Shard[]): Promise<void> {
+  for (const shard of shards) {
+    await removeCheckpoints(await context.servers.database(shard), id).catch((error: unknown) => {
+      if (!hasStatus(error, 'DatabaseNotFound')) throw error;
+    });
+  }
+}

@@ -1,0 +1,141 @@
+import type { CallOutput, ParsedCallInput, ParsedJobInput } from '@shared/contract';
+import { errorInfo, inputError } from '@shared/errors';
+import type { Definition } from '@shared/schema/definitions';
+import type { TenantLogin } from '@shared/tenant';
+import type { Context } from '@main/catalog/context';
+import type { JobDefinition, JobPlan, Step } from '@main/jobs/definition';
+import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
+import { carriedDefinitions } from '@main/fleet/carried/schemas';
+import { loadRoute } from '@main/fleet/sets/sets';
+import { Drafter, type Draft, type TenantRequest } from '@main/fleet/provisioning/drafts';
+import { issuePasswords } from '@main/fleet/access/logins';
+import { databasesOf } from '@main/fleet/lookup';
+import { getPlan } from '@main/fleet/plans';
+import { serversOf } from '@main/fleet/access/privileges';
+import {
+  activate,
+  draftLocks,
+  draftNotices,
+  groupOf,
+  holdingOf,
+  provisionSteps,
+  recordStep,
+  type Group,
+} from '@main/fleet/provisioning/provision';
+import { scriptsStep } from '@main/fleet/provisioning/scripts';
+
+export interface OnboardingSpec {
+  drafts: Draft[];
+  /** The indexes and constraints that each plan's tenants are born with. */
+  schemas: { plan: string; definitions: Definition[] }[];
+}
+
+export async function onboardingSpec(context: Context, drafter: Drafter): Promise<OnboardingSpec> {
+  const drafts = await drafter.finish();
+  const born = drafts.filter(({ tenant }) => !tenant.adopted);
+  const schemas: OnboardingSpec['schemas'] = [];
+  for (const plan of new Set(born.map(({ tenant }) => tenant.plan))) {
+    const definitions = await carriedDefinitions(context, { plan });
+    const databases = born
+      .filter(({ tenant }) => tenant.plan === plan)
+      .map(holdingOf)
+      .flatMap(databasesOf);
+    await requireSupported(context, serversOf(databases), definitions);
+    schemas.push({ plan, definitions });
+  }
+  return { drafts, schemas };
+}
+
+function fillingSteps({ drafts, idSuffix, label }: Group, { schemas }: OnboardingSpec): Step[] {
+  const works = drafts
+    .map((draft) => ({
+      tenant: draft.tenant,
+      scripts: draft.tenant.scriptsRun,
+      databases: databasesOf(holdingOf(draft)),
+    }))
+    .filter(({ tenant }) => !tenant.adopted);
+  const ofSchemas = schemas.flatMap(({ plan, definitions }) => {
+    const databases = works.filter(({ tenant }) => tenant.plan === plan).flatMap((work) => work.databases);
+    return schemaSteps(`schema/${plan}${idSuffix}`, databases, definitions);
+  });
+  const scripts = scriptsStep(`scripts${idSuffix}`, `Run the plan's scripts as ${label}`, works, 'new');
+  return scripts.statements.length > 0 ? [...ofSchemas, scripts] : ofSchemas;
+}
+
+export function onboardingPlan(
+  title: string,
+  spec: OnboardingSpec,
+  groups: Group[],
+): JobPlan<{ tenants: TenantLogin[] }> {
+  const { drafts } = spec;
+  const passwords = issuePasswords(
+    drafts.map(({ tenant }) => tenant),
+    (job) => activate(job, drafts),
+  );
+  return {
+    title,
+    locks: draftLocks(drafts),
+    notices: draftNotices(drafts),
+    keepsLocks: true,
+    steps: [
+      recordStep(drafts),
+      ...groups.flatMap((group) => provisionSteps(group, fillingSteps(group, spec))),
+      passwords.step,
+    ],
+    result: async ({ context }) => ({ tenants: await passwords.logins(context) }),
+  };
+}
+
+async function prepareOne(context: Context, request: TenantRequest): Promise<OnboardingSpec> {
+  const drafter = await Drafter.open(context);
+  await drafter.add(request);
+  return onboardingSpec(context, drafter);
+}
+
+function planOne(title: string, spec: OnboardingSpec): JobPlan<TenantLogin> {
+  const plan = onboardingPlan(title, spec, spec.drafts.map(groupOf));
+  return { ...plan, result: async (job) => (await plan.result(job)).tenants[0] };
+}
+
+export const createTenantJob: JobDefinition<ParsedJobInput<'tenant-create'>, TenantLogin, undefined, OnboardingSpec> = {
+  async prepare(context, { name, plan, server, route, plaintext }) {
+    const shards = route === undefined ? undefined : { route: await loadRoute({ routeFile: route }), plaintext };
+    return prepareOne(context, { name, plan: await getPlan(context, plan), server, shards });
+  },
+  plan: (_context, spec) => planOne(`Onboard tenant ${spec.drafts[0].tenant.name}`, spec),
+};
+
+export const adoptTenantJob: JobDefinition<ParsedJobInput<'tenant-adopt'>, TenantLogin, undefined, OnboardingSpec> = {
+  async prepare(context, { database, name = database, plan, server }) {
+    const found = await (await context.servers.connect(server)).findDatabase(database.toLowerCase());
+    if (found?.type !== 'standard' || found.status !== 'online') {
+      const fault = !found
+        ? 'does not exist'
+        : found.type === 'standard'
+          ? `is ${found.status}`
+          : `is a ${found.type} one`;
+      const message = `Database ${database} on server ${server} ${fault}.`;
+      throw inputError('cannot-adopt', message, 'Name a standard database that is online.');
+    }
+    return prepareOne(context, { name, plan: await getPlan(context, plan), server, adopt: found.name });
+  },
+  plan(_context, spec) {
+    const { name, database } = spec.drafts[0].tenant;
+    const plan = planOne(`Adopt database ${database} as tenant ${name}`, spec);
+    const unchanged = `Database ${database} stays as it is: no script runs, and whoever can reach it now still can.`;
+    return { ...plan, notices: [unchanged, ...(plan.notices ?? [])] };
+  },
+};
+
+export async function deriveNames(
+  context: Context,
+  { sharded, ...request }: ParsedCallInput<'tenants/names'>,
+): Promise<CallOutput<'tenants/names'>> {
+  try {
+    return { names: await (await Drafter.open(context)).names(request, sharded) };
+  } catch (error) {
+    const refusal = errorInfo(error);
+    if (refusal.badInput) return { refusal };
+    throw error;
+  }
+}
