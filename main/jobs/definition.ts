@@ -56,6 +56,8 @@ export interface JobPlan<Result> {
   locks: string[];
   steps: Step[];
   notices?: string[];
+  /** For the audit trail, where the title does not say what was done: an import's files, a migration's versions. */
+  particulars?: string;
   confirmation?: Confirmation;
   /** Servers that it changes besides those in its statements, or with `readsOnly`, the only ones that it changes. */
   changesServers?: string[];

@@ -88,7 +88,13 @@ export class JobEngine {
         await store.records(jobRecords).put(record);
         await journal.write(store, { spec, steps: plan.steps.map(({ id, title }) => ({ id, title })) });
         await child?.adopt(store, record.name);
-        await recordEvent(store, { action: kind, what: plan.title, outcome: 'started', job: record.name });
+        await recordEvent(store, {
+          action: kind,
+          what: plan.title,
+          details: plan.particulars,
+          outcome: 'started',
+          job: record.name,
+        });
       });
     } catch (error) {
       // Another job changed the target while this one was being prepared, so its checks are made again.
