@@ -85,9 +85,9 @@ export class TestHome {
     this.servers.push(name);
   }
 
-  /** Starts the built CLI. `finished` gives its status and output. */
-  spawnCli(args, { input = '', env = {} } = {}) {
-    const child = spawn(process.execPath, ['--', path.join(packageRoot(), manifest.bin.heddle), ...args], {
+  /** Starts the built CLI, or another build's `script`. `finished` gives its status and output. */
+  spawnCli(args, { input = '', env = {}, script = path.join(packageRoot(), manifest.bin.heddle) } = {}) {
+    const child = spawn(process.execPath, ['--', script, ...args], {
       cwd: this.folder,
       env: { ...process.env, ...this.env, ...env },
     });
@@ -113,6 +113,16 @@ export class TestHome {
     const { stderr } = await finished;
     if (!pattern.test(stderr)) throw new Error(`The command ended before ${pattern}: ${stderr}`);
     return /^Job (\w+):/m.exec(stderr)?.[1];
+  }
+
+  /** Kills the CLI with SIGKILL as it is about to send a server `text` for the `nth` time, and gives its job's id. */
+  async killCliBefore(args, text, { nth = 1, script = undefined } = {}) {
+    const hook = new URL('die-before-sending.mjs', import.meta.url);
+    const env = { NODE_OPTIONS: `--import=${hook}`, DIE_BEFORE: text, DIE_AT: String(nth) };
+    const { child, finished } = this.spawnCli([...args, '--json'], { env, script });
+    const { stderr } = await finished;
+    if (child.signalCode !== 'SIGKILL') throw new Error(`The command ended before it sent ${text}: ${stderr}`);
+    return /^Job (\w+):/m.exec(stderr)[1];
   }
 
   async close() {
