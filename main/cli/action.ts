@@ -18,6 +18,21 @@ export function action<Args extends unknown[]>(
   };
 }
 
+/** For a command that takes a tenant or a shard set by name alone, which `--server` must not contradict. */
+export function targetAction<Name extends string | undefined, Args extends unknown[]>(
+  body: (cli: Invocation, name: Name, ...args: Args) => Promise<void>,
+): (this: Command, name: Name, ...args: Args) => Promise<void> {
+  return action(async (cli, name: Name, ...args: Args) => {
+    await requireOnServer(cli, name);
+    await body(cli, name, ...args);
+  });
+}
+
+export async function requireOnServer(cli: Invocation, target: string | undefined): Promise<void> {
+  const { server } = cli.options;
+  if (target !== undefined && server !== undefined) await cli.call('targets/show', { target, server });
+}
+
 /** Parses an option's value as a whole number, zero included. */
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Give a whole number.');

@@ -11,7 +11,7 @@ import { previewText, printable } from './text';
 export const EXIT = { done: 0, failed: 1, badInput: 2, differences: 3 } as const;
 
 export interface GlobalOptions {
-  server: string;
+  server?: string;
   json?: boolean;
   dryRun?: boolean;
   yes?: boolean;

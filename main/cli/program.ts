@@ -1,5 +1,4 @@
 import { Command } from 'commander';
-import { LOCAL_SERVER } from '@shared/targets';
 import { description, version } from '../../package.json';
 import { addDemoCommands } from './commands/fleet/demo';
 import { addServerCommands } from './commands/fleet/servers';
@@ -33,7 +32,10 @@ export function createProgram(): Command {
   const program = new Command('heddle')
     .description(description)
     .version(version)
-    .option('--server <name>', 'the saved server for a new tenant or shard set, or of a plain database', LOCAL_SERVER)
+    .option(
+      '--server <name>',
+      'the saved server for a new tenant or shard set, or of a plain database (default: local)',
+    )
     .option('--dry-run', 'show the preview and change nothing')
     .option('--yes', 'ask for no confirmation')
     .option('--json', 'print one JSON document on standard output')

@@ -14,17 +14,22 @@ export interface Holding {
   shardSet?: ShardSet;
 }
 
-/** By its name, in any case. */
+/** By its name, in any case, or by its database's. */
 export async function getHolding({ catalog }: Context, name: string): Promise<Holding> {
   const records = catalog.records(tenantRecords);
-  const tenant =
-    (await records.find(name)) ??
-    (await records.list()).find((known) => tenantKey(known.name) === tenantKey(name)) ??
-    (await records.get(name));
+  const tenant = (await records.find(name)) ?? findByOtherName(await records.list(), name) ?? (await records.get(name));
   return {
     tenant,
     shardSet: tenant.shardSet ? await catalog.records(shardSetRecords).find(tenant.shardSet) : undefined,
   };
+}
+
+function findByOtherName(tenants: Tenant[], name: string): Tenant | undefined {
+  const byDatabase = tenants.filter(({ database }) => database === name.toLowerCase());
+  return (
+    tenants.find((known) => tenantKey(known.name) === tenantKey(name)) ??
+    (byDatabase.length === 1 ? byDatabase[0] : undefined)
+  );
 }
 
 export async function listHoldings({ catalog }: Context): Promise<Holding[]> {

@@ -2,7 +2,7 @@ import { inputError } from '@shared/errors';
 import { selectionText, type Selection } from '@shared/selection';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
-import { catalogTargets, resolveTarget, type Target } from './targets';
+import { catalogTargets, requireOnServer, resolveTarget, type Target } from './targets';
 
 /** Named targets first and in their order. A tenant that is being onboarded or dropped is taken only by name. */
 export async function resolveTargets(context: Context, selection: Selection): Promise<Target[]> {
@@ -20,7 +20,8 @@ export async function resolveTargets(context: Context, selection: Selection): Pr
   if (plan && !swept.some(({ tenant }) => tenant?.plan === plan) && chosen.length + swept.length === 0) {
     throw inputError('no-target', `There is no tenant among ${selectionText(selection)}.`, "Check the plan's name.");
   }
-  return [...new Map([...chosen, ...swept].map((target) => [`${target.kind}/${target.name}`, target])).values()];
+  const targets = [...chosen, ...swept].map((target) => requireOnServer(target, server));
+  return [...new Map(targets.map((target) => [`${target.kind}/${target.name}`, target])).values()];
 }
 
 export interface SelectedDatabase extends TargetDatabase {

@@ -1,6 +1,7 @@
 import { inputError } from '@shared/errors';
 import type { ShardSet } from '@shared/shard-set';
 import {
+  databaseKey,
   LOCAL_SERVER,
   type DatabaseRef,
   type TargetDatabase,
@@ -61,33 +62,75 @@ export async function catalogTargets({ catalog }: Context): Promise<Target[]> {
   ];
 }
 
-/** Finds a tenant, a shard set, `set.shard` or a database by name. `server` says where to look for a plain database. */
-export async function resolveTarget(context: Context, name: string, server: string = LOCAL_SERVER): Promise<Target> {
+/**
+ * Finds a tenant, a shard set, `set.shard`, a database or `server/database` by name. `server` says where to look
+ * for a plain database, and is refused for a target that is elsewhere.
+ */
+export async function resolveTarget(context: Context, name: string, server?: string): Promise<Target> {
   const tenant = await context.catalog.records(tenantRecords).find(name);
-  if (tenant && !tenant.shardSet) return tenantTarget(tenant);
+  if (tenant && !tenant.shardSet) return requireOnServer(tenantTarget(tenant), server);
   const targets = await catalogTargets(context);
-  const lowerName = name.toLowerCase();
-  const named =
-    targets.find((target) => target.name === name) ??
-    targets.find((target) => target.name.toLowerCase() === lowerName || target.shardSet?.name === lowerName) ??
-    findShard(targets, name);
-  if (named) return named;
+  const named = findNamed(targets, name) ?? findShard(targets, name);
+  return requireOnServer(named ?? (await findDatabase(context, targets, name, server)), server);
+}
 
-  const status = await (await context.servers.connect(server)).findDatabase(lowerName);
-  if (!status) {
-    throw inputError(
-      'target-not-found',
-      `${name} is not a tenant, a shard set, a shard or a database on server ${server}.`,
-      'See "heddle targets" for the names, or say with --server where the database is.',
-    );
-  }
+export function requireOnServer(target: Target, server: string | undefined): Target {
+  const { name, entry } = target;
+  if (server === undefined || server === entry.server) return target;
+  throw inputError(
+    'target-elsewhere',
+    `${name} is on server ${entry.server}, not on ${server}.`,
+    `Leave out --server to work on it there. If you mean another database on ${server}, such as a copy that a move left behind, name it ${server}/${entry.database}.`,
+  );
+}
+
+function findNamed(targets: Target[], name: string): Target | undefined {
+  const lowerName = name.toLowerCase();
+  return (
+    targets.find((target) => target.name === name) ??
+    targets.find((target) => target.name.toLowerCase() === lowerName || target.shardSet?.name === lowerName)
+  );
+}
+
+/** The tenants and shards whose database has this name, on any server. */
+function ownersOf(targets: Target[], name: string): Target[] {
+  return targets.flatMap((target) =>
+    target.databases
+      .filter(({ database }) => database === name)
+      .map((own) => (target.shardSet ? shardTarget(target, own) : target)),
+  );
+}
+
+/** A database that could be taken for a tenant or a shard is known only as `server/database`. */
+function plainName(targets: Target[], entry: DatabaseRef): string {
+  const isTaken = findNamed(targets, entry.database) ?? ownersOf(targets, entry.database).find(hasOwnName);
+  return isTaken ? databaseKey(entry) : entry.database;
+}
+
+/** The database of a tenant that takes a whole server is called what every server's first is. */
+const hasOwnName = ({ tenant }: Target): boolean => !tenant?.wholeServer;
+
+async function findDatabase(context: Context, targets: Target[], name: string, given?: string): Promise<Target> {
+  const [, stated, bare = name] = /^([^/]+)\/([^/]+)$/.exec(name) ?? [];
+  const server = stated ?? given ?? LOCAL_SERVER;
+  const status = await (await context.servers.connect(server)).findDatabase(bare.toLowerCase());
+  const entry = { server, database: status?.name ?? bare.toLowerCase() };
   // A tenant's database or a shard keeps its owner and its rules under whichever name it is reached.
-  const entry = { server, database: status.name };
-  for (const target of targets) {
-    const own = target.databases.find((database) => isSameDatabase(database, entry));
-    if (own) return target.shardSet ? shardTarget(target, own) : target;
+  const owners = ownersOf(targets, entry.database);
+  const own = owners.find((owner) => owner.entry.server === server);
+  if (own) return own;
+  const elsewhere = stated ? [] : owners.filter(hasOwnName);
+  if (elsewhere.length > 0) {
+    const meanings = [...elsewhere.map((owner) => owner.name), ...(status ? [databaseKey(entry)] : [])];
+    if (given || meanings.length === 1) return elsewhere[0];
+    throw inputError('target-ambiguous', `Several servers have a database ${name}.`, `Say ${meanings.join(' or ')}.`);
   }
-  return { name: status.name, kind: 'database', databases: [entry], entry };
+  if (status) return { name: plainName(targets, entry), kind: 'database', databases: [entry], entry };
+  throw inputError(
+    'target-not-found',
+    `${name} is not a tenant, a shard set, a shard or a database on server ${server}.`,
+    'See "heddle targets" for the names, or say with --server where the database is.',
+  );
 }
 
 function findShard(targets: Target[], name: string): Target | undefined {
@@ -121,14 +164,17 @@ export async function listTargets(context: Context): Promise<TargetSummary[]> {
         .catch(() => []);
       return databases
         .filter(({ name, type }) => type !== 'system' && !taken.has(`${server}/${name}`))
-        .map(({ name }) => ({ name, kind: 'database', server, shards: [] }));
+        .map(({ name }) => ({
+          name: plainName(targets, { server, database: name }),
+          kind: 'database',
+          server,
+          shards: [],
+        }));
     }),
   );
-  const summaries = targets.map(({ name, kind, entry, shardSet }) => ({
-    name,
-    kind,
-    server: entry.server,
-    shards: shardSet?.shards.map((shard) => shard.name) ?? [],
-  }));
-  return [...summaries, ...plain.flat()];
+  return [...targets.map(summariseTarget), ...plain.flat()];
+}
+
+export function summariseTarget({ name, kind, entry, shardSet }: Target): TargetSummary {
+  return { name, kind, server: entry.server, shards: shardSet?.shards.map((shard) => shard.name) ?? [] };
 }

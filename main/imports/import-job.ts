@@ -43,8 +43,9 @@ function guarded(steps: Step[], spec: ImportSpec): Step[] {
   }));
 }
 
-function embedSteps({ embed, target, server }: ImportSpec): Step[] {
+function embedSteps({ embed, target, databases: [first] }: ImportSpec): Step[] {
   if (embed === undefined) return [];
+  const server = first.shard ? undefined : first.server;
   const run = async (job: RunningJob): Promise<void> =>
     job.remember('embedding', await job.runJob('embed-saved', { definition: embed, target, server }));
   return [{ id: 'embed', title: `Bring the embeddings of ${embed} up to date`, statements: [], run }];
@@ -69,7 +70,6 @@ async function prepareSpec(
     databaseIds: await readDatabaseIds(context, reading),
     maxRejects,
     embed,
-    server,
     ...(await ENGINES[engine].prepare?.(context, reading, input)),
   };
 }

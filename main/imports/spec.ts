@@ -36,7 +36,6 @@ export interface ImportSpec extends Reading {
   notices: string[];
   maxRejects?: number;
   embed?: string;
-  server?: string;
   staging?: Staging;
   outputFolder?: string;
 }

@@ -116,6 +116,26 @@ describe('on another server with roles', () => {
     [login] = users;
   });
 
+  test('a server that contradicts the tenant is refused, and its old copy has a name of its own', async () => {
+    const count = async (target, server) =>
+      (await heddle.service.call('query/run', { target, server, cypher: 'MATCH (n:Kept) RETURN count(n)' })).rows[0][0];
+    for (const command of [
+      ['query', name, '--write', 'MATCH (n) DETACH DELETE n'],
+      ['tenant', 'drop', name, '--yes'],
+      ['schema', 'list', '--all-tenants'],
+    ]) {
+      const { status, json } = await heddle.cli([...command, '--server', 'local']);
+      expect([status, json.error?.code]).toEqual([2, 'target-elsewhere']);
+      expect(json.error.message).toContain(`name it local/${name}.`);
+    }
+    expect([await count(name), await count(name, 'small'), await count(`local/${name}`)]).toEqual([2, 2, 1]);
+    const { targets } = await heddle.service.call('targets/list', {});
+    expect(targets.filter((target) => target.name.endsWith(name))).toMatchObject([
+      { name, kind: 'tenant', server: 'small' },
+      { name: `local/${name}`, kind: 'database', server: 'local' },
+    ]);
+  });
+
   test('what PUBLIC opens is reported and repaired', async () => {
     const change = (command) => administer(heddle, command, {}, 'small');
     const found = async () => (await verify(name)).findings.map(({ kind, severity }) => `${severity} ${kind}`);

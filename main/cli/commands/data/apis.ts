@@ -3,7 +3,7 @@ import path from 'node:path';
 import { Option, type Command } from 'commander';
 import type { Served } from '@shared/contract/apis';
 import { SNIPPET_KEYS } from '@shared/snippets';
-import { action, wholeNumber } from '../../action';
+import { action, targetAction, wholeNumber } from '../../action';
 import type { Invocation } from '../../invocation';
 import { fields } from '../../text';
 
@@ -110,7 +110,7 @@ export function addApiCommands(program: Command): void {
     .description("print a .env file without the password, and code that connects to a tenant's database")
     .addOption(new Option('--snippet <name>', 'only this one').choices(SNIPPET_KEYS))
     .action(
-      action(async (cli, tenant: string, { snippet }: { snippet?: string }) => {
+      targetAction(async (cli, tenant: string, { snippet }: { snippet?: string }) => {
         const snippets = (await cli.call('connect/snippets', { tenant })).snippets.filter(
           ({ key }) => !snippet || key === snippet,
         );

@@ -37,7 +37,7 @@ function filter(text: string, earlier: NodeQuery['filters'] = []): NodeQuery['fi
   return [...earlier, { property: property.trim(), operator, value: value.trim() }];
 }
 
-function viewOf(cli: Invocation, target: string, { lens }: Flags): { target: string; server: string; lens?: string } {
+function viewOf(cli: Invocation, target: string, { lens }: Flags): { target: string; server?: string; lens?: string } {
   return { target, server: cli.options.server, lens };
 }
 

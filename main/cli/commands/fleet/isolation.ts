@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { inputError } from '@shared/errors';
 import type { Finding, IsolationReport } from '@shared/isolation';
-import { action, repeated } from '../../action';
+import { repeated, targetAction } from '../../action';
 import { presentJob } from '../../job-results';
 import { count } from '../../text';
 
@@ -46,7 +46,7 @@ export function addIsolationCommands(tenant: Command): void {
     .description('compare the real privileges with those a tenant should have, and try real logins')
     .option('--all', 'every tenant')
     .action(
-      action(async (cli, name: string | undefined, { all }: { all?: boolean }) => {
+      targetAction(async (cli, name: string | undefined, { all }: { all?: boolean }) => {
         requireOneOrAll(name, all);
         cli.print(await cli.call('tenants/verify', { name }), { text: reportText, hasDifferences });
       }),
@@ -58,7 +58,7 @@ export function addIsolationCommands(tenant: Command): void {
     .option('--all', 'every tenant')
     .option('--finding <id>', 'only this finding; may be repeated', repeated)
     .action(
-      action(async (cli, name: string | undefined, { all, finding }: { all?: boolean; finding?: string[] }) => {
+      targetAction(async (cli, name: string | undefined, { all, finding }: { all?: boolean; finding?: string[] }) => {
         requireOneOrAll(name, all);
         await cli.job('tenant-repair', { name, findings: finding }, repaired);
       }),

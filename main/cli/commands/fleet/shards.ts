@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { DataHints, ExportFormat, Repair } from '@shared/contract/shards';
 import { inputError } from '@shared/errors';
 import type { Route } from '@shared/route/schema';
-import { action, repeated, wholeNumber } from '../../action';
+import { action, repeated, targetAction, wholeNumber } from '../../action';
 import type { Invocation } from '../../invocation';
 import * as text from './shards-text';
 
@@ -102,13 +102,13 @@ function addReadingCommands(shards: Command): void {
   shards
     .command('show <name>')
     .description("show a set's shards with their keys, sizes and health; status 3 when one does not answer")
-    .action(action(async (cli, name: string) => cli.print(await cli.call('shards/show', { name }), text.detail)));
+    .action(targetAction(async (cli, name: string) => cli.print(await cli.call('shards/show', { name }), text.detail)));
 
   shards
     .command('locate <name> <key>')
     .description('find the shard of a key')
     .action(
-      action(async (cli, name: string, key: string) =>
+      targetAction(async (cli, name: string, key: string) =>
         cli.print(await cli.call('shards/locate', { name, key }), text.location),
       ),
     );
@@ -116,19 +116,23 @@ function addReadingCommands(shards: Command): void {
   shards
     .command('routes <name>')
     .description("list the versions of a set's route")
-    .action(action(async (cli, name: string) => cli.print(await cli.call('shards/routes', { name }), text.routes)));
+    .action(
+      targetAction(async (cli, name: string) => cli.print(await cli.call('shards/routes', { name }), text.routes)),
+    );
 
   shards
     .command('templates <name>')
     .description('print working queries for a set')
     .action(
-      action(async (cli, name: string) => cli.print(await cli.call('shards/templates', { name }), text.templates)),
+      targetAction(async (cli, name: string) =>
+        cli.print(await cli.call('shards/templates', { name }), text.templates),
+      ),
     );
 
   withHints(shards.command('check <name>'))
     .description('look for misplaced entities, missing or stale copies and wrong aliases; status 3 when there are any')
     .action(
-      action(async (cli, name: string, options: HintOptions) =>
+      targetAction(async (cli, name: string, options: HintOptions) =>
         cli.print(await cli.call('shards/check', { name, ...hintsOf(options) }), text.check),
       ),
     );
@@ -139,7 +143,7 @@ function addReadingCommands(shards: Command): void {
     .addOption(new Option('--format <format>', 'what to print').choices(['route', 'cypher', 'fabric']).default('route'))
     .option('--part <server>', "whose part of the Cypher (default: the composite's server)")
     .action(
-      action(async (cli, name: string, { format, part }: { format: ExportFormat; part?: string }) =>
+      targetAction(async (cli, name: string, { format, part }: { format: ExportFormat; part?: string }) =>
         cli.print(await cli.call('shards/export', { name, format, server: part }), {
           text: (file) => file.text.trimEnd(),
         }),
@@ -186,7 +190,7 @@ export function addShardCommands(program: Command): void {
     .option('--pin <key=shard>', 'give a key a shard of its own', pairs)
     .option('--move <shard=server>', 'move a shard to another server', pairs);
   withRemoteAccess(withHints(change)).action(
-    action(async (cli, name: string, options: EditOptions & HintOptions & RemoteOptions) => {
+    targetAction(async (cli, name: string, options: EditOptions & HintOptions & RemoteOptions) => {
       const route = await editedRoute(cli, name, options);
       await cli.job('shards-change', { name, route, ...hintsOf(options), ...remoteAccessOf(options) }, text.changed);
     }),
@@ -202,7 +206,7 @@ export function addShardCommands(program: Command): void {
     .option('--export <folder>', 'export each period before it is detached')
     .option('--drop', 'drop the databases of the exported periods')
     .action(
-      action((cli, name: string, { export: exportFolder, ...options }: RollOptions) =>
+      targetAction((cli, name: string, { export: exportFolder, ...options }: RollOptions) =>
         cli.job('shards-roll', { name, exportFolder, ...options }, text.rolled),
       ),
     );
@@ -211,7 +215,7 @@ export function addShardCommands(program: Command): void {
     .description('repair what "shards check" finds')
     .addOption(new Option('--only <part>', 'repair one part').choices(['aliases', 'data']))
     .action(
-      action((cli, name: string, options: HintOptions & { only?: Repair }) =>
+      targetAction((cli, name: string, options: HintOptions & { only?: Repair }) =>
         cli.job('shards-repair', { name, only: options.only, ...hintsOf(options) }, text.repaired),
       ),
     );
@@ -221,7 +225,7 @@ export function addShardCommands(program: Command): void {
     .description('drop a set with all of its data')
     .option('--export <folder>', 'export each shard first')
     .action(
-      action((cli, name: string, options: { export?: string }) =>
+      targetAction((cli, name: string, options: { export?: string }) =>
         cli.job('shards-drop', { name, exportFolder: options.export }, text.dropped),
       ),
     );

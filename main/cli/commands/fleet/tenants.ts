@@ -3,7 +3,7 @@ import { Option, type Command } from 'commander';
 import type { TenantState } from '@shared/contract/tenants';
 import { inputError } from '@shared/errors';
 import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantSummary } from '@shared/tenant';
-import { action, wholeNumber } from '../../action';
+import { action, targetAction, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
 import { loginsText, loginText, SAVE_LOGIN, saveLogins, type SaveOption } from '../../logins';
 import { count, fields, table } from '../../text';
@@ -129,7 +129,7 @@ function addUserCommands(tenant: Command): void {
     .addOption(new Option('--access <access>', 'what the user may do').choices(ACCESS_LEVELS).default('reader'))
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, name: string, user: string | undefined, options: SaveOption & { access: Access }) =>
+      targetAction(async (cli, name: string, user: string | undefined, options: SaveOption & { access: Access }) =>
         cli.job('tenant-add-user', { name, user, access: options.access }, userAdded, (login) =>
           saveLogins(cli, options, login),
         ),
@@ -141,7 +141,7 @@ function addUserCommands(tenant: Command): void {
     .description("replace a user's password, by default the first user's")
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, name: string, user: string | undefined, options: SaveOption) =>
+      targetAction(async (cli, name: string, user: string | undefined, options: SaveOption) =>
         cli.job('tenant-rotate-password', { name, user }, rotated, (login) => saveLogins(cli, options, login)),
       ),
     );
@@ -149,7 +149,9 @@ function addUserCommands(tenant: Command): void {
   tenant
     .command('remove-user <name> <user>')
     .description('drop a user')
-    .action(action((cli, name: string, user: string) => cli.job('tenant-remove-user', { name, user }, userRemoved)));
+    .action(
+      targetAction((cli, name: string, user: string) => cli.job('tenant-remove-user', { name, user }, userRemoved)),
+    );
 }
 
 const MODES = {
@@ -165,7 +167,7 @@ function addStateCommands(tenant: Command): void {
     .description("extend the subscription by its plan's term")
     .option('--terms <count>', 'how many terms', wholeNumber, 1)
     .action(
-      action((cli, name: string, { terms }: { terms: number }) =>
+      targetAction((cli, name: string, { terms }: { terms: number }) =>
         cli.change(
           `Renew tenant ${name} for ${count(terms, 'term')}`,
           'tenants/renew',
@@ -180,23 +182,25 @@ function addStateCommands(tenant: Command): void {
   tenant
     .command('change-plan <name> <plan>')
     .description('change the plan, and run those of its scripts that the tenant has not run')
-    .action(action((cli, name: string, plan: string) => cli.job('tenant-change-plan', { name, plan }, planChanged)));
+    .action(
+      targetAction((cli, name: string, plan: string) => cli.job('tenant-change-plan', { name, plan }, planChanged)),
+    );
 
   tenant
     .command('suspend <name>')
     .description("lock the tenant's users out")
-    .action(action((cli, name: string) => cli.job('tenant-suspend', { name }, suspended)));
+    .action(targetAction((cli, name: string) => cli.job('tenant-suspend', { name }, suspended)));
 
   tenant
     .command('resume <name>')
     .description("let a suspended tenant's users in again")
-    .action(action((cli, name: string) => cli.job('tenant-resume', { name }, resumed)));
+    .action(targetAction((cli, name: string) => cli.job('tenant-resume', { name }, resumed)));
 
   for (const mode of Object.keys(MODES) as (keyof typeof MODES)[]) {
     tenant
       .command(`${mode} <name>`)
       .description(MODES[mode])
-      .action(action((cli, name: string) => cli.job('tenant-set-mode', { name, mode }, modeSet)));
+      .action(targetAction((cli, name: string) => cli.job('tenant-set-mode', { name, mode }, modeSet)));
   }
 
   tenant
@@ -206,7 +210,7 @@ function addStateCommands(tenant: Command): void {
     .option('--overwrite', 'replace that file if it exists')
     .option('--keep-data', 'leave its databases on the server')
     .action(
-      action((cli, name: string, options: { export?: string; overwrite?: boolean; keepData?: boolean }) => {
+      targetAction((cli, name: string, options: { export?: string; overwrite?: boolean; keepData?: boolean }) => {
         const { export: file, overwrite, keepData } = options;
         return cli.job('tenant-drop', { name, exportTo: file && path.resolve(file), overwrite, keepData }, dropped);
       }),
@@ -231,7 +235,9 @@ export function addTenantCommands(program: Command): void {
     .command('show <name>')
     .description("show a tenant's subscription, users and databases")
     .action(
-      action(async (cli, name: string) => cli.print(await cli.call('tenants/show', { name }), { text: detailText })),
+      targetAction(async (cli, name: string) =>
+        cli.print(await cli.call('tenants/show', { name }), { text: detailText }),
+      ),
     );
 
   addIsolationCommands(tenant);

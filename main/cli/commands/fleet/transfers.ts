@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import type { GraphSize, TenantLogin } from '@shared/tenant';
-import { action } from '../../action';
+import { action, requireOnServer, targetAction } from '../../action';
 import { presentJob } from '../../job-results';
 import { loginsText, loginText, SAVE_LOGIN, saveLogins, type SaveOption } from '../../logins';
 import { count } from '../../text';
@@ -28,7 +28,7 @@ export function addTransferCommands(tenant: Command): void {
     .description("write the tenant's schema and data to one file, with its writes stopped meanwhile")
     .option('--overwrite', 'replace the file if it exists')
     .action(
-      action((cli, name: string, file: string, { overwrite }: { overwrite?: boolean }) =>
+      targetAction((cli, name: string, file: string, { overwrite }: { overwrite?: boolean }) =>
         cli.job('tenant-export', { name, file: path.resolve(file), overwrite }, exported),
       ),
     );
@@ -50,8 +50,8 @@ export function addTransferCommands(tenant: Command): void {
     .description("copy a tenant, to the original's server unless --server names another")
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, name: string, to: string, options: SaveOption, command: Command) => {
-        const server = command.getOptionValueSourceWithGlobals('server') === 'cli' ? cli.options.server : undefined;
+      action(async (cli, name: string, to: string, options: SaveOption) => {
+        const { server } = cli.options;
         await cli.job('tenant-clone', { name, to, server }, cloned, (login) => saveLogins(cli, options, login));
       }),
     );
@@ -63,6 +63,7 @@ export function addTransferCommands(tenant: Command): void {
     .option(...SAVE_LOGIN)
     .action(
       action(async (cli, name: string, server: string, options: SaveOption & { dropSource?: boolean }) => {
+        if (cli.options.server !== server) await requireOnServer(cli, name);
         await cli.job('tenant-move', { name, server, dropSource: options.dropSource }, moved, ({ users }) =>
           saveLogins(cli, options, users.length === 1 ? users[0] : users),
         );
