@@ -1,11 +1,27 @@
 import { randomBytes } from 'node:crypto';
 import type { AuditEvent } from '@shared/audit';
 import { errorInfo } from '@shared/errors';
+import { tenantKey } from '@shared/tenant-names';
 import { operatorName } from '@main/platform/processes';
 import type { RecordStore } from './catalog';
 import { defineCollection } from './records';
 
-export const auditRecords = defineCollection<AuditEvent>('AuditEvent');
+export const auditRecords = defineCollection<AuditEvent, 'target' | 'outcome'>(
+  'AuditEvent',
+  { target: ({ targets }) => targets?.map(tenantKey), outcome: ({ outcome }) => outcome },
+  {
+    text: ({ who, action, what, job, targets = [], details, reason }) => [
+      who,
+      action,
+      what,
+      job,
+      ...targets,
+      details,
+      reason,
+    ],
+    counted: true,
+  },
+);
 
 type Change = Pick<AuditEvent, 'action' | 'what'>;
 

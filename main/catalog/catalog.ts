@@ -3,14 +3,15 @@ import { CATALOG_LABEL } from '@shared/bookkeeping';
 import { requireKnownVersion } from '@shared/formats';
 import type { DatabaseRef } from '@shared/targets';
 import type { Connection } from '@main/neo4j/connection';
-import type { Database, Transaction } from '@main/neo4j/database';
+import type { Database } from '@main/neo4j/database';
 import { hasStatus } from '@main/neo4j/errors';
 import type { HomePaths } from '@main/platform/home';
-import { Records, type Collection, type Named } from './records';
+import { accessTo, accessWithin, defineCollection, Records, type Collection, type Named } from './records';
+import { refileRecords } from './refile';
 import type { Servers } from './servers';
 import { changeSettings, readSettings } from './settings';
 
-export const CATALOG_VERSION = 1;
+export const CATALOG_VERSION = 2;
 export const CATALOG_HEADER_ID = 'Catalog/header';
 
 /** The catalog, or one transaction on it. */
@@ -34,13 +35,7 @@ export class Catalog implements RecordStore {
 
   records<T extends Named, Key extends string>(collection: Collection<T, Key>): Records<T, Key> {
     return new Records(
-      {
-        reading: async (work) => {
-          const database = await this.database();
-          return work({ run: (cypher, parameters) => database.read(cypher, parameters) });
-        },
-        writing: async (work) => (await this.database()).transaction(work),
-      },
+      accessTo(() => this.database()),
       collection,
     );
   }
@@ -51,8 +46,7 @@ export class Catalog implements RecordStore {
       await transaction.run(`MATCH (header:${CATALOG_LABEL} {id: $id}) SET header.changedAt = timestamp()`, {
         id: CATALOG_HEADER_ID,
       });
-      const within = <R>(inner: (open: Transaction) => Promise<R>): Promise<R> => inner(transaction);
-      return work({ records: (collection) => new Records({ reading: within, writing: within }, collection) });
+      return work({ records: (collection) => new Records(accessWithin(transaction), collection) });
     });
   }
 
@@ -95,6 +89,7 @@ export class Catalog implements RecordStore {
     });
     requireKnownVersion(`The catalog on server ${wanted.server}`, header.version, CATALOG_VERSION);
     if (header.version === undefined) await initialise(database);
+    else if (header.version < CATALOG_VERSION) await upgrade(database);
     return { location: { server: wanted.server, database: database.name }, clockOffset: header.clockOffset };
   }
 }
@@ -127,4 +122,19 @@ async function initialise(database: Database): Promise<void> {
     id: CATALOG_HEADER_ID,
     document: JSON.stringify({ name: 'header', version: CATALOG_VERSION }),
   });
+}
+
+/** The version comes last, so the next process repeats an upgrade that was cut short. */
+async function upgrade(database: Database): Promise<void> {
+  const store: RecordStore = {
+    records: (collection) =>
+      new Records(
+        accessTo(() => database),
+        collection,
+      ),
+  };
+  await refileRecords(store);
+  await store
+    .records(defineCollection<Named & { version: number }>('Catalog'))
+    .update('header', (header) => ({ ...header, version: Math.max(header.version, CATALOG_VERSION) }));
 }

@@ -5,17 +5,28 @@ import type { Tenant } from '@shared/tenant';
 import { tenantKey } from '@shared/tenant-names';
 import { defineCollection } from './records';
 
-export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan'>('Tenant', {
-  name: ({ name }) => tenantKey(name),
-  database: databaseKey,
-  server: ({ server }) => server,
-  plan: ({ plan }) => plan,
-});
+export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan' | 'expiresAt'>(
+  'Tenant',
+  {
+    name: ({ name }) => tenantKey(name),
+    database: databaseKey,
+    server: ({ server }) => server,
+    plan: ({ plan }) => plan,
+    expiresAt: ({ subscription }) => subscription.expiresAt,
+  },
+  { text: ({ name, plan, state, server, database }) => [name, plan, state, server, database], counted: true },
+);
 
-export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server'>('ShardSet', {
-  database: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
-  server: ({ server, shards }) => [...new Set([server, ...shards.map((shard) => shard.server)])],
-});
+/** A set that belongs to no tenant is filed under the tenant ''. */
+export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server' | 'tenant'>(
+  'ShardSet',
+  {
+    database: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
+    server: ({ server, shards }) => [...new Set([server, ...shards.map((shard) => shard.server)])],
+    tenant: ({ tenant }) => tenant ?? '',
+  },
+  { text: ({ name, tenant }) => [name, tenant] },
+);
 
 /** Addresses only. Each operator brings the password and the CA file. */
 export const serverRecords = defineCollection<SavedServer>('Server');

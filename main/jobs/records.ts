@@ -36,7 +36,11 @@ export interface JobRecord {
   error?: ErrorInfo;
 }
 
-export const jobRecords = defineCollection<JobRecord>('Job');
+export const jobRecords = defineCollection<JobRecord, 'state'>(
+  'Job',
+  { state: ({ state }) => (isFinished(state) ? state : ['unfinished', state]) },
+  { text: ({ title, kind, name, startedBy }) => [title, kind, name, startedBy] },
+);
 /** Jobs that have ended and have not yet removed their checkpoints. */
 export const cleanUpRecords = defineCollection<{ name: string }>('JobCleanUp');
 

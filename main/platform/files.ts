@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { TextDecoder } from 'node:util';
 import { HeddleError, inputError } from '@shared/errors';
 import { jsonInteger } from '@shared/values';
 
@@ -30,8 +31,12 @@ export function explainFileError(error: unknown, file?: string): unknown {
 /** Reads a small text file as editors save it: UTF-8, or UTF-16 with a byte-order mark. */
 export async function readTextFile(file: string): Promise<string> {
   const bytes = await fs.readFile(file).catch((error: unknown) => Promise.reject(explainFileError(error, file)));
-  const mark = bytes.subarray(0, 2).toString('hex');
-  return new TextDecoder(mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8').decode(bytes);
+  return textDecoderFor(bytes).decode(bytes);
+}
+
+export function textDecoderFor(start: Buffer): TextDecoder {
+  const mark = start.subarray(0, 2).toString('hex');
+  return new TextDecoder(mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8');
 }
 
 /** Reads a YAML or JSON file. */
@@ -61,7 +66,11 @@ export async function parseDataText(file: string, text: string): Promise<unknown
 }
 
 /** A reader sees the old content or the new, never a part, even after a crash. */
-export async function writeFileAtomically(file: string, content: string | Uint8Array, mode?: number): Promise<void> {
+export async function writeFileAtomically(
+  file: string,
+  content: string | Uint8Array | AsyncIterable<string>,
+  mode?: number,
+): Promise<void> {
   const partial = `${file}.${randomUUID()}.partial`;
   try {
     await fs.mkdir(path.dirname(file), { recursive: true });

@@ -1,24 +1,19 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { CATALOG_LABEL } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import type { CatalogFileSummary } from '@shared/contract/audit';
 import { HeddleError } from '@shared/errors';
 import type { DatabaseRef } from '@shared/targets';
 import { auditRecords } from '@main/catalog/audit';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
+import { accessWithin, Records, STORE, type Named } from '@main/catalog/records';
+import { collectionOf } from '@main/catalog/refile';
 import type { JobDefinition, RunningJob } from '@main/jobs/definition';
 import { busyError } from '@main/jobs/locks';
 import { isFinished, jobRecords, stateOf } from '@main/jobs/records';
-import {
-  exportCatalog,
-  namesOf,
-  readAllRecords,
-  readCatalogFile,
-  summariseRecords,
-  type CatalogRecords,
-} from './catalog-file';
+import { CatalogFileReader, emptySummary, exportCatalog, tally, type RecordBatch } from './catalog-file';
 
 interface RestoreSpec {
   summary: CatalogFileSummary;
@@ -29,56 +24,81 @@ interface RestoreSpec {
   kept: string[];
 }
 
-/** History is only added to: a job that has gone on since the export keeps its later state. */
-const isHistory = (id: string): boolean => id.startsWith(jobRecords.kind) || id.startsWith(`${auditRecords.kind}/`);
-
-const RESTORE = `UNWIND $records AS row
-MERGE (record:${CATALOG_LABEL} {id: row.id})
-SET record.document = CASE WHEN row.isHistory THEN coalesce(record.document, row.document) ELSE row.document END`;
+/** Locks and fences say who is at work now, which a file cannot know. */
+const isSkipped = (kind: string): boolean => kind === 'JobLock' || kind === 'Fence';
+/** History and claims are only added to: a job that has gone on since the export keeps its later state. */
+const isOnlyAdded = (kind: string): boolean =>
+  kind.startsWith(jobRecords.kind) || kind === auditRecords.kind || kind === 'Claim';
 
 const replacedFile = (job: RunningJob): string => path.join(job.folder, 'catalog-before-restore.json');
 
 /** A job that is under way, or that stopped half-way through a target, was planned from the present records. */
 async function requireNoJobUnderWay({ catalog }: Context): Promise<void> {
   const now = await catalog.now();
-  for (const job of await catalog.records(jobRecords).list()) {
-    const state = stateOf(job, now);
-    if (state === 'running' || (job.keepsLocks && !isFinished(state))) throw busyError(job, state === 'running');
+  for await (const page of catalog.records(jobRecords).pages({ by: ['state', 'unfinished'] })) {
+    for (const job of page) {
+      const state = stateOf(job, now);
+      if (state === 'running' || (job.keepsLocks && !isFinished(state))) throw busyError(job, state === 'running');
+    }
   }
 }
 
-function compare(current: CatalogRecords, restored: CatalogRecords): Pick<RestoreSpec, 'overwritten' | 'kept'> {
-  const ids = [tenantRecords, shardSetRecords].flatMap((collection) =>
-    namesOf(current, collection).map((name) => `${collection.kind}/${name}`),
-  );
-  const names = (matching: string[]): string[] => [...new Set(matching.map((id) => current[id].name))];
-  return {
-    overwritten: names(ids.filter((id) => id in restored && !isDeepStrictEqual(current[id], restored[id]))),
-    kept: names(ids.filter((id) => !(id in restored))),
-  };
+/** The catalog's records of a batch's names, by name. */
+export async function storedLike({ catalog }: Context, { kind, records }: RecordBatch): Promise<Map<string, Named>> {
+  const stored = await catalog.records(collectionOf(kind)).findAll(records.map(({ name }) => name));
+  return new Map(stored.map((record) => [record.name, record]));
 }
 
-async function restore(job: RunningJob, { summary, digest }: RestoreSpec): Promise<void> {
-  const read = await readCatalogFile(summary.file);
-  if (read.digest !== digest) {
-    throw new HeddleError('file-changed', `${summary.file} has changed since this job began.`, {
-      remedy: 'Start the restore anew.',
-    });
+async function survey(context: Context, file: string): Promise<Omit<RestoreSpec, 'location'>> {
+  const [reader, summary] = [new CatalogFileReader(file), emptySummary(file)];
+  const inFile = new Map([tenantRecords, shardSetRecords].map(({ kind }) => [kind, new Set<string>()]));
+  const [overwritten, kept]: string[][] = [[], []];
+  for await (const batch of reader) {
+    tally(summary, batch.kind, batch.records.length);
+    const names = inFile.get(batch.kind);
+    if (!names) continue;
+    const stored = await storedLike(context, batch);
+    for (const record of batch.records) {
+      names.add(record.name);
+      if (!isDeepStrictEqual(stored.get(record.name) ?? record, record)) overwritten.push(record.name);
+    }
   }
-  const records = Object.entries(read.records).map(([id, record]) => ({
-    id,
-    document: JSON.stringify(record),
-    isHistory: isHistory(id),
-  }));
-  await (await job.context.catalog.database()).write(RESTORE, { records });
-  const stored = await readAllRecords(job.context);
-  const wrong = records.find(
-    ({ id }) => !(id in stored) || (!isHistory(id) && !isDeepStrictEqual(stored[id], read.records[id])),
-  );
-  if (wrong) {
-    throw new HeddleError('restore-differs', `${wrong.id} changed while it was being restored.`, {
-      remedy: 'Resume the job.',
-    });
+  for (const [kind, names] of inFile) {
+    for await (const page of context.catalog.records(collectionOf(kind)).pages()) {
+      kept.push(...page.map(({ name }) => name).filter((name) => !names.has(name)));
+    }
+  }
+  return { summary, digest: reader.digest, overwritten: unique(overwritten), kept: unique(kept) };
+}
+
+async function restore({ context, signal, progress }: RunningJob, { summary, digest }: RestoreSpec): Promise<void> {
+  const file = new CatalogFileReader(summary.file, digest);
+  // The fleet changes all at once, and only if the file is still the previewed one, which its end tells.
+  await (
+    await context.catalog.database()
+  ).transaction(async (transaction) => {
+    for await (const { kind, records } of file) {
+      signal.throwIfAborted();
+      if (isSkipped(kind) || isOnlyAdded(kind)) continue;
+      await new Records(accessWithin(transaction), collectionOf(kind)).putAll(records);
+    }
+  });
+  let done = 0;
+  for await (const batch of file) {
+    const { kind, records } = batch;
+    signal.throwIfAborted();
+    progress({ unit: 'records', done: (done += records.length), total: summary.records });
+    if (isSkipped(kind)) continue;
+    if (isOnlyAdded(kind)) await context.catalog.records(collectionOf(kind)).createAll(records);
+    const stored = await storedLike(context, batch);
+    const wrong = records.find((record) =>
+      isOnlyAdded(kind) ? !stored.has(record.name) : !isDeepStrictEqual(stored.get(record.name), record),
+    );
+    if (wrong) {
+      throw new HeddleError('restore-differs', `${kind}/${wrong.name} changed while it was being restored.`, {
+        remedy: 'Resume the job.',
+      });
+    }
   }
 }
 
@@ -89,16 +109,9 @@ export const catalogRestore: JobDefinition<
   RestoreSpec
 > = {
   async prepare(context, input) {
-    const file = path.resolve(input.file);
-    const { records, digest } = await readCatalogFile(file);
+    const surveyed = await survey(context, path.resolve(input.file));
     await requireNoJobUnderWay(context);
-    const location = await context.catalog.location();
-    return {
-      summary: summariseRecords(file, records),
-      digest,
-      location,
-      ...compare(await readAllRecords(context), records),
-    };
+    return { ...surveyed, location: await context.catalog.location() };
   },
 
   plan(_context, spec) {
@@ -118,8 +131,8 @@ export const catalogRestore: JobDefinition<
         },
         {
           id: 'restore',
-          title: `Write ${summary.records} records in one transaction, and read them back`,
-          statements: [{ ...location, cypher: RESTORE }],
+          title: `Write ${summary.records} records, all but the history in one transaction, and read them back`,
+          statements: [{ ...location, cypher: STORE }],
           run: (job) => restore(job, spec),
         },
       ],

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { serverRecords, tenantRecords } from '@main/catalog/collections';
+import { defineCollection } from '@main/catalog/records';
 import { createService } from '@main/service';
 import { failAfterStep, TestHome, useTestHome } from '../../support/test-home';
 
@@ -75,6 +76,47 @@ it('opens the catalog, the job records and the settings of format version 1', as
   await service.close();
 });
 
+it('files the records of a version 1 catalog under their keys, also when two processes open it at once', async () => {
+  const catalog = await other.context.catalog.database();
+  const filing = () => catalog.read('MATCH (n) RETURN n.id, n.of, n.keys, n.text, size(labels(n)) ORDER BY n.id');
+  const before = await filing();
+  expect(await other.context.catalog.records(tenantRecords).findBy('database', ['local/first-harbour'])).toHaveLength(
+    1,
+  );
+  // The tenants' keys stay, as after an upgrade that was cut short.
+  await catalog.write(`MATCH (n) WHERE NOT n.id =~ '~?Tenant[./].*' REMOVE n.keys, n.text, n:_HeddleRecordAuditEvent
+    WITH n WHERE n.of IS NOT NULL DELETE n`);
+  await catalog.write(`MATCH (header {id: 'Catalog/header'}) SET header.document = '{"name":"header","version":1}'`);
+  expect(await filing()).not.toEqual(before);
+
+  const services = [createService({ home: other.home }), createService({ home: other.home })];
+  await Promise.all(services.map((service) => service.context.catalog.location().finally(() => service.close())));
+  expect(await filing()).toEqual(before);
+  const [{ document }] = await catalog.read(`MATCH (header {id: 'Catalog/header'}) RETURN header.document AS document`);
+  expect(JSON.parse(document).version).toBe(2);
+});
+
+it('passes unknown kinds through a file, only adds claims, and restores no lock and no fence', async () => {
+  const records = (kind) => other.context.catalog.records(defineCollection(kind));
+  const [made, file] = [(name, more = {}) => ({ name, ...more }), path.join(other.folder, 'kinds.json')];
+  const kinds = ['Novel', 'Claim', 'Fence', 'JobLock'];
+  for (const kind of kinds) await records(kind).putAll([made('~gone'), made('~changed', { was: '"}, ' })]);
+  await other.service.call('catalog/export', { file });
+  expect(Object.keys(JSON.parse(fs.readFileSync(file, 'utf8')).records).filter((id) => id[0] === '~')).toEqual([]);
+  for (const kind of kinds) {
+    await records(kind).remove('~gone');
+    await records(kind).put(made('~changed'));
+  }
+  await other.run('catalog-restore', { file });
+  expect(await Promise.all(kinds.map((kind) => records(kind).list({ prefix: '~' })))).toEqual([
+    [made('~changed', { was: '"}, ' }), made('~gone')],
+    [made('~changed'), made('~gone')],
+    [made('~changed')],
+    [made('~changed')],
+  ]);
+  for (const kind of kinds) await records(kind).removeAll({ prefix: '~' });
+});
+
 it('refuses a newer export, home and catalog, and leaves them untouched', async () => {
   const newer = { code: 'newer-format' };
   const file = other.file('newer.json', { format: 'heddle-catalog', version: 2, records: {} });
@@ -86,7 +128,7 @@ it('refuses a newer export, home and catalog, and leaves them untouched', async 
   expect(fs.readdirSync(home)).toEqual(['settings.json']);
 
   const catalog = await other.context.catalog.database();
-  await catalog.write(`MATCH (header {id: 'Catalog/header'}) SET header.document = '{"version": 2}'`);
+  await catalog.write(`MATCH (header {id: 'Catalog/header'}) SET header.document = '{"version": 99}'`);
   const ofNewerCatalog = createService({ home: other.home });
   await expect(ofNewerCatalog.call('tenants/list', {})).rejects.toMatchObject(newer);
   await Promise.all([ofNewerHome.close(), ofNewerCatalog.close()]);
