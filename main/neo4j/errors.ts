@@ -80,6 +80,13 @@ function explainStatus(error: Neo4jError, { server, username, database }: ErrorP
         `Database ${database} on server ${server} is not online.`,
         'Start it and try again.',
       ];
+    case 'ForbiddenOnReadOnlyDatabase':
+    case 'WriteOnReadOnlyAccessDatabase':
+      return [
+        'database-read-only',
+        `Database ${database} on server ${server} is read-only.`,
+        'Make it writable and try again: a tenant with "heddle tenant read-write", another database with ALTER DATABASE.',
+      ];
     case 'DatabaseLimitReached':
       return ['database-limit', error.message, 'Raise dbms.max_databases, drop a database, or use another server.'];
     case 'UnsupportedAdministrationCommand':
