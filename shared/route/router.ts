@@ -1,3 +1,4 @@
+import { SECONDS_A_DAY } from '../conversion/calendar';
 import { Misfit, misfit, valueText, type Value } from '../conversion/values';
 import { parseInput, requireKnownVersion } from '../formats';
 import { hashSpace } from './hash';
@@ -5,7 +6,7 @@ import { routeError, type KeySpace, type Location } from './keys';
 import { listSpace } from './list';
 import { rangeSpace } from './range';
 import { ROUTE_FORMAT_VERSION, routeSchema, type Route } from './schema';
-import { timeSpace } from './time';
+import { readOverlap, timeSpace } from './time';
 
 export type { Location } from './keys';
 
@@ -17,6 +18,7 @@ export interface Router {
   locate(key: Value): Location | Misfit;
 }
 
+const LONGEST_OVERLAP_YEARS = 100;
 const EMPTY_KEY = new Misfit('the shard key is empty');
 
 function keySpaceOf(route: Route): KeySpace {
@@ -72,5 +74,21 @@ export function parseRoute(value: unknown, what = 'The route'): Route {
     const stranger = Object.keys(route[field] ?? {}).find((name) => !names.includes(name));
     if (stranger) throw routeError(`${field} names ${stranger}, and its shards are ${names.join(', ')}`);
   }
+  return route;
+}
+
+/** For a route that an operator gives. One that is stored may be older than these limits, and must still open. */
+export function parseNewRoute(value: unknown, what?: string): Route {
+  const route = parseRoute(value, what);
+  const overlap = 'overlap' in route ? String(route.overlap ?? 0) : '0';
+  if (/^P/i.test(overlap)) {
+    const { months, days, seconds } = readOverlap(overlap);
+    if (months / 12 + (days + seconds / SECONDS_A_DAY) / 365.25 <= LONGEST_OVERLAP_YEARS) return route;
+    throw routeError(
+      `overlap is ${overlap}, and the longest is P${LONGEST_OVERLAP_YEARS}Y`,
+      'Shorten it. Rows that every shard needs are imported with place: all.',
+    );
+  }
+  if (/inf|nan/i.test(overlap)) throw routeError(`overlap is ${overlap}, not a finite number`);
   return route;
 }

@@ -2,7 +2,7 @@ import type { KeyLocation, ShardSetResult } from '@shared/contract/shards';
 import { compileConverter } from '@shared/conversion/convert';
 import { Misfit } from '@shared/conversion/values';
 import { HeddleError, inputError } from '@shared/errors';
-import { compileRouter, parseRoute } from '@shared/route/router';
+import { compileRouter, parseNewRoute } from '@shared/route/router';
 import type { Route } from '@shared/route/schema';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { DatabaseRef } from '@shared/targets';
@@ -20,7 +20,7 @@ export async function loadRoute({ route, routeFile }: RouteSource): Promise<Rout
   if ((route === undefined) === (routeFile === undefined)) {
     throw inputError('invalid-input', 'A shard set needs one route.', 'Give either a route or a route file.');
   }
-  return routeFile === undefined ? parseRoute(route) : parseRoute(await readDataFile(routeFile), routeFile);
+  return routeFile === undefined ? parseNewRoute(route) : parseNewRoute(await readDataFile(routeFile), routeFile);
 }
 
 /** By its own name, or by its tenant's. */

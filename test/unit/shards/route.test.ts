@@ -239,8 +239,26 @@ describe('route files', () => {
     [{ kind: 'list', shards: { a: ['x'], b: ['x'] } }, 'listed for both a and b'],
     [{ kind: 'list', shards: { 'a-b': ['x'], A_b: ['y'] } }, 'two shards are named'],
     [{ kind: 'list', shards: { 'a`b': ['x'] } }, 'shards.a`b'],
+    [{ kind: 'list', shards: { a: ['x'], ['__proto__']: ['y'] } }, 'shards.__proto__'],
     [{ kind: 'list', shards: {}, reference: 'shared' }, 'no shard that takes keys'],
   ])('%j is refused', (route, message) => expect(() => parseRoute(route)).toThrow(message));
+
+  test.each([
+    { ...year2013, overlap: 'P999999999Y' },
+    { ...year2013, overlap: 'P100Y1D' },
+    { kind: 'range', type: 'date', overlap: 'PT900000H', shards: { old: { until: '2013-01-31' }, new: {} } },
+    { kind: 'range', type: 'float', overlap: 'Infinity', shards: { low: { until: 1 }, high: {} } },
+  ])('the overlap $overlap is refused in a new route, and opens in a stored one', async (route) => {
+    await expect(loadRoute({ route })).rejects.toMatchObject({
+      code: 'invalid-route',
+      message: expect.stringMatching(/the longest is P100Y|not a finite number/),
+    });
+    expect(createRouter(route).shards.length).toBeGreaterThan(1);
+  });
+
+  test('an overlap of a hundred years is allowed', async () => {
+    expect(await loadRoute({ route: { ...year2013, overlap: 'P100Y' } })).toMatchObject({ overlap: 'P100Y' });
+  });
 
   test('a file of format version 1 opens', async () => {
     const route = await loadRoute({ routeFile: 'test/fixtures/formats/route-1.yaml' });
