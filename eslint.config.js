@@ -22,4 +22,15 @@ export default typescript.config(
     files: ['shared/**', 'main/**', 'renderer/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    // These schemas hold names that users choose.
+    files: ['shared/{mapping,route,schema}/**', 'shared/contract/{csv,explore,imports,schema,shards}.ts'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        { object: 'z', property: 'record', message: 'It drops the key __proto__. Use recordOf.' },
+        { object: 'z', property: 'json', message: 'It drops the key __proto__. Use jsonValue.' },
+      ],
+    },
+  },
 );

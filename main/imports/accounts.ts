@@ -1,5 +1,5 @@
 import type { PreparedSource } from '@shared/csv/source';
-import { HeddleError } from '@shared/errors';
+import { errorInfo, HeddleError } from '@shared/errors';
 import type { ImportResult, SourceCounts } from '@shared/imports';
 import type { RejectedRow } from '@main/sources/csv/rejects-format';
 import type { RunningJob } from '@main/jobs/definition';
@@ -8,6 +8,7 @@ import type { ImportSpec } from './spec';
 import { Tally } from './tally';
 
 const COUNTS = 'counts';
+const STOPPED_AT_LIMIT = 'stopped-at-reject-limit';
 
 export type ImportCounts = Pick<ImportResult, 'sources' | 'shards'>;
 
@@ -18,15 +19,18 @@ export function recallCounts(job: RunningJob): ImportCounts {
 /** Accounts for every row of one run: it counts them, files the rejected ones and reports progress. */
 export class Accounts {
   readonly tally: Tally;
+  private readonly maxRejects: number;
   private counts!: SourceCounts;
   private rejects!: RejectsFile;
   private refusals = new Map<number, string>();
 
   constructor(
     private readonly job: RunningJob,
-    private readonly spec: ImportSpec,
+    spec: ImportSpec,
   ) {
     this.tally = new Tally(spec);
+    // The limit asks the operator once. To resume after that is to accept the rejects.
+    this.maxRejects = job.recall(STOPPED_AT_LIMIT) ? Infinity : (spec.maxRejects ?? Infinity);
   }
 
   /** Runs `work`, which reads one source. Whatever was rejected until it ends or fails is in the file afterwards. */
@@ -45,6 +49,7 @@ export class Accounts {
       this.check();
     } catch (error) {
       await close().catch(() => undefined);
+      if (errorInfo(error).code === 'too-many-rejects') await this.job.remember(STOPPED_AT_LIMIT, true);
       throw error;
     }
     await close();
@@ -78,12 +83,13 @@ export class Accounts {
 
   /** Reports progress, and stops the job if more rows are rejected than it allows. */
   check(): void {
-    const { maxRejects = Infinity } = this.spec;
+    const { maxRejects } = this;
     this.job.progress(this.tally.progress());
     if (this.tally.rejected <= maxRejects) return;
     const message = `More than ${maxRejects} rows were rejected, so the import stopped. They are in ${this.rejects.path}.`;
     throw new HeddleError('too-many-rejects', message, {
-      remedy: 'Correct the rows or raise the limit, and import again. The rows that were written stay.',
+      remedy:
+        'Resume the job to load the rest with no limit, or correct the rows and import again. The rows that were written stay.',
     });
   }
 

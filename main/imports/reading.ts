@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { FilesAndTarget } from '@shared/contract/imports';
+import { cypherName } from '@shared/cypher';
 import { inputError } from '@shared/errors';
 import { parseMapping } from '@shared/mapping/parse';
 import { filesOf, type Mapping, type SourceMapping } from '@shared/mapping/schema';
@@ -68,11 +69,32 @@ async function requireOneDatabase(context: Context, { kind, entry, name }: Targe
   }
 }
 
+async function requireWritable(context: Context, { tenant, databases }: Target): Promise<void> {
+  const statuses = await Promise.all(
+    databases.map(async ({ server, database }) => (await context.servers.connect(server)).findDatabase(database)),
+  );
+  const closed = databases.find((_, index) => statuses[index]?.readOnly);
+  if (!closed) return;
+  throw inputError(
+    'database-read-only',
+    `${tenant ? `Tenant ${tenant.name}` : `Database ${closed.database}`} is read-only, so nothing was imported.`,
+    tenant
+      ? `Make it writable on its page, or with "heddle tenant read-write ${tenant.name}".`
+      : `Run "ALTER DATABASE ${cypherName(closed.database)} SET ACCESS READ WRITE" on server ${closed.server}.`,
+  );
+}
+
 /** Opens the files and the target, and refuses what does not fit. It changes nothing. */
-export async function prepareReading(context: Context, input: FilesAndTarget, access: Access): Promise<Reading> {
+export async function prepareReading(
+  context: Context,
+  input: FilesAndTarget,
+  access: Access,
+  purpose: 'import' | 'verify' = 'import',
+): Promise<Reading> {
   const given = await mappingOf(input);
   const target = await resolveTarget(context, input.target, input.server);
   await requireOneDatabase(context, target);
+  if (purpose === 'import') await requireWritable(context, target);
   const set = isSharded(target) ? target.shardSet : undefined;
   const mapping = set ? given : withSources(given, (source) => ({ ...source, shardBy: undefined, place: undefined }));
   const { names, looksAhead } = orderSources(mapping, set !== undefined);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Inspection, SourcePreview } from '../csv/profile';
+import { recordOf } from '../dictionaries';
 import { mappingSchema, sourceSchema, type Mapping } from '../mapping/schema';
 import type { Suggestion } from '../mapping/suggest';
 import { call, filePath } from './define';
@@ -12,7 +13,7 @@ const inlineSource = sourceSchema.extend({
 });
 
 /** A mapping that is passed as data. Its files count as paths that the operator must have picked. */
-export const inlineMapping = mappingSchema.extend({ sources: z.record(z.string().min(1), inlineSource) });
+export const inlineMapping = mappingSchema.extend({ sources: recordOf(z.string().min(1), inlineSource) });
 
 export const csvCalls = {
   /** The dialect and profile of a source, and its first rows converted to the detected types. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { VALUE_TYPES } from '../conversion/values';
+import { jsonValue, recordOf } from '../dictionaries';
 import {
   FILTER_OPERATORS,
   type EntityDetail,
@@ -19,7 +20,7 @@ const entity = { kind: z.enum(['node', 'relationship']), id: name };
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 
 /** A plain value takes its type from the model, or else from JSON. Null removes the property. */
-export const propertyChanges = z.record(
+export const propertyChanges = recordOf(
   name,
   z.union([z.null(), scalar, z.array(scalar), z.strictObject({ type: z.enum(VALUE_TYPES), text: z.string() })]),
 );
@@ -28,7 +29,7 @@ const query = z.object({
   ...targetFields,
   cypher: z.string().trim().min(1),
   /** A whole number is sent as an INTEGER. */
-  parameters: z.record(z.string(), z.json()).default({}),
+  parameters: recordOf(z.string(), jsonValue).default({}),
 });
 
 export const nodeQuery = z.object({

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordOf } from '../dictionaries';
 import { ENGINES, type ImportDetails, type ImportResult, type RejectedRows, type VerifyResult } from '../imports';
 import { inlineMapping } from './csv';
 import { call, filePath, job } from './define';
@@ -23,7 +24,7 @@ const filesAndTarget = z.object({
   mapping: z.union([filePath, inlineMapping]).optional(),
   admin: adminFiles.optional(),
   /** Other files for the mapping's sources, by the source's name. */
-  files: z.record(name, z.array(filePath).min(1)).default({}),
+  files: recordOf(name, z.array(filePath).min(1)).default({}),
   target: name,
   /** Where to look for a plain database. */
   server: name.optional(),

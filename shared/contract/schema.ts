@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordOf } from '../dictionaries';
 import { definitionSchema, type Entity, type StoredDefinition } from '../schema/definitions';
 import type { Difference, Drift, NamedDatabase, UnreadDatabase } from '../schema/drift';
 import type { SchemaFile } from '../schema/file';
@@ -132,7 +133,7 @@ export const schemaJobs = {
       /** Writes the history without running anything, for databases that have the changes already. */
       recordOnly: z.boolean().default(false),
       transactionPerStatement: z.boolean().default(false),
-      placeholders: z.record(name, z.string()).default({}),
+      placeholders: recordOf(name, z.string()).default({}),
     }),
   ).returns<RolloutResult>(),
   /** `retry` and `skip` settle a statement that may have run in part. */

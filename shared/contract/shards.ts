@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordOf } from '../dictionaries';
 import type { ErrorInfo } from '../errors';
 import type { Route } from '../route/schema';
 import type { Shard, ShardSet } from '../shard-set';
@@ -14,7 +15,7 @@ const remoteAccess = { plaintext: z.boolean().optional(), remoteWrites: z.boolea
 /** What the operator says about data that no import wrote. */
 const dataHints = z.object({
   /** By label or type, the property that holds the shard key. `@from` and `@to` make a type follow that end. */
-  shardKeys: z.record(name, name).optional(),
+  shardKeys: recordOf(name, name).optional(),
   /** Labels whose nodes every shard has. */
   everywhere: z.array(name).optional(),
 });

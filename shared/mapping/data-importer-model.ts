@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordOf } from '../dictionaries';
 import { inputError } from '../errors';
 import { parseInput } from '../formats';
 
@@ -50,7 +51,7 @@ const table = {
   propertyMappings: list(z.object({ property: reference, fieldName: text.optional() })),
 };
 const oneColumn = z.object({ fieldName: text.optional() }).nullish();
-const columnsByProperty = z.record(text, text).nullish();
+const columnsByProperty = recordOf(text, text).nullish();
 
 const currentFormat = z.object({
   graphSchemaRepresentation: z.object({
@@ -152,7 +153,7 @@ const earlyTable = { fileSchema: text.default(''), mappings: fields };
 
 const earlyFormat = z.object({
   graphModel: z.object({
-    nodeSchemas: z.record(
+    nodeSchemas: recordOf(
       text,
       z.object({
         label: text,
@@ -161,14 +162,14 @@ const earlyFormat = z.object({
         key: z.object({ properties: list(text) }),
       }),
     ),
-    relationshipSchemas: z.record(
+    relationshipSchemas: recordOf(
       text,
       z.object({ type: text, sourceNodeSchema: text, targetNodeSchema: text, properties: earlyProperties }),
     ),
   }),
   mappingModel: z.object({
-    nodeMappings: z.record(text, z.object({ ...earlyTable, nodeSchema: text })),
-    relationshipMappings: z.record(
+    nodeMappings: recordOf(text, z.object({ ...earlyTable, nodeSchema: text })),
+    relationshipMappings: recordOf(
       text,
       z.object({ ...earlyTable, relationshipSchema: text, sourceMappings: fields, targetMappings: fields }),
     ),

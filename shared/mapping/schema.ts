@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { VALUE_TYPES } from '../conversion/values';
 import { readOptionsSchema } from '../csv/options';
+import { recordOf } from '../dictionaries';
 
 export const MAPPING_VERSION = 1;
 
@@ -28,7 +29,7 @@ const valueFields = z.strictObject({
 });
 
 const value = z.union([column, valueFields]).meta({ id: 'value' });
-const values = z.record(name, value);
+const values = recordOf(name, value);
 
 const computedName = z.strictObject({
   column: column.optional(),
@@ -77,9 +78,9 @@ const relationship = z.strictObject({
 export const mappingSchema = z.strictObject({
   $schema: z.string().optional(),
   version: z.literal(MAPPING_VERSION).default(MAPPING_VERSION),
-  sources: z.record(name, sourceSchema),
-  nodes: z.record(name, node).default({}),
-  relationships: z.record(name, relationship).default({}),
+  sources: recordOf(name, sourceSchema),
+  nodes: recordOf(name, node).default({}),
+  relationships: recordOf(name, relationship).default({}),
 });
 
 export type Mapping = z.output<typeof mappingSchema>;

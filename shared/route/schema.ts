@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordOf } from '../dictionaries';
 
 export const ROUTE_FORMAT_VERSION = 1;
 export const MAX_SHARDS = 4096;
@@ -13,8 +14,7 @@ const shardName = z
 const key = z.union([z.string(), z.number(), z.boolean()]);
 const keyType = z.enum(KEY_TYPES);
 const day = z.union([z.string(), z.int()]);
-const pinned = z
-  .record(shardName, z.array(key).min(1))
+const pinned = recordOf(shardName, z.array(key).min(1))
   .optional()
   .describe('Keys that have a shard of their own, by shard.');
 
@@ -30,11 +30,10 @@ const common = {
 
 const placement = {
   reference: shardName.optional().describe('A further shard, for shared data.'),
-  servers: z
-    .record(shardName, z.string().min(1))
+  servers: recordOf(shardName, z.string().min(1))
     .optional()
     .describe('The saved server of each shard that is elsewhere.'),
-  topology: z.record(shardName, topology).optional().describe('How many cluster members host each shard.'),
+  topology: recordOf(shardName, topology).optional().describe('How many cluster members host each shard.'),
 };
 
 const timeRoute = z.strictObject({
@@ -53,8 +52,7 @@ const hashRoute = z.strictObject({
   kind: z.literal('hash'),
   shards: z.int().min(1).max(MAX_SHARDS),
   type: keyType.optional().describe('Keys are converted to this type before they are hashed.'),
-  slots: z
-    .record(shardName, z.array(z.tuple([z.int().min(0), z.int().min(0)])))
+  slots: recordOf(shardName, z.array(z.tuple([z.int().min(0), z.int().min(0)])))
     .optional()
     .describe("Each shard's slots, as [first, last] pairs. Heddle writes this when the number of shards changes."),
   pinned,
@@ -70,7 +68,7 @@ const rangeRoute = z.strictObject({
   ...common,
   kind: z.literal('range'),
   type: keyType,
-  shards: z.record(shardName, bounds.nullable()),
+  shards: recordOf(shardName, bounds.nullable()),
   overlap: z
     .union([z.string(), z.number()])
     .optional()
@@ -83,7 +81,7 @@ const listRoute = z.strictObject({
   ...common,
   kind: z.literal('list'),
   type: keyType.optional().describe('Keys are converted to this type before they are compared.'),
-  shards: z.record(shardName, z.array(key)),
+  shards: recordOf(shardName, z.array(key)),
   otherwise: shardName.optional().describe('The shard for every other key.'),
   ...placement,
 });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { recordOf } from '../dictionaries';
 
 export const INDEX_KINDS = ['range', 'text', 'point', 'fulltext', 'vector', 'lookup'] as const;
 export const CONSTRAINT_KINDS = ['unique', 'key', 'exists', 'type'] as const;
@@ -30,8 +31,7 @@ const fields = z.strictObject({
   entity: z.enum(['node', 'relationship']).default('node'),
   for: names.describe('The label or relationship type. A full-text index takes a list, a lookup index none.'),
   properties: names,
-  options: z
-    .record(name, z.union([z.string(), z.number(), z.boolean(), z.array(z.number())]))
+  options: recordOf(name, z.union([z.string(), z.number(), z.boolean(), z.array(z.number())]))
     .optional()
     .describe("Neo4j's indexConfig, such as vector.dimensions or fulltext.analyzer."),
   // It is written into the statement as it is, so it may hold nothing but a type's words.

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { isHiddenProperty } from '../bookkeeping';
+import { recordOf } from '../dictionaries';
 import type { JsonMap, JsonNode, JsonRelationship } from '../values';
 import { own, type Model, type PropertyModels } from './model';
 
 export const LENS_VERSION = 1;
 
 const name = z.string().min(1);
-const exposed = z.record(name, z.array(name)).default({});
+const exposed = recordOf(name, z.array(name)).default({});
 
 export const lensSchema = z.strictObject({
   version: z.literal(LENS_VERSION).default(LENS_VERSION),

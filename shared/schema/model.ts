@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { VALUE_TYPES } from '../conversion/values';
+import { recordOf } from '../dictionaries';
 
 export const PROPERTY_TYPES = [...VALUE_TYPES, 'any'] as const;
 export type PropertyType = (typeof PROPERTY_TYPES)[number];
@@ -7,9 +8,10 @@ export type PropertyType = (typeof PROPERTY_TYPES)[number];
 const name = z.string().min(1);
 const description = z.string().optional();
 
-const properties = z
-  .record(name, z.strictObject({ type: z.enum(PROPERTY_TYPES), required: z.boolean().optional(), description }))
-  .default({});
+const properties = recordOf(
+  name,
+  z.strictObject({ type: z.enum(PROPERTY_TYPES), required: z.boolean().optional(), description }),
+).default({});
 
 export const nodeModel = z.strictObject({ description, properties });
 
@@ -25,8 +27,8 @@ export const relationshipModel = z.strictObject({
 export const modelSchema = z
   .strictObject({
     strict: z.boolean().optional().describe('Labels, types and properties that are not listed break the model.'),
-    nodes: z.record(name, nodeModel).default({}).describe('By label.'),
-    relationships: z.record(name, relationshipModel).default({}).describe('By relationship type.'),
+    nodes: recordOf(name, nodeModel).default({}).describe('By label.'),
+    relationships: recordOf(name, relationshipModel).default({}).describe('By relationship type.'),
   })
   .superRefine(({ nodes, relationships }, context) => {
     for (const [type, { ends }] of Object.entries(relationships)) {

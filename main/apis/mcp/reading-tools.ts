@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { nodeQuery } from '@shared/contract/explore';
+import { recordOf } from '@shared/dictionaries';
 import { searchOptions } from '@shared/embeddings/search';
 import { definitionText } from '@shared/schema/definitions';
 import { modelThrough } from '@shared/schema/lens';
@@ -54,7 +55,7 @@ export const READING_TOOLS = [
     bypassesLens: true,
     input: z.object({
       cypher: z.string().min(1),
-      parameters: z.record(z.string(), z.unknown()).default({}),
+      parameters: recordOf(z.string(), z.unknown()).default({}),
       limit: limit(100).describe('The most rows to return.'),
     }),
     run: (view, input, signal) => runQuery(view, { ...input, signal }),

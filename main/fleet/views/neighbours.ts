@@ -36,7 +36,7 @@ function identityOf({ target }: View, { labels, properties }: Node): Identity | 
   const names = placed ? placements[placed].key : standInKey.sort();
   if (!label || names.length === 0) return undefined;
   const pattern = `(n:${quoteName(label)} {${names.map((name, index) => `${quoteName(name)}: key[${index}]`).join(', ')}})`;
-  const key = names.map((name) => properties[name]);
+  const key = names.map((name) => own(properties, name));
   return { pattern, key, text: pattern + JSON.stringify(toJson(key)) };
 }
 

@@ -1,4 +1,5 @@
 import { SHARD_KEY_PROPERTY } from '@shared/bookkeeping';
+import { bareRecord } from '@shared/dictionaries';
 import { inputError } from '@shared/errors';
 import type { Field, RowLayout } from '@shared/mapping/layout';
 import type { SourceMapping } from '@shared/mapping/schema';
@@ -25,10 +26,8 @@ export class PlacementBook {
   readonly placements: Placements;
 
   constructor(known?: Placements) {
-    // Names from a file must not meet the members of a prototype.
-    const copy = <T>(record?: Record<string, T>): Record<string, T> =>
-      Object.assign(Object.create(null), structuredClone(record));
-    this.placements = { ...known, nodes: copy(known?.nodes), relationships: copy(known?.relationships) };
+    const copy = structuredClone(known);
+    this.placements = { ...copy, nodes: bareRecord(copy?.nodes), relationships: bareRecord(copy?.relationships) };
   }
 
   /** Gives the field that the node needs besides its own, where none of those is the recorded shard key. */

@@ -1,4 +1,5 @@
 import { valueToJson, type Value } from '@shared/conversion/values';
+import { bareRecord } from '@shared/dictionaries';
 import type { Difference, EntityCounts, VerifyResult } from '@shared/imports';
 import type { JsonMap } from '@shared/values';
 import { mapToJson } from '@main/neo4j/values';
@@ -175,12 +176,15 @@ function differences(
     addTyped(identity, value);
     return identity.end().toString();
   };
-  const expected: JsonMap = {};
+  const expected: JsonMap = bareRecord();
   for (const { property, slot } of shownFields(shape.properties)) {
     if (hashOf(values[slot]) !== hashOf(fromStored(stored[property]))) expected[property] = valueToJson(values[slot]);
   }
   const labels = shape.kind === 'node' ? shape.labels : [];
   if (!labels.every((label) => (stored['(labels)'] as string[]).includes(label))) expected['(labels)'] = labels;
   if (isCopy !== stored['(copy)']) expected['(copy)'] = isCopy;
-  return { expected, found: mapToJson(Object.fromEntries(Object.keys(expected).map((name) => [name, stored[name]]))) };
+  return {
+    expected: { ...expected },
+    found: mapToJson(Object.fromEntries(Object.keys(expected).map((name) => [name, stored[name]]))),
+  };
 }

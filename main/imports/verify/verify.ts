@@ -61,6 +61,6 @@ async function compare(
 /** Compares what an import of the files would leave with what the target holds. It changes nothing. */
 export function verifyImport(context: Context, input: FilesAndTarget, options: PrepareOptions): Promise<VerifyResult> {
   return withTemporaryAccess(options.signal, async (access) =>
-    compare(context, await prepareReading(context, input, access), options),
+    compare(context, await prepareReading(context, input, access, 'verify'), options),
   );
 }

@@ -1,4 +1,5 @@
 import { COPY_LABEL, ID_PROPERTY, SHARD_KEY_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { own } from '@shared/schema/model';
 import type { NodePlacement, Placements, RelationshipPlacement } from '@shared/shard-set';
 import type { Identity, Kind, Properties } from './entities';
 
@@ -39,7 +40,7 @@ export function keyOf({ key }: Pick<NodePlacement, 'key'>): string[] {
 const UNKNOWN: Kind = { is: 'unknown' };
 
 function identify(label: string | undefined, key: string[], properties: Properties): Identity | undefined {
-  const values = key.map((property) => properties[property]);
+  const values = key.map((property) => own(properties, property));
   return label === undefined || values.some((value) => value == null) ? undefined : { label, key, values };
 }
 
@@ -81,7 +82,7 @@ export class Classifier {
   node(labels: string[], properties: Properties): NodeKind {
     const [label, rule] =
       this.nodeRules.find(
-        ([name, { key }]) => labels.includes(name) && key.every((part) => properties[part] != null),
+        ([name, { key }]) => labels.includes(name) && key.every((part) => own(properties, part) != null),
       ) ?? [];
     const identity = rule && identify(label, keyOf(rule), properties);
     const name = label ?? ownLabels(labels)[0];
@@ -92,7 +93,7 @@ export class Classifier {
       return { kind: { is: 'stand-in' }, name, identity: identity ?? byEverything(name) };
     }
     if (rule) {
-      const key = properties[SHARD_KEY_PROPERTY] ?? (rule.shardKey && properties[rule.shardKey.property]);
+      const key = properties[SHARD_KEY_PROPERTY] ?? (rule.shardKey && own(properties, rule.shardKey.property));
       return { kind: rule.place === 'route' ? (keyed(key) ?? UNKNOWN) : { is: rule.place }, name, identity };
     }
     const common = this.commonLabels.find((candidate) => labels.includes(candidate));
@@ -123,8 +124,8 @@ export class Classifier {
 
     const { on = 'self', property = SHARD_KEY_PROPERTY } = rule?.shardKey ?? {};
     const holder = on === 'self' ? properties : ends[on].kind.is === 'stand-in' ? {} : ends[on].properties;
-    const own = keyed(properties[SHARD_KEY_PROPERTY] ?? holder[property]);
-    if (own) return own;
+    const byKey = keyed(properties[SHARD_KEY_PROPERTY] ?? own(holder, property));
+    if (byKey) return byKey;
 
     const { kind } = on === 'to' || isEverywhere(from) ? to : from;
     if (kind.is === 'stand-in') return UNKNOWN;

@@ -2,8 +2,10 @@ import neo4j from 'neo4j-driver';
 import { isHiddenLabel, SHARD_KEY_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
 import type { DataHints } from '@shared/contract/shards';
 import { quoteName, splitStatements } from '@shared/cypher';
+import { bareRecord } from '@shared/dictionaries';
 import { inputError } from '@shared/errors';
 import { constraintSchema, isConstraint, type Definition } from '@shared/schema/definitions';
+import { own } from '@shared/schema/model';
 import { slotOf } from '@shared/schema/sameness';
 import type { Placements, Shard, ShardSet } from '@shared/shard-set';
 import { tenantRecords } from '@main/catalog/collections';
@@ -103,7 +105,7 @@ async function applyHints(
     );
   }
   for (const label of everywhere) {
-    if (!Object.hasOwn(placements.nodes, label)) placements.nodes[label] = { key: [], place: 'all' };
+    placements.nodes[label] ??= { key: [], place: 'all' };
     if (placements.nodes[label].place === 'all') continue;
     throw inputError(
       'placed-otherwise',
@@ -113,7 +115,7 @@ async function applyHints(
   }
   for (const [name, property] of Object.entries(shardKeys)) {
     if (isLabel(name)) {
-      const known = Object.hasOwn(placements.nodes, name) ? placements.nodes[name] : undefined;
+      const known = own(placements.nodes, name);
       if (known?.shardKey && known.shardKey.property !== property) followNewKey(placements, known.shardKey.property);
       const key = known?.key ?? (await keyFromConstraint(contents, name));
       placements.nodes[name] = { key, place: 'route', shardKey: { property } };
@@ -132,7 +134,8 @@ export async function learnRules(
   hints: DataHints = {},
   shards = set.shards,
 ): Promise<DataRules> {
-  const placements = structuredClone(set.placements ?? { nodes: {}, relationships: {} });
+  const known = structuredClone(set.placements);
+  const placements = { ...known, nodes: bareRecord(known?.nodes), relationships: bareRecord(known?.relationships) };
   const contents: Contents[] = [];
   for (const shard of shards) contents.push(await contentsOf(context, shard, Object.keys(placements.nodes)));
   await applyHints(placements, contents, hints);
@@ -146,7 +149,7 @@ export async function learnRules(
   const routedTypes = Object.entries(placements.relationships).flatMap(([type, { place }]) =>
     place === 'all' ? [] : [type],
   );
-  const common: DataRules['common'] = {};
+  const common: DataRules['common'] = bareRecord();
   for (const [label, { place, key }] of Object.entries(placements.nodes)) {
     if (place === 'all' && key.length === 0) common[label] = await keyFromConstraint(contents, label);
   }

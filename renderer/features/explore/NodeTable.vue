@@ -10,6 +10,7 @@ import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
 import type { NodeQuery } from '@shared/contract/explore';
 import { FILTER_OPERATORS } from '@shared/explore';
+import { own } from '@shared/schema/model';
 import { displayText, type JsonNode } from '@shared/values';
 import { NButton, NInput, NSelect } from 'naive-ui';
 import { computed, reactive, ref, shallowRef, watch } from 'vue';
@@ -52,7 +53,7 @@ const columns = computed(() =>
     key: String(index),
     title: name || 'Node',
     sortable: false,
-    value: (node) => (name ? displayText(node.properties[name] ?? null).slice(0, 200) : node.elementId),
+    value: (node) => (name ? displayText(own(node.properties, name) ?? null).slice(0, 200) : node.elementId),
   })),
 );
 

@@ -180,6 +180,52 @@ describe('into one database', () => {
     expect(await column('MATCH (item:Item) RETURN item.id ORDER BY item.size')).toEqual(['=1+1', 'b', 'c']);
   });
 
+  test('a job that its reject limit stopped loads the rest when it is resumed, as its remedy says', async () => {
+    const rows = Array.from({ length: 40 }, (_, index) => `${index},${index % 10 === 0 ? 'big' : index}\n`);
+    const mapping = nodesOf('Crate', `id,size\n${rows.join('')}`, { size: integer('size') });
+    const { job, error, actions } = await heddle.service.runJob('import', { mapping, target, maxRejects: 2 });
+    expect([error.remedy, actions]).toEqual([expect.stringMatching(/^Resume/), expect.arrayContaining(['resume'])]);
+    const { state, result } = await heddle.service.resumeJob(job);
+    expect([state, result?.sources.rows]).toMatchObject(['done', { read: 40, written: 36, rejected: 4 }]);
+    expect(await column('MATCH (crate:Crate) RETURN count(crate)')).toEqual([36n]);
+  });
+
+  test('a read-only database is refused before anything starts, and the remedy opens it', async () => {
+    const { system } = await heddle.context.servers.connect('local');
+    const input = { mapping: nodesOf('Late', 'id,name\n1,a\n'), target };
+    await system.run('ALTER DATABASE $target SET ACCESS READ ONLY WAIT', { target });
+    const refusal = await heddle.service.previewJob('import', input).catch((error) => error);
+    const verified = await heddle.service.call('imports/verify', input).catch((error) => error);
+    await system.run(/"(.+)"/.exec(refusal.remedy)?.[1] ?? `ALTER DATABASE ${target} SET ACCESS READ WRITE`);
+    expect(refusal).toMatchObject({ code: 'database-read-only', badInput: true });
+    expect(verified.missing.nodes).toBe(1);
+    expect(await load(input.mapping)).toMatchObject({ written: 1 });
+  });
+
+  test('names that every JavaScript object has are imported, verified and queried like any other', async () => {
+    const file = heddle.file(
+      'members.yaml',
+      `sources: { __proto__: { file: ${JSON.stringify(csv('constructor,__proto__\na,x\n'))} } }
+nodes:
+  __proto__: { source: __proto__, label: __proto__, key: { constructor: constructor }, properties: { __proto__: __proto__ } }`,
+    );
+    await heddle.run('import', { mapping: file, target });
+    const { json } = await heddle.cli([
+      ...['query', target, 'MATCH (n:__proto__) RETURN properties(n) AS __proto__, $__proto__ AS constructor'],
+      ...['--param', '__proto__={"__proto__": 1}'],
+    ]);
+    expect(json.columns).toEqual(['__proto__', 'constructor']);
+    expect(json.rows[0].map((map) => Object.entries(map).sort().join(' '))).toEqual([
+      '__proto__,x constructor,a',
+      '__proto__,1',
+    ]);
+    await database.write("MATCH (n:__proto__) SET n.__proto__ = 'y'");
+    const { examples } = await heddle.service.call('imports/verify', { mapping: file, target });
+    expect(JSON.stringify(examples.map(({ expected, found }) => [expected, found]))).toBe(
+      '[[{"__proto__":"x"},{"__proto__":"y"}]]',
+    );
+  });
+
   test('a URL is read, and neither its secret nor its copy is kept', async () => {
     const server = http.createServer((_request, response) => response.end('id,name\n1,far\n')).listen(0, '127.0.0.1');
     await once(server, 'listening');

@@ -138,6 +138,14 @@ test('read-only refuses writes, and a stopped tenant spoils neither the list nor
   const set = async (mode) => (await heddle.run('tenant-set-mode', { name, mode })).health;
   expect(await set('read-only')).toBe('read-only');
   expect(await tryAs(heddle, owner, 'CREATE (:Seed)')).toMatch(/ReadOnly/);
+  const mapping = {
+    sources: { rows: { file: heddle.file('seeds.csv', 'id\n1\n') } },
+    nodes: { seed: { source: 'rows', label: 'Seed', key: { id: 'id' } } },
+  };
+  await expect(heddle.run('import', { mapping, target: name })).rejects.toMatchObject({
+    code: 'database-read-only',
+    remedy: expect.stringContaining(`heddle tenant read-write ${name}`),
+  });
   expect(await set('read-write')).toBe('online');
   expect(await set('stop')).toBe('stopped');
   const { tenants } = await heddle.service.call('tenants/list', { sizes: true });
