@@ -2,8 +2,14 @@ import { envFileText } from './env-file';
 import { spreadsheetText } from './spreadsheet';
 import type { TenantLogin } from './tenant';
 
-export function loginEnvText({ uri, user, password = '', database }: TenantLogin): string {
-  return envFileText({ NEO4J_URI: uri, NEO4J_USERNAME: user, NEO4J_PASSWORD: password, NEO4J_DATABASE: database });
+/** The first login has the usual names. Those of the second end in `_2`, and so on. */
+export function loginEnvText(...logins: TenantLogin[]): string {
+  const blocks = logins.map(({ uri, user, password = '', database }, index) => {
+    const end = index === 0 ? '' : `_${index + 1}`;
+    const values = Object.entries({ URI: uri, USERNAME: user, PASSWORD: password, DATABASE: database });
+    return envFileText(Object.fromEntries(values.map(([name, value]) => [`NEO4J_${name}${end}`, value])));
+  });
+  return blocks.join('\n');
 }
 
 export function loginsCsvText(logins: TenantLogin[]): string {

@@ -1,4 +1,5 @@
 import { Keychain } from '@main/platform/keychain';
+import { readPasswordFile } from '@main/platform/password-file';
 
 export type AskPassword = (question: string) => Promise<string | undefined>;
 
@@ -7,16 +8,19 @@ export class Secrets {
   private readonly keychain: Keychain;
 
   constructor(
-    home: string,
+    private readonly home: string,
     readonly session: Record<string, string>,
     private readonly ask?: AskPassword,
   ) {
     this.keychain = new Keychain(home);
   }
 
-  /** Looks in memory, the environment `variable` and the keychain, in that order. */
+  /** Looks in memory, the environment `variable`, the password file and the keychain, in that order. */
   async find(account: string, variable: string): Promise<string | undefined> {
-    return this.session[account] ?? (process.env[variable] || (await this.keychain.read(account)));
+    return (
+      this.session[account] ??
+      (process.env[variable] || (await readPasswordFile(this.home))[variable] || this.keychain.read(account))
+    );
   }
 
   /** Like `find`, and then asks the operator where there is one to ask. */

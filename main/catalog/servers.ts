@@ -84,7 +84,7 @@ export class Servers {
     throw inputError(
       'password-needed',
       `The password of server ${name} is not in a keychain.`,
-      `Set ${variable}, or enter it on the Servers page.`,
+      `Set ${variable} in the environment or the password file, or enter it on the Servers page.`,
     );
   }
 

@@ -4,9 +4,11 @@ import type { Confirmation, JobOutcome } from '@shared/jobs';
 import type { CallOptions, RunOptions } from '@shared/service';
 import { defaultHome } from '@main/platform/home';
 import type { OpenService } from '@main/service';
+import { loginsText, rememberLoginFile, saveLogins, type Logins } from './logins';
+import { previewText } from './preview-text';
 import { ProgressDisplay } from './progress-display';
 import { ask, askSecret, canAsk } from './prompts';
-import { previewText, printable } from './text';
+import { paragraphs, printable } from './text';
 
 export const EXIT = { done: 0, failed: 1, badInput: 2, differences: 3 } as const;
 
@@ -15,6 +17,9 @@ export interface GlobalOptions {
   json?: boolean;
   dryRun?: boolean;
   yes?: boolean;
+  statements?: boolean;
+  /** Only commands that hand out logins have it. */
+  saveLogin?: string;
 }
 
 /** How a result is shown without `--json`, and whether it means exit status 3. */
@@ -23,10 +28,12 @@ export interface Presentation<Result> {
   hasDifferences?(result: Result): boolean;
   /** Warnings, which go to standard error with or without `--json`. */
   notices?(result: Result): string[];
+  /** Those that a job hands out. They follow the text, and are what `--save-login` saves. */
+  logins?(result: Result): Logins;
 }
 
 export interface JobPresentation<Result, Details> extends Presentation<Result> {
-  /** Shown under the steps with `--dry-run`. */
+  /** Shown above the steps with `--dry-run`. */
   details?(details: Details): string;
   /** The job may be destructive, so its preview is asked whether it needs a typed name. */
   confirms?: boolean;
@@ -80,38 +87,52 @@ export class Invocation {
     kind: Kind,
     input: JobInput<Kind>,
     presentation: JobPresentation<JobResult<Kind>, JobDetails<Kind>>,
-    afterPrinting?: (result: JobResult<Kind>) => Promise<void>,
   ): Promise<void> {
     const service = await this.service();
     if (this.options.dryRun) {
       const preview = await service.previewJob(kind, input, this.callOptions());
-      const details = presentation.details ? `\n\n${presentation.details(preview.details)}` : '';
-      return this.print(preview, { text: () => previewText(preview) + details });
+      const rows = this.options.statements ? undefined : process.stdout.rows || undefined;
+      return this.print(preview, { text: () => previewText(preview, presentation.details?.(preview.details), rows) });
     }
     if (presentation.confirms && !this.options.yes) {
       const { confirmation } = await service.previewJob(kind, input, this.callOptions());
       if (confirmation) await this.confirm(confirmation);
     }
     const outcome = await service.runJob(kind, input, this.runOptions());
-    this.printOutcome(outcome, presentation);
-    if (outcome.state === 'done') await afterPrinting?.(outcome.result as JobResult<Kind>);
+    await this.printOutcome(outcome, presentation);
   }
 
   runOptions(): RunOptions {
-    return { signal: this.signal, onEvent: (event) => this.display.event(event) };
+    const { saveLogin } = this.options;
+    const onEvent: RunOptions['onEvent'] = (event) => {
+      if (saveLogin && event.type === 'started') rememberLoginFile(event.job, saveLogin);
+      this.display.event(event);
+    };
+    return { signal: this.signal, onEvent };
   }
 
-  printOutcome<Result>(
+  async printOutcome<Result>(
     { job, state, result, error, actions }: JobOutcome<Result>,
     presentation: Presentation<Result>,
-  ): void {
-    if (state === 'done') return this.print({ job, ...result } as Result, presentation);
+  ): Promise<void> {
+    if (state === 'done') return this.printDone(job, { job, ...result } as Result, presentation);
     const stopped = state === 'rolled-back' ? 'was rolled back' : 'was cancelled';
     const cause = error ?? { code: 'cancelled', message: `Job ${job} ${stopped}.` };
     const next = actions.map((action) => `"heddle job ${action} ${job}"`).join(' or ');
     const remedy = [cause.remedy, next && `To go on: ${next}.`].filter(Boolean).join(' ');
     if (result && !this.options.json) this.print(result, presentation);
     this.fail({ ...cause, remedy, badInput: false }, { job, ...result });
+  }
+
+  /** Passwords that could not be saved are shown, so that none is lost. */
+  private async printDone<Result>(job: string, result: Result, presentation: Presentation<Result>): Promise<void> {
+    const logins = presentation.logins?.(result);
+    const { savedIn, failure } = logins ? await saveLogins(job, logins) : {};
+    const text = (): string => paragraphs(presentation.text(result), logins && loginsText(logins, savedIn));
+    this.print(result, { ...presentation, text });
+    if (!failure) return;
+    this.display.line(`Error: ${failure}`);
+    process.exitCode = EXIT.failed;
   }
 
   print<Result>(result: Result, { text, hasDifferences, notices }: Presentation<NoInfer<Result>>): void {

@@ -37,6 +37,7 @@ export function createProgram(): Command {
       'the saved server for a new tenant or shard set, or of a plain database (default: local)',
     )
     .option('--dry-run', 'show the preview and change nothing')
+    .option('--statements', "show a preview's Cypher even if it is longer than the terminal")
     .option('--yes', 'ask for no confirmation')
     .option('--json', 'print one JSON document on standard output')
     .configureHelp({ showGlobalOptions: true })

@@ -2,11 +2,7 @@ import type { SchemaChangeResult } from '@shared/contract/schema';
 import type { Difference, UnreadDatabase } from '@shared/schema/drift';
 import type { MigrationStatus } from '@shared/schema/migrations';
 import type { Model, PropertyModels } from '@shared/schema/model';
-import { table } from './text';
-
-export function paragraphs(...parts: (string | false | undefined)[]): string {
-  return parts.filter(Boolean).join('\n\n');
-}
+import { paragraphs, table } from './text';
 
 export function unreadText(unread: UnreadDatabase[]): string {
   return unread.map(({ name, error }) => `${name} was not read. ${error.message}`).join('\n');

@@ -1,5 +1,3 @@
-import type { JobPreview } from '@shared/jobs';
-
 type Cell = string | number | boolean | null | undefined;
 
 /** Data can hold escape sequences, which a terminal would obey. */
@@ -32,15 +30,6 @@ export function fields(values: Record<string, Cell>): string {
   return entries.map(([label, value]) => `${label.padEnd(width)}  ${value}`).join('\n');
 }
 
-export function previewText({ title, steps, notices, confirmation }: JobPreview): string {
-  const lines = [`${title} (preview; nothing was changed)`];
-  steps.forEach((step, index) => {
-    lines.push('', `${index + 1}. ${step.title}`);
-    for (const { server, database, cypher, parameters } of step.statements) {
-      const given = Object.keys(parameters).length > 0 ? `  ${JSON.stringify(parameters)}` : '';
-      lines.push(`   [${server}/${database}] ${cypher.replaceAll('\n', '\n     ')}${given}`);
-    }
-  });
-  const warnings = [...notices, ...(confirmation ? [confirmation.loses] : [])];
-  return [...lines, ...warnings.flatMap((warning) => ['', `Note: ${warning}`])].join('\n');
+export function paragraphs(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
 }

@@ -105,7 +105,10 @@ describe.skipIf(!testData('flights'))('the main job through the CLI', () => {
       status: 1,
       json: { error: { code: 'shard-unavailable' } },
     });
-    expect((await succeeds('overview')).unhealthy).toMatchObject([{ database, status: 'offline' }]);
+    expect(await heddle.cli(['overview'])).toMatchObject({
+      status: 3,
+      json: { unhealthy: [{ database, status: 'offline' }] },
+    });
 
     await system.run('DROP ALIAS $alias FOR DATABASE', { alias: `${set}.m201312` });
     expect(await heddle.cli(['query', set, PER_MONTH])).toMatchObject({ status: 3, json: { complete: false } });

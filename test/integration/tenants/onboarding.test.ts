@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { parseEnvFile } from '@shared/env-file';
 import {
   administer,
   asLogin,
@@ -188,12 +189,20 @@ describe('a failure part-way', () => {
     }
   });
 
-  test('by kill -9 is resumed from the command line, which prints a password that works', async () => {
+  test('by kill -9 is resumed from the command line, which saves the login where it was asked to', async () => {
     const name = heddle.name('killed');
-    const job = await heddle.killCliAt(['tenant', 'create', name, '--plan', 'silver'], /Create database/);
-    const { status, json } = await heddle.cli(['job', 'resume', job]);
-    expect([status, json]).toMatchObject([0, { name, database: name, user: name }]);
-    expect(await tryAs(heddle, json, 'CREATE (:Mine)')).toBe('ok');
+    const creating = ['tenant', 'create', name, '--plan', 'silver', '--save-login', 'killed.env'];
+    const job = await heddle.killCliAt(creating, /Create database/);
+    const { status, stdout } = await heddle.spawnCli(['job', 'resume', job]).finished;
+    const saved = () => parseEnvFile(fs.readFileSync(`${heddle.folder}/killed.env`, 'utf8'));
+    const { NEO4J_USERNAME: user, NEO4J_PASSWORD: password, NEO4J_DATABASE: database } = saved();
+    expect([status, user, database]).toEqual([0, name, name]);
+    expect(stdout).toContain('killed.env');
+    expect(stdout).not.toContain(password);
+    expect(await tryAs(heddle, { server: 'local', user, password, database }, 'CREATE (:Mine)')).toBe('ok');
+
+    expect(await heddle.cli(['job', 'resume', job])).toMatchObject({ status: 0, json: { name, database, user } });
+    expect(saved().NEO4J_PASSWORD).toBe(password);
   });
 
   test("a script runs with the tenant's role only", async () => {
@@ -243,6 +252,7 @@ describe('a file of tenants', () => {
     );
     const { tenants } = await stumbleThrough(heddle, 'tenant-create-many', { file });
     expect(tenants.map(({ name }) => name)).toEqual(names);
+    expect((await heddle.service.call('tenants/show', { name: tenants[3].database })).name).toBe(names[3]);
     expect(tenants.map(({ database }) => database.replace(heddle.suffix, ''))).toEqual([
       'x-y-2',
       'x-y',

@@ -143,7 +143,7 @@ async function saveKey(cli: Invocation, provider: string, { remove }: { remove?:
   throw inputError(
     'no-keychain',
     'This computer has no keychain, so the key was not saved.',
-    `Set ${saved.variable} instead.`,
+    `Set ${saved.variable} in the environment or the password file instead.`,
   );
 }
 

@@ -4,9 +4,9 @@ import { inputError } from '@shared/errors';
 import type { VersionState } from '@shared/schema/migrations';
 import { action, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
-import { migrationNote, paragraphs } from '../../schema-text';
+import { migrationNote } from '../../schema-text';
 import { selectionOf, withSelection, type SelectionOptions } from '../../selection';
-import { table } from '../../text';
+import { paragraphs, table } from '../../text';
 
 interface FolderOptions extends SelectionOptions {
   to?: string[];

@@ -5,9 +5,9 @@ import { inputError } from '@shared/errors';
 import type { Model, PropertyModels } from '@shared/schema/model';
 import { action, repeated } from '../../action';
 import type { Invocation } from '../../invocation';
-import { modelText, paragraphs, unreadText } from '../../schema-text';
+import { modelText, unreadText } from '../../schema-text';
 import { selectionOf, withSelection, type SelectionOptions } from '../../selection';
-import { table } from '../../text';
+import { paragraphs, table } from '../../text';
 
 export interface OwnerOptions {
   plan?: string;

@@ -5,9 +5,9 @@ import type { SchemaChangeResult } from '@shared/contract/schema';
 import type { OptionValue } from '@shared/schema/definitions';
 import { action, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
-import { changeText, differencesText, paragraphs, unreadText } from '../../schema-text';
+import { changeText, differencesText, unreadText } from '../../schema-text';
 import { selectionOf, withSelection, type SelectionOptions } from '../../selection';
-import { count, table } from '../../text';
+import { count, paragraphs, table } from '../../text';
 import { addMigrationCommands } from './migrations';
 import { addModelCommands, ownerOf, ownerText, withOwner, type OwnerOptions } from './model';
 

@@ -73,8 +73,17 @@ function overviewText({ tenants, shardSets, plans, ending, unhealthy, jobs }: Ov
 export function addCatalogCommands(program: Command): void {
   program
     .command('overview')
-    .description('tenants by plan, subscriptions about to end, unhealthy databases and recent jobs')
-    .action(action(async (cli) => cli.print(await cli.call('overview/show', {}), { text: overviewText })));
+    .description(
+      'tenants by plan, subscriptions about to end, recent jobs and unhealthy databases; status 3 when there are any',
+    )
+    .action(
+      action(async (cli) =>
+        cli.print(await cli.call('overview/show', {}), {
+          text: overviewText,
+          hasDifferences: ({ unhealthy }) => unhealthy.length > 0,
+        }),
+      ),
+    );
 
   program
     .command('targets')

@@ -4,6 +4,7 @@ import type { JobDetail } from '@shared/jobs';
 import { action, wholeNumber } from '../../action';
 import type { Invocation } from '../../invocation';
 import { presentResult } from '../../job-results';
+import { SAVE_LOGIN } from '../../logins';
 import { fields, table } from '../../text';
 
 function jobText(job: JobDetail): string {
@@ -47,11 +48,12 @@ export function addJobCommands(program: Command): void {
   job
     .command('resume <id>')
     .description('finish a job that failed, was cancelled or was interrupted')
+    .option(...SAVE_LOGIN)
     .action(
       action(async (cli, id: string) => {
         if (cli.options.dryRun) return show(cli, id);
         const outcome = await (await cli.service()).resumeJob(id, cli.runOptions());
-        cli.printOutcome(outcome, presentResult(outcome.kind));
+        await cli.printOutcome(outcome, presentResult(outcome.kind));
       }),
     );
 

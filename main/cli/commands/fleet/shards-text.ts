@@ -2,11 +2,9 @@ import type { CallName, CallOutput } from '@shared/contract';
 import type { EntityCounts, Finding, ShardSetResult } from '@shared/contract/shards';
 import type { Presentation } from '../../invocation';
 import { presentJob } from '../../job-results';
-import { count, fields, table } from '../../text';
+import { count, fields, paragraphs, table } from '../../text';
 
 type Shown<Name extends CallName> = Presentation<CallOutput<Name>>;
-
-const paragraphs = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('\n\n');
 
 function sizeText({ nodes, relationships }: EntityCounts): string {
   return `${count(nodes, 'node')} and ${count(relationships, 'relationship')}`;

@@ -2,10 +2,10 @@ import path from 'node:path';
 import { Option, type Command } from 'commander';
 import type { TenantState } from '@shared/contract/tenants';
 import { inputError } from '@shared/errors';
-import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantSummary } from '@shared/tenant';
+import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantLogin, type TenantSummary } from '@shared/tenant';
 import { action, targetAction, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
-import { loginsText, loginText, SAVE_LOGIN, saveLogins, type SaveOption } from '../../logins';
+import { SAVE_LOGIN } from '../../logins';
 import { count, fields, table } from '../../text';
 import { addIsolationCommands } from './isolation';
 import { addPlanCommands } from './plans';
@@ -14,11 +14,12 @@ import { addTransferCommands } from './transfers';
 const stateText = ({ name, state }: TenantState): string => `Tenant ${name} is ${state}.`;
 const day = (time: string): string => time.slice(0, 10);
 
-const created = presentJob('tenant-create', { text: loginText });
-const createdMany = presentJob('tenant-create-many', { text: ({ tenants }) => loginsText(tenants) });
-const adopted = presentJob('tenant-adopt', { text: loginText });
-const userAdded = presentJob('tenant-add-user', { text: loginText });
-const rotated = presentJob('tenant-rotate-password', { text: loginText });
+const oneLogin = { text: () => '', logins: (login: TenantLogin) => login };
+const created = presentJob('tenant-create', oneLogin);
+const createdMany = presentJob('tenant-create-many', { text: () => '', logins: ({ tenants }) => tenants });
+const adopted = presentJob('tenant-adopt', oneLogin);
+const userAdded = presentJob('tenant-add-user', oneLogin);
+const rotated = presentJob('tenant-rotate-password', oneLogin);
 const userRemoved = presentJob('tenant-remove-user', {
   text: ({ user }) => `User ${user} is removed.`,
   confirms: true,
@@ -67,7 +68,7 @@ function detailText(tenant: TenantDetail): string {
   return `${head}\n\n${table(['DATABASE', 'SERVER', 'HEALTH', 'NODES', 'RELATIONSHIPS'], rows)}`;
 }
 
-interface CreateOptions extends SaveOption {
+interface CreateOptions {
   plan?: string;
   route?: string;
   from?: string;
@@ -92,9 +93,7 @@ function addOnboardingCommands(tenant: Command): void {
       action(async (cli, name: string | undefined, options: CreateOptions) => {
         const [{ plan, route, from, tls }, { server }] = [options, cli.options];
         if (from !== undefined && name === undefined) {
-          return cli.job('tenant-create-many', { file: path.resolve(from), server }, createdMany, ({ tenants }) =>
-            saveLogins(cli, options, tenants),
-          );
+          return cli.job('tenant-create-many', { file: path.resolve(from), server }, createdMany);
         }
         if (name === undefined || plan === undefined) {
           throw inputError(
@@ -104,7 +103,7 @@ function addOnboardingCommands(tenant: Command): void {
           );
         }
         const input = { name, plan, server, route: route && path.resolve(route), plaintext: !tls };
-        await cli.job('tenant-create', input, created, (login) => saveLogins(cli, options, login));
+        await cli.job('tenant-create', input, created);
       }),
     );
 
@@ -115,9 +114,9 @@ function addOnboardingCommands(tenant: Command): void {
     .option('--name <name>', "the tenant's name, if not the database's")
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, database: string, options: SaveOption & { plan: string; name?: string }) => {
+      action(async (cli, database: string, options: { plan: string; name?: string }) => {
         const input = { database, name: options.name, plan: options.plan, server: cli.options.server };
-        await cli.job('tenant-adopt', input, adopted, (login) => saveLogins(cli, options, login));
+        await cli.job('tenant-adopt', input, adopted);
       }),
     );
 }
@@ -129,10 +128,8 @@ function addUserCommands(tenant: Command): void {
     .addOption(new Option('--access <access>', 'what the user may do').choices(ACCESS_LEVELS).default('reader'))
     .option(...SAVE_LOGIN)
     .action(
-      targetAction(async (cli, name: string, user: string | undefined, options: SaveOption & { access: Access }) =>
-        cli.job('tenant-add-user', { name, user, access: options.access }, userAdded, (login) =>
-          saveLogins(cli, options, login),
-        ),
+      targetAction(async (cli, name: string, user: string | undefined, options: { access: Access }) =>
+        cli.job('tenant-add-user', { name, user, access: options.access }, userAdded),
       ),
     );
 
@@ -141,8 +138,8 @@ function addUserCommands(tenant: Command): void {
     .description("replace a user's password, by default the first user's")
     .option(...SAVE_LOGIN)
     .action(
-      targetAction(async (cli, name: string, user: string | undefined, options: SaveOption) =>
-        cli.job('tenant-rotate-password', { name, user }, rotated, (login) => saveLogins(cli, options, login)),
+      targetAction(async (cli, name: string, user: string | undefined) =>
+        cli.job('tenant-rotate-password', { name, user }, rotated),
       ),
     );
 

@@ -3,22 +3,25 @@ import type { Command } from 'commander';
 import type { GraphSize, TenantLogin } from '@shared/tenant';
 import { action, requireOnServer, targetAction } from '../../action';
 import { presentJob } from '../../job-results';
-import { loginsText, loginText, SAVE_LOGIN, saveLogins, type SaveOption } from '../../logins';
+import { SAVE_LOGIN } from '../../logins';
 import { count } from '../../text';
 
 const sizeText = ({ nodes, relationships }: GraphSize): string =>
   `${count(nodes, 'node')} and ${count(relationships, 'relationship')}`;
-const copyText = (result: TenantLogin & GraphSize): string =>
-  `Loaded and verified ${sizeText(result)}.\n\n${loginText(result)}`;
+const copied = {
+  text: (size: GraphSize) => `Loaded and verified ${sizeText(size)}.`,
+  logins: (login: TenantLogin) => login,
+};
 
 const exported = presentJob('tenant-export', {
   text: (result) => `Exported and verified ${sizeText(result)} in ${result.file} (${count(result.bytes, 'byte')}).`,
   confirms: true,
 });
-const restored = presentJob('tenant-restore', { text: copyText });
-const cloned = presentJob('tenant-clone', { text: copyText, confirms: true });
+const restored = presentJob('tenant-restore', copied);
+const cloned = presentJob('tenant-clone', { ...copied, confirms: true });
 const moved = presentJob('tenant-move', {
-  text: (result) => `Moved and verified ${sizeText(result)}.\n\n${loginsText(result.users)}`,
+  text: (result) => `Moved and verified ${sizeText(result)}.`,
+  logins: ({ users }) => (users.length === 1 ? users[0] : users),
   confirms: true,
 });
 
@@ -39,9 +42,9 @@ export function addTransferCommands(tenant: Command): void {
     .option('--plan <plan>', 'the plan, if not the one that the file names')
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, name: string, file: string, options: SaveOption & { plan?: string }) => {
+      action(async (cli, name: string, file: string, options: { plan?: string }) => {
         const input = { name, file: path.resolve(file), plan: options.plan, server: cli.options.server };
-        await cli.job('tenant-restore', input, restored, (login) => saveLogins(cli, options, login));
+        await cli.job('tenant-restore', input, restored);
       }),
     );
 
@@ -50,9 +53,9 @@ export function addTransferCommands(tenant: Command): void {
     .description("copy a tenant, to the original's server unless --server names another")
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, name: string, to: string, options: SaveOption) => {
+      action(async (cli, name: string, to: string) => {
         const { server } = cli.options;
-        await cli.job('tenant-clone', { name, to, server }, cloned, (login) => saveLogins(cli, options, login));
+        await cli.job('tenant-clone', { name, to, server }, cloned);
       }),
     );
 
@@ -62,11 +65,9 @@ export function addTransferCommands(tenant: Command): void {
     .option('--drop-source', 'drop its database on the old server afterwards')
     .option(...SAVE_LOGIN)
     .action(
-      action(async (cli, name: string, server: string, options: SaveOption & { dropSource?: boolean }) => {
+      action(async (cli, name: string, server: string, options: { dropSource?: boolean }) => {
         if (cli.options.server !== server) await requireOnServer(cli, name);
-        await cli.job('tenant-move', { name, server, dropSource: options.dropSource }, moved, ({ users }) =>
-          saveLogins(cli, options, users.length === 1 ? users[0] : users),
-        );
+        await cli.job('tenant-move', { name, server, dropSource: options.dropSource }, moved);
       }),
     );
 }
