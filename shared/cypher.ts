@@ -37,3 +37,15 @@ export function splitStatements(script: string): string[] {
   }
   return statements;
 }
+
+const LEADING_COMMENTS = /^(?:\s+|\/\/[^\n]*|\/\*.*?\*\/)*/s;
+
+/** In upper case, and with the colon of a cypher-shell command. */
+export function firstWord(statement: string): string {
+  return /^:?\w*/.exec(statement.replace(LEADING_COMMENTS, ''))![0].toUpperCase();
+}
+
+/** The statement without its leading comments, and without an EXPLAIN or a PROFILE. */
+export function bareStatement(statement: string): string {
+  return statement.replace(LEADING_COMMENTS, '').replace(/^(EXPLAIN|PROFILE)\b/i, '');
+}

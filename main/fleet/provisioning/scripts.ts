@@ -3,6 +3,7 @@ import { errorInfo, HeddleError } from '@shared/errors';
 import type { Script } from '@shared/plan';
 import type { DatabaseRef } from '@shared/targets';
 import type { Tenant } from '@shared/tenant';
+import { runOnce, SCHEMA_ALREADY_SO } from '@main/graph/scripts/run';
 import { Checkpoint } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
@@ -24,14 +25,13 @@ interface ScriptStatement {
   parameters: { tenant: string; plan: string };
 }
 
-const SCHEMA_IS_THERE = [
-  'EquivalentSchemaRuleAlreadyExists',
+/** A script that runs again from its start may meet what its later statements have made. */
+const SCHEMA_IS_IN_THE_WAY = [
   'ConstraintAlreadyExists',
   'IndexAlreadyExists',
   'ConstraintWithNameAlreadyExists',
   'IndexWithNameAlreadyExists',
 ];
-const SCHEMA_IS_GONE = ['IndexDropFailed', 'ConstraintDropFailed'];
 
 function statementsOf({ tenant, scripts }: ScriptWork): ScriptStatement[] {
   const parameters = { tenant: tenant.name, plan: tenant.plan };
@@ -51,29 +51,16 @@ function scriptError(error: unknown, { script, parameters }: ScriptStatement, da
   });
 }
 
-/** A statement that is sent again may find that its index or constraint was made, or dropped, the first time. */
-async function runAlone(job: RunningJob, database: Database, statement: ScriptStatement): Promise<void> {
-  try {
-    await database.run(statement.cypher, statement.parameters);
-  } catch (error) {
-    if (job.repeating && hasStatus(error, ...SCHEMA_IS_THERE, ...SCHEMA_IS_GONE)) return;
-    throw scriptError(error, statement, database);
-  }
-}
-
 /** Nothing else has written there yet, so a repeat starts from nothing and no seed lands twice. */
 async function runInNewDatabase(job: RunningJob, database: Database, statements: ScriptStatement[]): Promise<void> {
   if (job.repeating) await deleteData(database);
   for (const statement of statements) {
     job.signal.throwIfAborted();
-    await runAlone(job, database, statement);
+    await database.run(statement.cypher, statement.parameters).catch((error: unknown) => {
+      if (job.repeating && hasStatus(error, ...SCHEMA_ALREADY_SO, ...SCHEMA_IS_IN_THE_WAY)) return;
+      throw scriptError(error, statement, database);
+    });
   }
-}
-
-/** Schema commands and `IN TRANSACTIONS` cannot share a transaction with the checkpoint. */
-async function needsOwnTransaction(database: Database, { cypher, parameters }: ScriptStatement): Promise<boolean> {
-  const { summary } = await database.session('WRITE', async (session) => session.run(`EXPLAIN ${cypher}`, parameters));
-  return summary.queryType === 's' || /\}\s*IN\s+(\S+\s+)?(CONCURRENT\s+)?TRANSACTIONS\b/i.test(cypher);
 }
 
 async function runInUsedDatabase(
@@ -83,21 +70,20 @@ async function runInUsedDatabase(
   step: string,
 ): Promise<void> {
   const checkpoint = new Checkpoint(database, job, step);
-  for (let position = await checkpoint.claim(); position < statements.length; position++) {
-    job.signal.throwIfAborted();
-    const statement = statements[position];
-    const fail = (error: unknown): never => {
-      throw scriptError(error, statement, database);
-    };
-    const isAlone = await needsOwnTransaction(database, statement).catch(fail);
-    if (isAlone) await runAlone(job, database, statement);
-    await database
-      .transaction(async (transaction) => {
-        const isDue = await checkpoint.advance(transaction, position, position + 1);
-        if (isDue && !isAlone) await transaction.run(statement.cypher, statement.parameters);
-      })
-      .catch(fail);
-  }
+  const parameters = statements[0]?.parameters;
+  await runOnce(job, database, {
+    statements: statements.map(({ cypher }) => cypher),
+    parameters,
+    perStatement: true,
+    done: await checkpoint.claim(),
+    wasSent: job.repeating,
+    commit: ({ from, to }, data) =>
+      database.transaction(async (transaction) => {
+        if (!(await checkpoint.advance(transaction, from, to))) return;
+        for (const cypher of data) await transaction.run(cypher, parameters);
+      }),
+    explain: ({ from }, cause) => scriptError(cause, statements[from], database),
+  });
 }
 
 /** Runs scripts with each tenant's owner role only. In `used` databases the job must remove its checkpoints. */

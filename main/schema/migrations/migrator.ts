@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { errorInfo, HeddleError } from '@shared/errors';
+import { commitOnce, runOnce } from '@main/graph/scripts/run';
 import type { RunningJob } from '@main/jobs/definition';
 import type { Database, Transaction } from '@main/neo4j/database';
 import { hasStatus, isUnreachable } from '@main/neo4j/errors';
@@ -8,7 +9,7 @@ import { assess, inDoubtError } from './assess';
 import { compareVersions, type Migration, type MigrationFolder, type Script } from './folder';
 import { ATTEMPT, readHistory, RECORD_APPLIED, RECORD_REPEATED, type Attempt, type History } from './history';
 import { MigrationLock } from './lock';
-import { groupsOf, statementsOf, type Group } from './script';
+import { statementsOf } from './script';
 
 export interface MigrateSettings extends Omit<MigrationFolder, 'notices'> {
   until?: string;
@@ -22,7 +23,6 @@ export function isWanted({ until }: Pick<MigrateSettings, 'until'>, version: str
 }
 
 const STORE_ATTEMPT = `MERGE (attempt:${ATTEMPT}) SET attempt += $attempt`;
-const SCHEMA_ALREADY_SO = ['EquivalentSchemaRuleAlreadyExists', 'IndexDropFailed', 'ConstraintDropFailed'];
 
 const checksumOfFirst = (statements: string[], count: number): string =>
   String(crc32(statements.slice(0, count).join(';')));
@@ -82,8 +82,7 @@ export class Migrator {
     const { version, source } = migration;
     const statements = settings.recordOnly ? [] : statementsOf(migration, settings.placeholders);
     const earlier = history.attempt?.version === version && !settings.recordOnly ? history.attempt : undefined;
-    let done = earlier ? this.resumePoint(migration, statements, earlier) : 0;
-    let mayHaveCommitted = earlier?.sent === 'schema';
+    const done = earlier ? this.resumePoint(migration, statements, earlier) : 0;
     const startedAt = Date.now();
     const note = (transaction: Transaction, count: number, more: Partial<Attempt> = {}): Promise<unknown> => {
       const position = { version, done: BigInt(count), doneChecksum: checksumOfFirst(statements, count) };
@@ -92,34 +91,29 @@ export class Migrator {
     const advance = (transaction: Transaction, count: number): Promise<unknown> =>
       count < statements.length ? note(transaction, count) : this.record(transaction, migration, history, startedAt);
 
-    const groups = groupsOf(statements.slice(done), settings.transactionPerStatement);
-    if (groups.length === 0) await this.commit([], (transaction) => advance(transaction, done));
-    for (const group of groups) {
-      const [from, to] = [done, done + group.statements.length];
-      try {
-        if (group.kind !== 'data') {
-          await this.commit([], (transaction) => note(transaction, from, { sent: group.kind }));
-          await this.send(group, mayHaveCommitted);
-        }
-        await this.commit(group.kind === 'data' ? group.statements : [], (transaction) => advance(transaction, to));
-      } catch (cause) {
+    if (done >= statements.length) return this.commit([], (transaction) => advance(transaction, done));
+    await runOnce(this.job, place.database, {
+      statements,
+      perStatement: settings.transactionPerStatement,
+      done,
+      wasSent: earlier?.sent === 'schema',
+      announce: ({ kind, from }) => this.commit([], (transaction) => note(transaction, from, { sent: kind })),
+      commit: ({ to }, data) => this.commit(data, (transaction) => advance(transaction, to)),
+      explain: async ({ kind, from, mayHaveCommitted }, cause) => {
         const { message, neo4jCode, remedy } = errorInfo(cause);
         const error = `${source} failed in ${place.name}: ${message}`;
         // Without an answer from the server, what it holds is the only truth about how far this came.
         if (!isUnreachable(cause)) {
-          const isOpen = (group.kind === 'batched' && !hasStatus(cause, 'SyntaxError')) || mayHaveCommitted;
-          await this.commit([], (transaction) =>
-            note(transaction, from, { error, sent: isOpen ? group.kind : null }),
-          ).catch(() => undefined);
+          const sent = (kind === 'batched' && !hasStatus(cause, 'SyntaxError')) || mayHaveCommitted ? kind : null;
+          await this.commit([], (transaction) => note(transaction, from, { error, sent })).catch(() => undefined);
         }
-        throw new HeddleError('migration-failed', error, {
+        return new HeddleError('migration-failed', error, {
           neo4jCode,
           cause,
           remedy: remedy ?? 'Repair the data and resume, or correct the file and migrate again.',
         });
-      }
-      [done, mayHaveCommitted] = [to, false];
-    }
+      },
+    });
   }
 
   private resumePoint({ source }: Migration, statements: string[], attempt: Attempt): number {
@@ -134,30 +128,10 @@ export class Migrator {
     );
   }
 
-  /** Never retried: after a lost reply, the next run reads from the database whether it committed. */
-  private async commit(statements: string[], record?: (transaction: Transaction) => Promise<unknown>): Promise<void> {
-    await this.place.database.session('WRITE', async (session) => {
-      const open = await session.beginTransaction();
-      const transaction: Transaction = {
-        run: async (cypher, parameters) =>
-          (await open.run(cypher, parameters)).records.map((row) => row.toObject() as never),
-      };
-      for (const statement of statements) await open.run(statement).summary();
-      if (record) {
-        await this.lock.hold(transaction);
-        await record(transaction);
-      }
-      await open.commit();
-    });
-  }
-
-  private async send({ kind, statements }: Group, mayHaveCommitted: boolean): Promise<void> {
-    if (kind === 'schema' && !mayHaveCommitted) return this.commit(statements);
-    for (const statement of statements) {
-      await this.place.database.run(statement).catch((error: unknown) => {
-        if (kind !== 'schema' || !hasStatus(error, ...SCHEMA_ALREADY_SO)) throw error;
-      });
-    }
+  private commit(statements: string[], write: (transaction: Transaction) => Promise<unknown>): Promise<void> {
+    const record = (transaction: Transaction): Promise<unknown> =>
+      this.lock.hold(transaction).then(() => write(transaction));
+    return commitOnce(this.place.database, statements, { record });
   }
 
   private async record(

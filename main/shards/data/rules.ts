@@ -12,11 +12,10 @@ import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { Database } from '@main/neo4j/database';
 import { readDefinitions } from '@main/graph/schema/read';
+import { kindOf } from '@main/graph/scripts/effect';
 import { digestOf } from './common';
 import { identityText } from './entities';
 import { keyOf, type DataRules } from './kinds';
-
-const SCHEMA_COMMAND = /\b(CREATE|DROP)\s+(\w+\s+)?(CONSTRAINT|INDEX)\b/i;
 
 interface Contents {
   shard: Shard;
@@ -66,10 +65,24 @@ function isGenerated(value: unknown): boolean {
   return [neo4j.isDateTime, neo4j.isLocalDateTime, neo4j.isDate].some((test) => test(value));
 }
 
+/** Whether a statement of a plan's scripts names the label, other than for an index or a constraint. */
+async function isSeed(database: Database, label: string, scripts: string[]): Promise<boolean> {
+  for (const cypher of scripts) {
+    const isNamed = cypher.split(/[^\p{L}\p{N}_]+/u).includes(label) || cypher.includes(quoteName(label));
+    if (isNamed && (await kindOf(database, cypher)) !== 'schema') return true;
+  }
+  return false;
+}
+
 /** Whether every shard has the same nodes of a label. A plan's seeds may differ in what their script generated. */
-async function isCommon(contents: Contents[], label: string, scripts: string, routedTypes: string[]): Promise<boolean> {
+async function isCommon(
+  contents: Contents[],
+  label: string,
+  scripts: string[],
+  routedTypes: string[],
+): Promise<boolean> {
   if (contents.some(({ counts }) => counts.get(label) !== contents[0].counts.get(label))) return false;
-  const isSeeded = scripts.split(/[^\p{L}\p{N}_]+/u).includes(label) || scripts.includes(quoteName(label));
+  const isSeeded = await isSeed(contents[0].database, label, scripts);
   const digests = new Set<bigint>();
   for (const { database } of contents) {
     digests.add(await digestOf(database, [label], routedTypes, isSeeded ? isGenerated : undefined));
@@ -142,10 +155,7 @@ export async function learnRules(
   const stated = structuredClone(placements);
 
   const tenant = set.tenant === undefined ? undefined : await context.catalog.records(tenantRecords).find(set.tenant);
-  const scripts = (tenant?.scriptsRun ?? [])
-    .flatMap(({ cypher }) => splitStatements(cypher))
-    .filter((statement) => !SCHEMA_COMMAND.test(statement))
-    .join('\n');
+  const scripts = (tenant?.scriptsRun ?? []).flatMap(({ cypher }) => splitStatements(cypher));
   const routedTypes = Object.entries(placements.relationships).flatMap(([type, { place }]) =>
     place === 'all' ? [] : [type],
   );

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { readDefinitions } from '@main/graph/schema/read';
+import { runOnce } from '@main/graph/scripts/run';
 import { useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();
@@ -133,9 +134,36 @@ describe('the history', () => {
   });
 });
 
+test("statements are grouped by what the server's plan says can share a transaction", async () => {
+  const statements = [
+    'CYPHER runtime=slotted CREATE INDEX a FOR (n:A) ON (n.a)',
+    '// why\ndrop index a',
+    "CREATE (:A {text: 'x;\nCREATE INDEX } IN TRANSACTIONS'})",
+    'CALL dbms.components() YIELD name CREATE (:A {name: name})',
+    'MATCH (n:A) CALL (n) { SET n.b = 1 } IN 1 + 1 CONCURRENT TRANSACTIONS',
+    "CALL `apoc`.periodic.iterate('MATCH (n:A) RETURN n', 'SET n.c = 1', {})",
+  ];
+  const groupsOf = async (perStatement) => {
+    const groups = [];
+    const commit = async ({ kind, from, to }) => groups.push(`${kind} ${to - from}`);
+    const run = { statements, perStatement, done: 0, wasSent: false, commit, explain: (_group, cause) => cause };
+    await runOnce({ signal: new AbortController().signal }, first, run);
+    return groups;
+  };
+  expect(await groupsOf(false)).toEqual(['schema 2', 'data 2', 'batched 1', 'batched 1']);
+  expect(await groupsOf(true)).toHaveLength(6);
+  write('V1__a', statements.join(';\n'));
+  expect([(await migrate()).state, await count(first, '(:A {b: 1, c: 1})')]).toEqual(['done', 2]);
+});
+
 describe('a migration that fails', () => {
   test('leaves none of its data, and cannot reach another database or delete the history', async () => {
-    for (const statement of ['RETURN 1 / 0', `CALL { USE ${two} CREATE (:A) }`, 'MATCH (n) DETACH DELETE n']) {
+    for (const statement of [
+      'RETURN 1 / 0',
+      'RETURN RETURN',
+      `CALL { USE ${two} CREATE (:A) }`,
+      'MATCH (n) DETACH DELETE n',
+    ]) {
       write('V1__a', `CREATE (:A);\n${statement};`);
       expect((await migrate()).state).toBe('failed');
       expect([await count(first, '(:A)'), await count(second, '(n)'), (await statusOf()).cells]).toEqual([

@@ -5,7 +5,7 @@ import { crc32 } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
 import { checksumOf } from '@main/schema/migrations/checksum';
 import { readMigrationFolder } from '@main/schema/migrations/folder';
-import { groupsOf, statementsOf } from '@main/schema/migrations/script';
+import { statementsOf } from '@main/schema/migrations/script';
 
 const root = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle-migrations-'));
 afterAll(() => fs.rmSync(root, { recursive: true }));
@@ -73,23 +73,19 @@ test('autocrlf, and leaving out assumptions, give the checksums that a history m
   expect(accepted).toEqual([checksumOf(content.replaceAll('\r', '')), checksumOf('MATCH (n)\nRETURN n')]);
 });
 
-test('statements are grouped by what can share a transaction', () => {
+test('a file is split at semicolons outside its strings, with its placeholders filled in', () => {
   const content = `\uFEFF// assume nothing; really
     CREATE INDEX a FOR (n:A) ON (n.a); drop constraint b;
     CREATE (:A {text: 'x;\nCREATE INDEX } IN TRANSACTIONS', n: \${nm:n}}); MATCH (n:A) SET n.b = 1;
     MATCH (n) CALL { WITH n DELETE n } IN 2 CONCURRENT TRANSACTIONS`;
   const statements = statementsOf({ source: 'V1__a.cypher', content }, { n: '7' });
   expect(statements[2]).toContain('n: 7}');
-  expect(groupsOf(statements, false).map((group) => `${group.kind} ${group.statements.length}`)).toEqual([
-    'schema 2',
-    'data 2',
-    'batched 1',
-  ]);
-  expect(groupsOf(statements, true)).toHaveLength(5);
+  expect(statements).toHaveLength(5);
 });
 
 test.each([
   [':use other\nRETURN 1', /another database/],
+  ['/* first */ USE other RETURN 1', /another database/],
   ['// assert that version is 5\nRETURN 1', /precondition/],
   ['RETURN ${nm:a}', /placeholder a/],
 ])('%j is refused', (content, message) => {
