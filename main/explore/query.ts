@@ -1,9 +1,10 @@
 import type { Plan, ProfiledPlan, ResultSummary, Session } from 'neo4j-driver';
-import { splitStatements } from '@shared/cypher';
+import { bareStatement, splitStatements } from '@shared/cypher';
 import { errorInfo, HeddleError, inputError } from '@shared/errors';
-import { planLines, type PlanOperator, type QueryResult } from '@shared/explore';
+import { type PlanOperator, type QueryResult } from '@shared/explore';
 import type { JsonValue } from '@shared/values';
 import { isSharded } from '@main/fleet/targets';
+import { effectOf } from '@main/graph/scripts/effect';
 import { hasStatus } from '@main/neo4j/errors';
 import { fromJson, toJson } from '@main/neo4j/values';
 import { readOnlyError, type View } from '@main/fleet/views/view';
@@ -26,25 +27,10 @@ export interface RowSink {
 
 type QueryEnd = Omit<QueryResult, 'columns' | 'rows'>;
 
-const LEADING_COMMENTS = /^(?:\s+|\/\/[^\n]*|\/\*.*?\*\/)*/s;
-
-function explained(cypher: string): string {
-  return `EXPLAIN ${cypher.replace(LEADING_COMMENTS, '').replace(/^(EXPLAIN|PROFILE)\b/i, '')}`;
-}
-
 function oneStatement(cypher: string): string {
   const statements = splitStatements(cypher);
   if (statements.length === 1) return statements[0];
   throw inputError('not-one-statement', `The query has ${statements.length} statements.`, 'Run exactly one at a time.');
-}
-
-/** For a login that the server does not limit: the plan says whether the query writes. */
-async function guardRead(session: Session, cypher: string, parameters: object): Promise<void> {
-  const { summary } = await session.run(explained(cypher), parameters);
-  const onlyShows = summary.queryType === 's' && /^EXPLAIN\s+(SHOW|CALL\s+dbms\.components)\b/i.test(explained(cypher));
-  const terminates =
-    summary.plan && planLines(planOf(summary.plan)).some(({ operator }) => operator === 'TerminateTransactions');
-  if (terminates || (summary.queryType !== 'r' && !onlyShows)) throw readOnlyError();
 }
 
 function planOf(plan: Plan | ProfiledPlan): PlanOperator {
@@ -94,12 +80,14 @@ export async function streamQuery(view: View, request: QueryRequest, sink: RowSi
   if (view.lens) throw inputError('lens-forbids', 'Cypher cannot be run through a lens.', 'Leave the lens out.');
   const { explain, limit = Infinity, signal } = request;
   const write = Boolean(request.write && !explain);
-  const cypher = explain ? explained(oneStatement(request.cypher)) : oneStatement(request.cypher);
-  const parameters = fromJson(request.parameters ?? {}) as object;
+  const cypher = explain ? `EXPLAIN ${bareStatement(oneStatement(request.cypher))}` : oneStatement(request.cypher);
+  const parameters = fromJson(request.parameters ?? {}) as Record<string, unknown>;
 
   const run = async (session: Session): Promise<QueryEnd> => {
     const gaps = await unseenShards(view);
-    if (!write && !explain && !view.login.enforced) await guardRead(session, cypher, parameters);
+    // Where the server does not limit the login, the plan says whether the query writes.
+    const isUnguarded = !write && !explain && !view.login.enforced;
+    if (isUnguarded && !(await effectOf(database, cypher, parameters)).readsOnly) throw readOnlyError();
     signal?.throwIfAborted();
     const startedAt = performance.now();
     const result = session.run(cypher, parameters);

@@ -69,9 +69,11 @@ describe('a query', () => {
       "CALL apoc.periodic.iterate('RETURN 1', 'CREATE (:Note)', {})",
       "CREATE USER sneak SET PASSWORD 'long-enough'",
       "TERMINATE TRANSACTIONS 'neo4j-transaction-0'",
+      'CALL dbms.components() YIELD name CALL db.clearQueryCaches() YIELD value RETURN value',
     ]) {
       await expect(query(cypher, there), cypher).rejects.toMatchObject({ code: 'read-only' });
     }
+    expect((await query('CALL dbms.components() YIELD edition RETURN edition', there)).rows[0]).toEqual(['community']);
     expect((await query('SHOW DATABASES YIELD name RETURN name ORDER BY name', there)).rows).toEqual([
       ['neo4j'],
       ['system'],
