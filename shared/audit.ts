@@ -19,7 +19,7 @@ export interface AuditEvent {
   what: string;
   outcome: AuditOutcome;
   job?: string;
-  /** The tenants and the shard sets that it concerned. */
+  /** The tenants, shard sets and databases that it concerned. */
   targets?: string[];
   /** What was done, where `what` does not say it all: the statement, the files, the versions. */
   details?: string;
@@ -28,4 +28,15 @@ export interface AuditEvent {
   error?: string;
 }
 
-export const AUDIT_COLUMNS = ['at', 'who', 'action', 'what', 'outcome', 'job', 'error'] as const;
+export const AUDIT_COLUMNS = [
+  'at',
+  'who',
+  'action',
+  'what',
+  'outcome',
+  'job',
+  'error',
+  'targets',
+  'details',
+  'reason',
+] as const;

@@ -58,8 +58,10 @@ export interface GraphSize {
   relationships: number;
 }
 
-/** The worst state among a tenant's databases. `unreachable` means that its server did not answer. */
-export type TenantHealth = 'online' | 'read-only' | 'stopped' | 'faulty' | 'missing' | 'unreachable';
+/** From best to worst. `unreachable` means that its server did not answer. */
+export const TENANT_HEALTHS = ['online', 'read-only', 'stopped', 'faulty', 'missing', 'unreachable'] as const;
+/** The worst state among a tenant's databases. */
+export type TenantHealth = (typeof TENANT_HEALTHS)[number];
 
 export interface TenantSummary extends Pick<Tenant, 'name' | 'plan' | 'state' | 'server' | 'database'> {
   expiresAt: string;

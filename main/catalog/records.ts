@@ -63,10 +63,11 @@ export interface Range<Key extends string = never> {
   until?: string;
   /** Only those that are filed under this value of a key. */
   by?: [key: Key, value: string];
-  /** The index answers all the above. For these two the server reads through the range until it has enough. */
+  /** The index answers all the above. For these three the server reads through the range until it has enough. */
   alsoBy?: [key: Key, value: string];
   /** Each is in the record's text, regardless of case. */
   words?: string[];
+  nameHas?: string;
   /** The name at which the page before ended. */
   after?: string;
   descending?: boolean;
@@ -82,21 +83,26 @@ interface Stored {
   document: string;
 }
 
-export const PAGE_SIZE = 500;
+const PAGE_SIZE = 500;
 /** Sorts after every name. */
 const LAST = '\u{10FFFF}';
 
-/** The first `limit` items of `pages`, and the cursor for the rest if there is any. */
+/** The first `limit` items of `pages`, each passed through `keep`, and the cursor for the rest if there is any. */
 export async function firstOf<T extends Named>(
   pages: AsyncIterable<T[]>,
   limit = Infinity,
+  keep: (page: T[]) => T[] | Promise<T[]> = (page) => page,
 ): Promise<{ items: T[]; next?: string }> {
   const items: T[] = [];
   for await (const page of pages) {
-    items.push(...page);
+    items.push(...(await keep(page)));
     if (items.length > limit) return { items: items.slice(0, limit), next: items[limit - 1].name };
   }
   return { items };
+}
+
+export function wordsOf(text = ''): string[] {
+  return text.toLowerCase().split(/\s+/).filter(Boolean);
 }
 
 // A key's entry is a node of its own, so that the one index on `id` orders and pages it too.
@@ -112,9 +118,10 @@ const UNDER_PREFIXES = `UNWIND $prefixes AS prefix MATCH (entry:${CATALOG_LABEL}
 // A subquery, which the planner cannot turn into a join over all records.
 const RECORD_OF_ENTRY = `COLLECT { MATCH (found:${CATALOG_LABEL} {id: entry.of}) RETURN found }[0]`;
 const MATCHES = `WHERE all(word IN $words WHERE record.text CONTAINS word)
+AND ($part IS NULL OR toLower(substring(record.id, size($kind) + 1)) CONTAINS $part)
 AND ($also IS NULL OR any(key IN record.keys WHERE key STARTS WITH $also))`;
 
-const isFiltered = ({ words, alsoBy }: Range<string>): boolean => Boolean(words?.length || alsoBy);
+const isFiltered = ({ words, alsoBy, nameHas }: Range<string>): boolean => Boolean(words?.length || alsoBy || nameHas);
 
 function recordsOf(range: Range<string>): string {
   return `WITH entry, ${range.by ? RECORD_OF_ENTRY : 'entry'} AS record ${isFiltered(range) ? MATCHES : ''}`;
@@ -157,7 +164,8 @@ export class Records<T extends Named, Key extends string = never> {
   }
 
   /** Which records are filed under any of `values`. It reads none of them. */
-  entriesOf(key: Key, values: string[]): Promise<KeyEntry[]> {
+  async entriesOf(key: Key, values: string[]): Promise<KeyEntry[]> {
+    if (values.length === 0) return [];
     return this.selectEntries(key, UNDER_PREFIXES, { prefixes: values.map((value) => this.keyPrefix(key, value)) });
   }
 
@@ -305,16 +313,8 @@ export class Records<T extends Named, Key extends string = never> {
     return transaction.run(isFiled(this.collection) ? `${STORE} ${filing}` : STORE, { rows });
   }
 
-  private parametersOf({
-    prefix = '',
-    from = '',
-    until,
-    by,
-    alsoBy,
-    words = [],
-    after,
-    descending,
-  }: Range<Key>): Parameters {
+  private parametersOf(range: Range<Key>): Parameters {
+    const { prefix = '', from = '', until, by, alsoBy, words = [], nameHas, after, descending } = range;
     const start = by ? this.keyPrefix(...by) : this.id('');
     const lows = [prefix, from, after !== undefined && !descending ? `${after}\0` : ''];
     const highs = [until, descending ? after : undefined].filter((name) => name !== undefined);
@@ -322,6 +322,8 @@ export class Records<T extends Named, Key extends string = never> {
       low: start + lows.sort().at(-1),
       high: start + (highs.sort()[0] ?? prefix + LAST),
       words: words.map((word) => word.toLowerCase()),
+      kind: this.collection.kind,
+      part: nameHas?.toLowerCase() ?? null,
       also: alsoBy ? this.keyPrefix(...alsoBy) : null,
     };
   }

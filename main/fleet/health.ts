@@ -1,11 +1,9 @@
 import { errorInfo } from '@shared/errors';
 import type { DatabaseStatus, ServerHealth } from '@shared/servers';
 import type { DatabaseRef } from '@shared/targets';
-import type { TenantHealth } from '@shared/tenant';
+import { TENANT_HEALTHS, type TenantHealth } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { serversOf } from './access/privileges';
-
-const BEST_TO_WORST: TenantHealth[] = ['online', 'read-only', 'stopped', 'faulty', 'missing', 'unreachable'];
 
 function healthOf(found: DatabaseStatus | undefined): TenantHealth {
   if (!found) return 'missing';
@@ -14,7 +12,7 @@ function healthOf(found: DatabaseStatus | undefined): TenantHealth {
 }
 
 export function worstHealth(healths: TenantHealth[]): TenantHealth {
-  return BEST_TO_WORST.findLast((health) => healths.includes(health)) ?? 'online';
+  return TENANT_HEALTHS.findLast((health) => healths.includes(health)) ?? 'online';
 }
 
 /** Asks each server once. One that does not answer spoils nothing else. */

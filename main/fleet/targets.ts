@@ -151,30 +151,6 @@ export function isSameDatabase(one: DatabaseRef, other: DatabaseRef): boolean {
   return one.server === other.server && one.database === other.database;
 }
 
-/** The catalog's targets, and the plain databases of those servers that answer. */
-export async function listTargets(context: Context): Promise<TargetSummary[]> {
-  const targets = await catalogTargets(context);
-  const known = [await context.catalog.location(), ...targets.flatMap((target) => [target.entry, ...target.databases])];
-  const taken = new Set(known.map(({ server, database }) => `${server}/${database}`));
-  const plain = await Promise.all(
-    (await context.servers.list()).map(async ({ name: server }): Promise<TargetSummary[]> => {
-      const databases = await context.servers
-        .connect(server)
-        .then((connection) => connection.listDatabases())
-        .catch(() => []);
-      return databases
-        .filter(({ name, type }) => type !== 'system' && !taken.has(`${server}/${name}`))
-        .map(({ name }) => ({
-          name: plainName(targets, { server, database: name }),
-          kind: 'database',
-          server,
-          shards: [],
-        }));
-    }),
-  );
-  return [...targets.map(summariseTarget), ...plain.flat()];
-}
-
 export function summariseTarget({ name, kind, entry, shardSet }: Target): TargetSummary {
   return { name, kind, server: entry.server, shards: shardSet?.shards.map((shard) => shard.name) ?? [] };
 }

@@ -1,8 +1,11 @@
+import { groupBy } from '@shared/collections';
 import { ENDING_WITHIN_DAYS, type Overview } from '@shared/contract/overview';
-import { daysLeft } from '@shared/tenant';
+import { databaseKey } from '@shared/targets';
+import { DAY_MS, daysLeft } from '@shared/tenant';
+import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { serverHealth } from '@main/fleet/health';
-import { catalogTargets } from '@main/fleet/targets';
+import { listPlans } from '@main/fleet/plans';
 import { listJobs } from '@main/jobs/history';
 
 const RECENT_JOBS = 6;
@@ -19,35 +22,46 @@ async function unhealthyOn(context: Context, server: string, owned: Owned[]): Pr
   });
 }
 
-export async function gatherOverview(context: Context): Promise<Overview> {
-  const targets = await catalogTargets(context);
-  const tenants = targets.flatMap(({ tenant }) => tenant ?? []);
-  const sets = targets.flatMap(({ shardSet }) => shardSet ?? []);
-  const owned = targets.flatMap(({ name, entry, databases, shardSet }) =>
-    [...(shardSet ? [entry] : []), ...databases].map(({ server, database }) => ({ target: name, server, database })),
-  );
-  const servers = [...new Set(owned.map(({ server }) => server))];
-  const unhealthy = await Promise.all(
-    servers.map((name) =>
-      unhealthyOn(
-        context,
-        name,
-        owned.filter(({ server }) => server === name),
-      ),
-    ),
-  );
-  const plans = [...new Set(tenants.map(({ plan }) => plan))].sort();
+/** The tenants' databases come from the index, so no tenant is read. */
+async function readOwned({ catalog }: Context): Promise<{ owned: Owned[]; shardSets: number; shards: number }> {
+  const owned = new Map<string, Owned>();
+  for (const { name, value } of await catalog.records(tenantRecords).entries('database')) {
+    const slash = value.lastIndexOf('/');
+    owned.set(value, { target: name, server: value.slice(0, slash), database: value.slice(slash + 1) });
+  }
+  const counts = { shardSets: 0, shards: 0 };
+  for await (const sets of catalog.records(shardSetRecords).pages()) {
+    for (const { name, server, tenant, shards } of sets) {
+      counts.shardSets++;
+      counts.shards += shards.length;
+      for (const place of [{ server, database: name }, ...shards]) {
+        owned.set(databaseKey(place), { target: tenant ?? name, server: place.server, database: place.database });
+      }
+    }
+  }
+  return { owned: [...owned.values()], ...counts };
+}
+
+export async function gatherOverview(context: Context, { limit }: { limit?: number }): Promise<Overview> {
+  const records = context.catalog.records(tenantRecords);
+  const [tenants, { owned, ...sets }, ending, { jobs }] = await Promise.all([
+    records.count(),
+    readOwned(context),
+    records.entries('expiresAt', new Date(Date.now() + ENDING_WITHIN_DAYS * DAY_MS + 1).toISOString()),
+    listJobs(context, { limit: RECENT_JOBS }),
+  ]);
+  const byServer = [...groupBy(owned, ({ server }) => server)];
+  const unhealthy = (await Promise.all(byServer.map(([server, own]) => unhealthyOn(context, server, own)))).flat();
   return {
-    tenants: tenants.length,
-    shardSets: sets.length,
-    shards: sets.reduce((sum, set) => sum + set.shards.length, 0),
+    tenants,
+    ...sets,
     databases: owned.length,
-    plans: plans.map((name) => ({ name, tenants: tenants.filter(({ plan }) => plan === name).length })),
-    ending: tenants
-      .map(({ name, subscription: { expiresAt } }) => ({ name, expiresAt, daysLeft: daysLeft(expiresAt) }))
-      .filter((tenant) => tenant.daysLeft <= ENDING_WITHIN_DAYS)
-      .sort((one, other) => one.daysLeft - other.daysLeft),
-    unhealthy: unhealthy.flat(),
-    jobs: await listJobs(context, RECENT_JOBS),
+    plans: (tenants > 0 ? await listPlans(context) : [])
+      .flatMap((plan) => (plan.tenants > 0 ? [{ name: plan.name, tenants: plan.tenants }] : []))
+      .sort((one, other) => (one.name < other.name ? -1 : 1)),
+    ending: ending.slice(0, limit).map(({ name, value }) => ({ name, expiresAt: value, daysLeft: daysLeft(value) })),
+    unhealthy: unhealthy.slice(0, limit),
+    totals: { ending: ending.length, unhealthy: unhealthy.length },
+    jobs,
   };
 }

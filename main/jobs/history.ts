@@ -1,12 +1,31 @@
-import type { JobDetail, JobSummary } from '@shared/jobs';
+import type { CallOutput, ParsedCallInput } from '@shared/contract';
+import type { JobDetail } from '@shared/jobs';
 import type { Context } from '@main/catalog/context';
+import { firstOf } from '@main/catalog/records';
 import { Journal } from './journal';
-import { jobRecords, summarise } from './records';
+import { isFinished, jobRecords, stateOf, summarise, type JobRecord } from './records';
 
-export async function listJobs({ catalog }: Context, limit: number): Promise<JobSummary[]> {
-  const records = await catalog.records(jobRecords).page(limit, { descending: true });
+export async function listJobs(
+  { catalog }: Context,
+  { limit, cursor, text = '', state }: ParsedCallInput<'jobs/list'>,
+): Promise<CallOutput<'jobs/list'>> {
   const now = await catalog.now();
-  return records.map((record) => summarise(record, now));
+  const pages = catalog.records(jobRecords).pages(
+    {
+      by: state && ['state', state === 'stopped' ? 'unfinished' : state],
+      words: [text.trim()].filter(Boolean),
+      after: cursor,
+      descending: true,
+    },
+    limit,
+  );
+  // A job whose process has died is still filed as running.
+  const isWanted = (job: JobRecord): boolean => {
+    const actual = stateOf(job, now);
+    return !state || state === (actual === 'running' || isFinished(actual) ? actual : 'stopped');
+  };
+  const { items, ...more } = await firstOf(pages, limit, (page) => page.filter(isWanted));
+  return { jobs: items.map((record) => summarise(record, now)), ...more };
 }
 
 export async function showJob({ catalog }: Context, id: string): Promise<JobDetail> {

@@ -7,7 +7,7 @@ interface JournalEntry {
   value: unknown;
 }
 
-const entryRecords = defineCollection<JournalEntry>('JobEntry');
+export const entryRecords = defineCollection<JournalEntry>('JobEntry');
 
 /** What a job has recorded: its spec, its steps' states, what they remembered, its result. One small record each. */
 export class Journal {

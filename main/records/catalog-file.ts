@@ -9,6 +9,7 @@ import { CATALOG_HEADER_ID } from '@main/catalog/catalog';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { Named } from '@main/catalog/records';
+import { collectionOf } from '@main/catalog/refile';
 import { explainFileError, textDecoderFor, writeFileAtomically } from '@main/platform/files';
 import { jsonMembers, type Member } from './json-members';
 
@@ -39,6 +40,12 @@ export function tally(summary: CatalogFileSummary, kind: string, count: number):
 }
 
 const kindOf = (id: string): string => id.split('/', 1)[0];
+
+/** The catalog's records of a batch's names, by name. */
+export async function storedLike({ catalog }: Context, { kind, records }: RecordBatch): Promise<Map<string, Named>> {
+  const stored = await catalog.records(collectionOf(kind)).findAll(records.map(({ name }) => name));
+  return new Map(stored.map((record) => [record.name, record]));
+}
 
 export async function writeCatalogFile(
   file: string,

@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { unique } from '@shared/collections';
+import { someOf, unique } from '@shared/collections';
 import type { CatalogFileSummary } from '@shared/contract/audit';
 import { HeddleError } from '@shared/errors';
 import type { DatabaseRef } from '@shared/targets';
 import { auditRecords } from '@main/catalog/audit';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
-import { accessWithin, Records, STORE, type Named } from '@main/catalog/records';
+import { accessWithin, Records, STORE } from '@main/catalog/records';
 import { collectionOf } from '@main/catalog/refile';
 import type { JobDefinition, RunningJob } from '@main/jobs/definition';
 import { busyError } from '@main/jobs/locks';
 import { isFinished, jobRecords, stateOf } from '@main/jobs/records';
-import { CatalogFileReader, emptySummary, exportCatalog, tally, type RecordBatch } from './catalog-file';
+import { CatalogFileReader, emptySummary, exportCatalog, storedLike, tally } from './catalog-file';
 
 interface RestoreSpec {
   summary: CatalogFileSummary;
@@ -30,6 +30,8 @@ const isSkipped = (kind: string): boolean => kind === 'JobLock' || kind === 'Fen
 const isOnlyAdded = (kind: string): boolean =>
   kind.startsWith(jobRecords.kind) || kind === auditRecords.kind || kind === 'Claim';
 
+const NAMES_SHOWN = 20;
+
 const replacedFile = (job: RunningJob): string => path.join(job.folder, 'catalog-before-restore.json');
 
 /** A job that is under way, or that stopped half-way through a target, was planned from the present records. */
@@ -41,12 +43,6 @@ async function requireNoJobUnderWay({ catalog }: Context): Promise<void> {
       if (state === 'running' || (job.keepsLocks && !isFinished(state))) throw busyError(job, state === 'running');
     }
   }
-}
-
-/** The catalog's records of a batch's names, by name. */
-export async function storedLike({ catalog }: Context, { kind, records }: RecordBatch): Promise<Map<string, Named>> {
-  const stored = await catalog.records(collectionOf(kind)).findAll(records.map(({ name }) => name));
-  return new Map(stored.map((record) => [record.name, record]));
 }
 
 async function survey(context: Context, file: string): Promise<Omit<RestoreSpec, 'location'>> {
@@ -116,11 +112,12 @@ export const catalogRestore: JobDefinition<
 
   plan(_context, spec) {
     const { summary, location, overwritten, kept } = spec;
-    const loses = `The catalog's present records of ${overwritten.join(', ')} are replaced by the file's, routes included.`;
+    const loses = `The catalog's present records of ${someOf(overwritten, NAMES_SHOWN)} are replaced by the file's, routes included.`;
     return {
       title: `Restore the catalog from ${path.basename(summary.file)}`,
       locks: ['catalog'],
-      notices: kept.length > 0 ? [`The file does not have ${kept.join(', ')}. They stay in the catalog.`] : [],
+      notices:
+        kept.length > 0 ? [`The file does not have ${someOf(kept, NAMES_SHOWN)}. They stay in the catalog.`] : [],
       confirmation: overwritten.length > 0 ? { loses, name: location.database } : undefined,
       steps: [
         {

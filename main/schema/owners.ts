@@ -112,11 +112,11 @@ export async function ownersNeedingModel(
   model: Model,
   plan?: string,
 ): Promise<ResolvedOwner[]> {
-  const records = await context.catalog.records(schemaRecords).list();
   const owners = [
     ...(plan ? [await resolveOwner(context, { plan })] : []),
     ...targets.map((target) => ownerOf(targetKeys(target))),
   ];
+  const records = await context.catalog.records(schemaRecords).findAll(owners.flatMap(({ keys }) => keys));
   return [...new Map(owners.map((owner) => [owner.title, owner])).values()].filter(
     ({ keys }) => !isDeepStrictEqual(schemasAmong(records, keys).find((schema) => schema.model)?.model, model),
   );

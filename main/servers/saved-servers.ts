@@ -1,13 +1,13 @@
+import { unique } from '@shared/collections';
 import type { ConnectionInput } from '@shared/contract/servers';
 import { errorInfo, inputError } from '@shared/errors';
 import { capabilityLimits, type Capabilities, type SavedServer, type ServerSaved } from '@shared/servers';
 import { LOCAL_SERVER } from '@shared/targets';
 import { recordEvent } from '@main/catalog/audit';
-import { serverRecords } from '@main/catalog/collections';
+import { serverRecords, shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { passwordAccount, passwordVariable } from '@main/catalog/servers';
 import { changeSettings, readSettings } from '@main/catalog/settings';
-import { catalogTargets } from '@main/fleet/targets';
 import { tryConnection } from '@main/neo4j/diagnosis';
 import { completeConnection } from './connection-input';
 
@@ -115,9 +115,11 @@ async function share({ catalog }: Context, server: SavedServer, saved?: SavedSer
 export async function removeServer(context: Context, name: string): Promise<void> {
   requireNotLocal(name);
   await context.servers.get(name);
-  const users = (await catalogTargets(context))
-    .filter(({ entry, databases }) => [entry, ...databases].some(({ server }) => server === name))
-    .map((target) => target.name);
+  const [tenants, sets] = await Promise.all([
+    context.catalog.records(tenantRecords).page(10, { by: ['server', name] }),
+    context.catalog.records(shardSetRecords).page(10, { by: ['server', name] }),
+  ]);
+  const users = unique([...tenants.map((tenant) => tenant.name), ...sets.map((set) => set.tenant ?? set.name)]);
   if ((await readSettings(context.home.settings)).catalog.server === name) users.unshift('the catalog');
   if (users.length > 0) {
     throw inputError(

@@ -1,10 +1,12 @@
-import type { ShardSetDetail, ShardSetSummary, ShardState } from '@shared/contract/shards';
+import type { CallOutput, ParsedCallInput } from '@shared/contract';
+import type { ShardSetDetail, ShardState } from '@shared/contract/shards';
 import { errorInfo, type ErrorInfo } from '@shared/errors';
 import { keysByShard, routeText } from '@shared/route/describe';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { DatabaseRef } from '@shared/targets';
 import { shardSetRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
+import { firstOf, wordsOf } from '@main/catalog/records';
 import { measureDatabase } from '@main/neo4j/size';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { compositeOf } from '@main/fleet/sets/sets';
@@ -66,14 +68,18 @@ async function onlineDatabases(context: Context, server: string): Promise<string
 }
 
 /** Asks each server once, however many shards there are. */
-export async function listSets(context: Context): Promise<ShardSetSummary[]> {
-  const sets = await context.catalog.records(shardSetRecords).list();
+export async function listSets(
+  context: Context,
+  { limit, cursor, text }: ParsedCallInput<'shards/list'>,
+): Promise<CallOutput<'shards/list'>> {
+  const pages = context.catalog.records(shardSetRecords).pages({ words: wordsOf(text), after: cursor }, limit);
+  const { items: sets, ...more } = await firstOf(pages, limit);
   const serversOf = (shards: Shard[]): string[] => [...new Set(shards.map(({ server }) => server))];
   const lists = await Promise.all(
     serversOf(sets.flatMap(({ shards }) => shards)).map((server) => onlineDatabases(context, server)),
   );
   const online = new Set(lists.flat());
-  return sets.map(({ name, server, tenant, routeVersion, notice, route, shards }) => ({
+  const summaries = sets.map(({ name, server, tenant, routeVersion, notice, route, shards }) => ({
     name,
     server,
     tenant,
@@ -84,4 +90,5 @@ export async function listSets(context: Context): Promise<ShardSetSummary[]> {
     servers: serversOf(shards),
     down: shards.filter((shard) => !online.has(`${shard.server}/${shard.database}`)).map((shard) => shard.name),
   }));
+  return { sets: summaries, ...more };
 }

@@ -1,19 +1,22 @@
+import type { CallOutput, ParsedCallInput } from '@shared/contract';
 import { errorInfo } from '@shared/errors';
 import type { Capabilities } from '@shared/servers';
 import type { DatabaseRef } from '@shared/targets';
 import {
+  TENANT_HEALTHS,
   totalSize,
   type GraphSize,
   type Tenant,
   type TenantAction,
   type TenantDetail,
   type TenantHealth,
-  type TenantSummary,
 } from '@shared/tenant';
+import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
+import { firstOf, wordsOf } from '@main/catalog/records';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { readHealth, worstHealth } from '@main/fleet/health';
-import { databasesOf, getHolding, listHoldings, type Holding } from '@main/fleet/lookup';
+import { databasesOf, getHolding, type Holding } from '@main/fleet/lookup';
 import { sizeOf } from '@main/neo4j/size';
 
 type Part = TenantDetail['databases'][number];
@@ -40,28 +43,45 @@ function sizeOfAll(parts: Part[]): GraphSize | undefined {
   return sizes.length === parts.length ? totalSize(sizes) : undefined;
 }
 
-async function inspect(
-  context: Context,
-  holdings: Holding[],
-  sizes: boolean,
-): Promise<(Holding & { health: TenantHealth; parts: Part[] })[]> {
+type Inspected = Holding & { name: string; health: TenantHealth; parts: Part[] };
+
+async function inspect(context: Context, holdings: Holding[]): Promise<Inspected[]> {
   const healthOf = await readHealth(context, holdings.flatMap(placesOf));
-  const inspected = holdings.map((holding) => ({
+  return holdings.map((holding) => ({
     ...holding,
+    name: holding.tenant.name,
     health: worstHealth(placesOf(holding).map(healthOf)),
     parts: databasesOf(holding).map((place): Part => ({ ...place, health: healthOf(place) })),
   }));
+}
+
+export async function listTenants(
+  context: Context,
+  { limit, cursor, text, sizes }: ParsedCallInput<'tenants/list'>,
+): Promise<CallOutput<'tenants/list'>> {
+  const { catalog } = context;
+  // The catalog does not know a tenant's health, so a word that names one is looked for here.
+  const healthWords = wordsOf(text).filter((word) => (TENANT_HEALTHS as readonly string[]).includes(word));
+  const words = wordsOf(text).filter((word) => !healthWords.includes(word));
+  const matches = ({ tenant, health }: Inspected): boolean =>
+    healthWords.every((word) => word === health || tenantRecords.text!(tenant).join(' ').toLowerCase().includes(word));
+  async function* pages(): AsyncGenerator<Inspected[]> {
+    for await (const tenants of catalog.records(tenantRecords).pages({ words, after: cursor }, limit)) {
+      const sets = await catalog.records(shardSetRecords).findAll(tenants.flatMap(({ shardSet }) => shardSet ?? []));
+      const holdings = tenants.map((tenant) => ({
+        tenant,
+        shardSet: sets.find(({ name }) => name === tenant.shardSet),
+      }));
+      yield (await inspect(context, holdings)).filter(matches);
+    }
+  }
+  const { items, ...more } = await firstOf(pages(), limit);
   if (sizes)
     await measure(
       context,
-      inspected.flatMap(({ parts }) => parts),
+      items.flatMap(({ parts }) => parts),
     );
-  return inspected;
-}
-
-export async function listTenants(context: Context, sizes: boolean): Promise<TenantSummary[]> {
-  const inspected = await inspect(context, await listHoldings(context), sizes);
-  return inspected.map(
+  const tenants = items.map(
     ({ tenant: { name, plan, state, server, database, subscription }, shardSet, health, parts }) => ({
       name,
       plan,
@@ -74,6 +94,7 @@ export async function listTenants(context: Context, sizes: boolean): Promise<Ten
       size: sizeOfAll(parts),
     }),
   );
+  return { tenants, ...more };
 }
 
 function actionsOf(tenant: Tenant, health: TenantHealth, capabilities: Capabilities | undefined): TenantAction[] {
@@ -99,7 +120,8 @@ function actionsOf(tenant: Tenant, health: TenantHealth, capabilities: Capabilit
 }
 
 export async function showTenant(context: Context, name: string): Promise<TenantDetail> {
-  const [{ tenant, health, parts }] = await inspect(context, [await getHolding(context, name)], true);
+  const [{ tenant, health, parts }] = await inspect(context, [await getHolding(context, name)]);
+  await measure(context, parts);
   const capabilities = await context.servers
     .connect(tenant.server)
     .then((connection) => connection.capabilities())

@@ -4,6 +4,7 @@ import { NSelect, type SelectGroupOption } from 'naive-ui';
 import { computed, watch } from 'vue';
 import FormField from './FormField.vue';
 import { useCall } from './use-call';
+import { useTargetSearch } from './use-targets';
 
 /** The model is the target's name. `select` gives its summary, also for a name that was set from outside. */
 const { kinds, label = 'Target' } = defineProps<{
@@ -22,8 +23,7 @@ const GROUPS: Record<TargetKind, string> = {
   database: 'Databases',
 };
 
-const { data, error, loading, reload } = useCall('targets/list', {});
-const targets = computed(() => data.value?.targets.filter((target) => kinds?.includes(target.kind) ?? true) ?? []);
+const { typed, targets, more, error, loading, reload } = useTargetSearch(() => kinds);
 
 const options = computed(() =>
   Object.entries(GROUPS).flatMap(([kind, title]): SelectGroupOption[] => {
@@ -34,7 +34,11 @@ const options = computed(() =>
   }),
 );
 
-const chosen = computed(() => targets.value.find((target) => target.name === name.value));
+// The chosen one need not be among the options. It is kept while a search takes it out of them.
+const named = useCall('targets/list', () => (name.value ? { name: name.value, kinds } : undefined));
+const chosen = computed(() =>
+  (named.data.value?.targets ?? targets.value).find((target) => target.name === name.value),
+);
 watch(
   () => JSON.stringify(chosen.value),
   () => emit('select', chosen.value),
@@ -47,13 +51,19 @@ watch(
       :value="name ?? null"
       :options
       :disabled
-      :loading="loading && !data"
+      :loading
       filterable
       placeholder="Choose a target"
       @update:value="name = $event"
-      @update:show="$event && reload()"
+      @search="typed = $event"
+      @update:show="$event ? reload() : (typed = '')"
     >
-      <template #empty><span class="muted">Nothing to choose. Create a tenant or a shard set first.</span></template>
+      <template #empty
+        ><span class="muted">{{
+          typed ? 'No target matches.' : 'Nothing to choose. Create a tenant or a shard set first.'
+        }}</span></template
+      >
+      <template v-if="more" #action><span class="muted">There are more. Type a part of the name.</span></template>
     </NSelect>
   </FormField>
 </template>

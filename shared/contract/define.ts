@@ -32,6 +32,18 @@ export function job<Input extends z.ZodType>(
 
 export const noInput = z.object({});
 
+/** The fields of a list that comes in pages. `cursor` is the `next` of the page before. */
+export const pageFields = {
+  limit: z.int().positive().optional(),
+  cursor: z.string().min(1).optional(),
+  text: z.string().optional(),
+};
+
+export interface Paged {
+  /** Present when there is more. */
+  next?: string;
+}
+
 let seenPaths: string[] | undefined;
 
 /** A file or folder on this computer. The desktop app accepts only those that the operator picked. */

@@ -1,12 +1,17 @@
 import { z } from 'zod';
 import type { JobDetail, JobSummary } from '../jobs';
-import { call } from './define';
+import { call, pageFields, type Paged } from './define';
+
+/** `stopped` is failed, cancelled or interrupted. */
+export const JOB_LIST_STATES = ['running', 'stopped', 'done', 'rolled-back'] as const;
 
 const jobId = z.object({ id: z.string().min(1) });
 
 export const jobCalls = {
-  /** Newest first. */
-  'jobs/list': call(z.object({ limit: z.int().positive().default(1000) })).returns<{ jobs: JobSummary[] }>(),
+  /** Newest first. `text` is looked for in the title, the kind, the id and who started it. */
+  'jobs/list': call(
+    z.object({ ...pageFields, limit: z.int().positive().default(1000), state: z.enum(JOB_LIST_STATES).optional() }),
+  ).returns<Paged & { jobs: JobSummary[] }>(),
   'jobs/show': call(jobId).returns<JobDetail>(),
   /** Stops a job in whichever process runs it, and waits until it has stopped. */
   'jobs/cancel': call(jobId).returns<JobSummary>(),

@@ -1,6 +1,7 @@
+import { z } from 'zod';
 import type { JobSummary } from '../jobs';
 import type { DatabaseRef } from '../targets';
-import { call, noInput } from './define';
+import { call, pageFields } from './define';
 
 export const ENDING_WITHIN_DAYS = 30;
 
@@ -14,9 +15,11 @@ export interface Overview {
   /** Soonest first, those that have ended included. */
   ending: { name: string; expiresAt: string; daysLeft: number }[];
   unhealthy: (DatabaseRef & { target: string; status: string; cause: string })[];
+  /** The lengths of those two lists before `limit` cut them. */
+  totals: { ending: number; unhealthy: number };
   jobs: JobSummary[];
 }
 
 export const overviewCalls = {
-  'overview/show': call(noInput).returns<Overview>(),
+  'overview/show': call(z.object({ limit: pageFields.limit })).returns<Overview>(),
 };

@@ -4,7 +4,7 @@ import type { ErrorInfo } from '../errors';
 import type { Route } from '../route/schema';
 import type { Shard, ShardSet } from '../shard-set';
 import { LOCAL_SERVER } from '../targets';
-import { call, filePath, job, noInput } from './define';
+import { call, filePath, job, pageFields, type Paged } from './define';
 
 const name = z.string().min(1);
 
@@ -146,7 +146,7 @@ export interface CheckResult {
 }
 
 export const shardCalls = {
-  'shards/list': call(noInput).returns<{ sets: ShardSetSummary[] }>(),
+  'shards/list': call(z.object(pageFields)).returns<Paged & { sets: ShardSetSummary[] }>(),
   /** A shard that does not answer is marked, and the rest is still counted. */
   'shards/show': call(z.object({ name })).returns<ShardSetDetail>(),
   /** Newest first. */

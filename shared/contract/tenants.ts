@@ -12,7 +12,7 @@ import {
   type TenantNames,
   type TenantSummary,
 } from '../tenant';
-import { call, filePath, job, noInput } from './define';
+import { call, filePath, job, noInput, pageFields, type Paged } from './define';
 
 const name = z.string().trim().min(1);
 const server = name.default(LOCAL_SERVER);
@@ -24,8 +24,10 @@ export interface TenantState {
 }
 
 export const tenantCalls = {
-  /** `sizes` visits every database. */
-  'tenants/list': call(z.object({ sizes: z.boolean().default(false) })).returns<{ tenants: TenantSummary[] }>(),
+  /** By name. Each word of `text` is in the name, plan, state, health, server or database. `sizes` visits every database. */
+  'tenants/list': call(z.object({ ...pageFields, sizes: z.boolean().default(false) })).returns<
+    Paged & { tenants: TenantSummary[] }
+  >(),
   'tenants/show': call(named).returns<TenantDetail>(),
   /** What a new tenant would be called on the server, or why it cannot be made there. */
   'tenants/names': call(z.object({ name, server, sharded: z.boolean().default(false) })).returns<{

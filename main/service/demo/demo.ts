@@ -3,8 +3,8 @@ import type { DemoResult } from '@shared/contract/demo';
 import { COPY_LABEL } from '@shared/bookkeeping';
 import { inputError } from '@shared/errors';
 import { LOCAL_SERVER } from '@shared/targets';
+import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import { defineCollection } from '@main/catalog/records';
-import { catalogTargets } from '@main/fleet/targets';
 import { runQuery } from '@main/explore/query';
 import { withView } from '@main/fleet/views/view';
 import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
@@ -92,7 +92,10 @@ export const demo: JobDefinition<{ name: string }, DemoResult, undefined, DemoSp
   async prepare(context, { name: shardSet }) {
     const tenants = Object.entries(TENANTS).map(([name, plan]) => ({ name: `${shardSet}-${name}`, plan }));
     const names = [shardSet, ...tenants.map(({ name }) => name)];
-    const found = (await catalogTargets(context)).filter(({ name }) => names.includes(name));
+    const found = [
+      ...(await context.catalog.records(tenantRecords).findAll(names)),
+      ...(await context.catalog.records(shardSetRecords).findAll(names)),
+    ];
     if (found.length > 0 && !(await context.catalog.records(demoRecords).find(shardSet))) {
       throw inputError(
         'name-taken',
@@ -100,7 +103,7 @@ export const demo: JobDefinition<{ name: string }, DemoResult, undefined, DemoSp
         'Give the demo another name, with --name.',
       );
     }
-    const existing = found.filter(({ tenant }) => tenant?.state !== 'onboarding').map(({ name }) => name);
+    const existing = found.filter((one) => !('state' in one) || one.state !== 'onboarding').map(({ name }) => name);
     return { tenants, shardSet, folder: path.join(context.home.root, 'sample'), existing };
   },
 

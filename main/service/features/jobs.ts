@@ -3,7 +3,7 @@ import { listJobs, showJob } from '@main/jobs/history';
 import type { Handlers } from '../bindings';
 
 export const calls: Handlers<typeof jobCalls> = {
-  'jobs/list': async (context, { limit }) => ({ jobs: await listJobs(context, limit) }),
+  'jobs/list': listJobs,
   'jobs/show': (context, { id }) => showJob(context, id),
   'jobs/cancel': (_context, { id }, { engine, signal }) => engine.cancel(id, signal),
 };

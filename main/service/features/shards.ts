@@ -14,7 +14,7 @@ import { queryTemplates } from '@main/shards/templates';
 import type { Definitions, Handlers } from '../bindings';
 
 export const calls: Handlers<typeof shardCalls> = {
-  'shards/list': async (context) => ({ sets: await listSets(context) }),
+  'shards/list': listSets,
   'shards/show': async (context, { name }) => describeSet(context, await getSet(context, name)),
   'shards/routes': async (context, { name }) => ({ routes: await routeVersions(context, await getSet(context, name)) }),
   'shards/read-route': (_context, { file }) => loadRoute({ routeFile: file }),

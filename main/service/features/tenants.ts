@@ -14,7 +14,7 @@ import { addUserJob, removeUserJob, rotatePasswordJob } from '@main/tenants/user
 import type { Definitions, Handlers } from '../bindings';
 
 export const calls: Handlers<typeof tenantCalls> = {
-  'tenants/list': async (context, { sizes }) => ({ tenants: await listTenants(context, sizes) }),
+  'tenants/list': listTenants,
   'tenants/show': (context, { name }) => showTenant(context, name),
   'tenants/names': deriveNames,
   'tenants/renew': (context, { name, terms }) => renew(context, name, terms),

@@ -8,7 +8,7 @@ import McpCard from './McpCard.vue';
 
 const { target, server } = defineProps<{ target: string; server?: string }>();
 
-const { data: targets } = useCall('targets/list', {});
+const { data: targets } = useCall('targets/list', { name: target });
 const { data: listing } = useCall('lenses/list', { target, server });
 
 const lenses = computed(() => listing.value?.lenses.map(({ name }) => name) ?? []);

@@ -8,18 +8,22 @@ import CliCommand from '@renderer/components/CliCommand.vue';
 import DataTable from '@renderer/components/DataTable.vue';
 import EmptyState from '@renderer/components/EmptyState.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
-import { formatCount, formatNumber, formatTime } from '@renderer/components/format';
+import { formatCount, formatTime } from '@renderer/components/format';
 import FormField from '@renderer/components/FormField.vue';
+import MoreRows from '@renderer/components/MoreRows.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import type { Column } from '@renderer/components/table';
-import { useAction, useCall } from '@renderer/components/use-call';
+import { useAction } from '@renderer/components/use-call';
+import { usePages, usePausedText } from '@renderer/components/use-pages';
 import { AUDIT_OUTCOMES, type AuditEvent, type AuditOutcome } from '@shared/audit';
+import { someOf } from '@shared/collections';
 import { NButton, NInput, NSelect } from 'naive-ui';
 import { computed, ref } from 'vue';
-import { RouterLink, useRouter } from 'vue-router';
+import { RouterLink, useRoute, useRouter } from 'vue-router';
+import EventDialog from './EventDialog.vue';
+import PruneDialog from './PruneDialog.vue';
 
-const SHOWN = 10_000;
 const PERIODS = [
   { label: 'Any time', value: 0 },
   { label: 'Last 24 hours', value: 1 },
@@ -30,26 +34,40 @@ const OUTCOMES = AUDIT_OUTCOMES.map((value) => ({ value, label: value.replace('-
 
 const columns: Column<AuditEvent>[] = [
   { key: 'at', title: 'When', width: 164 },
-  { key: 'who', title: 'Who', width: 160 },
+  { key: 'who', title: 'Who', width: 130 },
   { key: 'what', title: 'What' },
+  { key: 'targets', title: 'Targets', width: 160, value: ({ targets = [] }) => someOf(targets, 3) },
   { key: 'outcome', title: 'Outcome', width: 124 },
   { key: 'job', title: 'Job', width: 128, mono: true },
 ];
 
+const notesOf = ({ error, reason, details }: AuditEvent): string =>
+  [error, reason, details].filter(Boolean).join(' · ').slice(0, 1000);
+
+const route = useRoute();
 const router = useRouter();
 const text = ref('');
+const tenant = ref(String(route.query.tenant ?? ''));
+const [mention, target] = [usePausedText(text), usePausedText(tenant)];
+const opened = ref<AuditEvent>();
 const outcome = ref<AuditOutcome | null>(null);
 const days = ref(0);
 
 const filter = computed(() => ({
-  text: text.value.trim() || undefined,
+  text: mention.text.value,
+  tenant: target.text.value,
   outcome: outcome.value ?? undefined,
   from: days.value ? new Date(Date.now() - days.value * 86_400_000).toISOString() : undefined,
 }));
 const flags = computed(() =>
   Object.entries(filter.value).flatMap(([name, value]) => (value ? [`--${name}`, value] : [])),
 );
-const trail = useCall('audit/list', () => ({ ...filter.value, limit: SHOWN }));
+const trail = usePages(
+  'audit/page',
+  ({ events }) => events,
+  () => filter.value,
+);
+const isLoading = computed(() => trail.loading.value || mention.isTyping.value || target.isTyping.value);
 
 const saving = useAction(async (options) => {
   const file = await pickSavePath({ name: 'audit.csv' });
@@ -62,11 +80,15 @@ const saving = useAction(async (options) => {
 <template>
   <PageFrame title="Audit" description="Who changed what, when, and how it ended.">
     <template #actions>
+      <NButton @click="router.replace({ query: { prune: null } })">Prune history</NButton>
       <NButton :loading="saving.loading.value" @click="saving.run()">Export as CSV</NButton>
     </template>
     <div class="grid">
       <FormField label="Mentions"
-        ><NInput v-model:value="text" placeholder="A name, an operator or a job" clearable
+        ><NInput v-model:value="text" placeholder="A name, an operator, a job or a reason" clearable
+      /></FormField>
+      <FormField label="Tenant"
+        ><NInput v-model:value="tenant" placeholder="Or a shard set or a database" clearable
       /></FormField>
       <FormField label="Outcome"
         ><NSelect v-model:value="outcome" :options="OUTCOMES" placeholder="Any" clearable
@@ -76,7 +98,7 @@ const saving = useAction(async (options) => {
     <ErrorNotice :error="saving.error.value" />
     <CallResult v-slot="{ data }" :call="trail">
       <EmptyState
-        v-if="data.total === 0 && flags.length === 0"
+        v-if="data.rows.length === 0 && !data.isFiltered"
         :icon="ScrollText"
         title="Nothing has changed yet"
         description="Every job and every edit of the catalog is recorded here."
@@ -84,24 +106,22 @@ const saving = useAction(async (options) => {
         <NButton type="primary" @click="router.push('/tenants')">Go to Tenants</NButton>
       </EmptyState>
       <template v-else>
-        <p v-if="data.total > data.events.length" class="muted">
-          The newest {{ formatNumber(data.events.length) }} of {{ formatNumber(data.total) }} events. The export has
-          them all.
-        </p>
         <DataTable
           label="Audit events"
-          :rows="data.events"
+          :rows="data.rows"
           :columns
           :row-key="(event) => event.name"
           max-height="fill"
           empty="No event matches."
+          :data-loading="isLoading || undefined"
+          @open="opened = $event"
         >
           <template #cell-at="{ row }"
             ><time :datetime="row.at" :title="row.at">{{ formatTime(row.at) }}</time></template
           >
           <template #cell-what="{ row }"
-            ><span :title="row.error ?? row.what"
-              >{{ row.what }} <span class="muted">{{ row.error }}</span></span
+            ><span :title="`${row.what} ${notesOf(row)}`"
+              >{{ row.what }} <span class="muted">{{ notesOf(row) }}</span></span
             ></template
           >
           <template #cell-outcome="{ row }"><StateTag :state="row.outcome" /></template>
@@ -109,8 +129,11 @@ const saving = useAction(async (options) => {
             ><RouterLink v-if="row.job" :to="`/jobs/${row.job}`">{{ row.job }}</RouterLink></template
           >
         </DataTable>
+        <MoreRows :pages="trail" order="newest" />
         <CliCommand :args="['audit', ...flags]" />
       </template>
     </CallResult>
+    <EventDialog v-if="opened" :event="opened" @close="opened = undefined" />
+    <PruneDialog v-if="'prune' in route.query" @update:show="router.replace({ query: {} })" />
   </PageFrame>
 </template>

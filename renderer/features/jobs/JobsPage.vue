@@ -7,25 +7,26 @@ import DataTable from '@renderer/components/DataTable.vue';
 import EmptyState from '@renderer/components/EmptyState.vue';
 import { formatDuration, formatNumber, fractionDone } from '@renderer/components/format';
 import { vLabel } from '@renderer/components/label';
+import MoreRows from '@renderer/components/MoreRows.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import ProgressBar from '@renderer/components/ProgressBar.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import TabBar from '@renderer/components/TabBar.vue';
 import type { Column } from '@renderer/components/table';
 import TimeAgo from '@renderer/components/TimeAgo.vue';
-import { useCall } from '@renderer/components/use-call';
+import { usePages, usePausedText } from '@renderer/components/use-pages';
 import type { JobSummary } from '@shared/jobs';
 import { NButton, NInput } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
 import { secondsTaken } from './job-facts';
 
-const VIEWS: { key: string; title: string; takes(job: JobSummary): boolean }[] = [
-  { key: 'all', title: 'All', takes: () => true },
-  { key: 'running', title: 'Running', takes: (job) => job.state === 'running' },
-  { key: 'stopped', title: 'Stopped', takes: (job) => ['failed', 'cancelled', 'interrupted'].includes(job.state) },
-  { key: 'done', title: 'Done', takes: (job) => job.state === 'done' },
-];
+const VIEWS = [
+  { key: 'all', title: 'All' },
+  { key: 'running', title: 'Running' },
+  { key: 'stopped', title: 'Stopped' },
+  { key: 'done', title: 'Done' },
+] as const;
 
 const columns: Column<JobSummary>[] = [
   { key: 'title', title: 'Job' },
@@ -39,33 +40,56 @@ const columns: Column<JobSummary>[] = [
 const route = useRoute();
 const router = useRouter();
 const live = useRunningJobs();
-const history = useCall('jobs/list', {});
-watch(() => live.ids, history.reload);
-
 const filter = ref('');
+const { text, isTyping } = usePausedText(filter);
 const view = computed({
   get: () => VIEWS.find(({ key }) => key === route.query.show)?.key ?? 'all',
   set: (show) => void router.replace({ query: { show } }),
 });
 
-const jobs = computed(() => {
-  const text = filter.value.trim().toLowerCase();
-  return (history.data.value?.jobs ?? [])
-    .map((job) => (job.state === 'running' && live.running.find(({ id }) => id === job.id)) || job)
-    .filter((job) => `${job.title} ${job.kind} ${job.id} ${job.startedBy}`.toLowerCase().includes(text));
-});
-const tabs = computed(() => VIEWS.map((tab) => ({ ...tab, count: jobs.value.filter(tab.takes).length })));
-const rows = computed(() => jobs.value.filter((job) => VIEWS.some((tab) => tab.key === view.value && tab.takes(job))));
+const state = computed(() => (view.value === 'all' ? undefined : view.value));
+const history = usePages(
+  'jobs/list',
+  ({ jobs }) => jobs,
+  () => ({ text: text.value, state: state.value }),
+);
+// Stopped jobs wait for the operator, so their number is shown from every view.
+const stopped = usePages(
+  'jobs/list',
+  ({ jobs }) => jobs,
+  () => ({ text: text.value, state: 'stopped' as const }),
+);
+watch(
+  () => live.ids,
+  () => Promise.all([history.reload(), stopped.reload()]),
+);
+
+const rows = computed(() =>
+  (history.data.value?.rows ?? []).map(
+    (job) => (job.state === 'running' && live.running.find(({ id }) => id === job.id)) || job,
+  ),
+);
+const tabs = computed(() =>
+  VIEWS.map((tab) => {
+    const listed = tab.key === 'stopped' ? stopped.data.value : tab.key === view.value ? history.data.value : undefined;
+    return { ...tab, count: listed?.next ? undefined : listed?.rows.length };
+  }),
+);
+const flags = computed(() => [
+  ...(state.value ? ['--state', state.value] : []),
+  ...(text.value ? ['--text', text.value] : []),
+]);
 </script>
 
 <template>
   <PageFrame title="Jobs" description="Every change to a server, from this app, the CLI and other operators.">
     <template #actions>
       <NInput v-model:value="filter" v-label="'Filter jobs'" placeholder="Filter" clearable style="width: 220px" />
+      <NButton @click="router.push('/audit?prune')">Prune history</NButton>
     </template>
     <CallResult v-slot="{ data }" :call="history">
       <EmptyState
-        v-if="data.jobs.length === 0"
+        v-if="data.rows.length === 0 && !data.isFiltered"
         :icon="ListChecks"
         title="No jobs yet"
         description="Onboarding a tenant or importing a file is a job. It is recorded here, and can be resumed if it stops."
@@ -82,6 +106,7 @@ const rows = computed(() => jobs.value.filter((job) => VIEWS.some((tab) => tab.k
           :row-key="(job) => job.id"
           max-height="fill"
           empty="No job matches."
+          :data-loading="history.loading.value || isTyping || undefined"
           @open="(job) => router.push(`/jobs/${job.id}`)"
         >
           <template #cell-state="{ row }"><StateTag :state="row.state" /></template>
@@ -95,7 +120,8 @@ const rows = computed(() => jobs.value.filter((job) => VIEWS.some((tab) => tab.k
           <template #cell-startedAt="{ row }"><TimeAgo :time="row.startedAt" /></template>
           <template #cell-took="{ value }">{{ typeof value === 'number' ? formatDuration(value) : '' }}</template>
         </DataTable>
-        <CliCommand :args="['job', 'list']" />
+        <MoreRows :pages="history" order="newest" />
+        <CliCommand :args="['job', 'list', ...flags]" />
       </template>
     </CallResult>
   </PageFrame>

@@ -10,8 +10,6 @@ import TimeAgo from '@renderer/components/TimeAgo.vue';
 import { ENDING_WITHIN_DAYS, type Overview } from '@shared/contract/overview';
 import { RouterLink } from 'vue-router';
 
-const LISTED = 8;
-
 defineProps<{ overview: Overview }>();
 </script>
 
@@ -21,14 +19,14 @@ defineProps<{ overview: Overview }>();
     <StatTile label="Shard sets" :value="overview.shardSets" :hint="formatCount(overview.shards, 'shard')" />
     <StatTile
       label="Subscriptions ending"
-      :value="overview.ending.length"
-      :tone="overview.ending.length ? 'warning' : undefined"
+      :value="overview.totals.ending"
+      :tone="overview.totals.ending ? 'warning' : undefined"
       :hint="`within ${ENDING_WITHIN_DAYS} days`"
     />
     <StatTile
       label="Unhealthy databases"
-      :value="overview.unhealthy.length"
-      :tone="overview.unhealthy.length ? 'error' : undefined"
+      :value="overview.totals.unhealthy"
+      :tone="overview.totals.unhealthy ? 'error' : undefined"
       :hint="`of ${formatNumber(overview.databases)}`"
     />
   </div>
@@ -49,9 +47,9 @@ defineProps<{ overview: Overview }>();
       </ul>
     </SectionCard>
     <SectionCard title="Subscriptions about to end">
-      <p v-if="overview.ending.length === 0" class="muted">None ends within {{ ENDING_WITHIN_DAYS }} days.</p>
+      <p v-if="overview.totals.ending === 0" class="muted">None ends within {{ ENDING_WITHIN_DAYS }} days.</p>
       <ul v-else class="lines">
-        <li v-for="tenant in overview.ending.slice(0, LISTED)" :key="tenant.name">
+        <li v-for="tenant in overview.ending" :key="tenant.name">
           <RouterLink class="grow truncate" :to="`/tenants/${encodeURIComponent(tenant.name)}`">{{
             tenant.name
           }}</RouterLink>
@@ -61,28 +59,29 @@ defineProps<{ overview: Overview }>();
           >
           <StateTag v-else state="expired" />
         </li>
-        <li v-if="overview.ending.length > LISTED">
-          <RouterLink to="/tenants">{{ overview.ending.length - LISTED }} more</RouterLink>
+        <li v-if="overview.totals.ending > overview.ending.length">
+          <RouterLink to="/tenants"
+            >{{ formatNumber(overview.totals.ending - overview.ending.length) }} more</RouterLink
+          >
         </li>
       </ul>
     </SectionCard>
     <SectionCard title="Unhealthy databases">
-      <p v-if="overview.unhealthy.length === 0" class="muted">
+      <p v-if="overview.totals.unhealthy === 0" class="muted">
         All {{ formatCount(overview.databases, 'database') }} are online.
       </p>
       <ul v-else class="lines">
-        <li
-          v-for="{ target, server, database, status, cause } in overview.unhealthy.slice(0, LISTED)"
-          :key="`${server}/${database}`"
-        >
+        <li v-for="{ target, server, database, status, cause } in overview.unhealthy" :key="`${server}/${database}`">
           <span class="grow truncate" :title="cause"
             ><strong>{{ database }}</strong>
             <span class="muted">of {{ target }}, on {{ server }}. {{ cause }}</span></span
           >
           <StateTag :state="status" tone="error" />
         </li>
-        <li v-if="overview.unhealthy.length > LISTED">
-          <RouterLink to="/servers">{{ overview.unhealthy.length - LISTED }} more</RouterLink>
+        <li v-if="overview.totals.unhealthy > overview.unhealthy.length">
+          <RouterLink to="/servers"
+            >{{ formatNumber(overview.totals.unhealthy - overview.unhealthy.length) }} more</RouterLink
+          >
         </li>
       </ul>
     </SectionCard>

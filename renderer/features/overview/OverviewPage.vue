@@ -11,9 +11,11 @@ import { useRoute, useRouter } from 'vue-router';
 import DemoResult from './DemoResult.vue';
 import FleetSummary from './FleetSummary.vue';
 
+const LISTED = 8;
+
 const route = useRoute();
 const router = useRouter();
-const overview = useCall('overview/show', {}, { pollMs: 30_000 });
+const overview = useCall('overview/show', { limit: LISTED }, { pollMs: 30_000 });
 
 const showsDemo = computed({
   get: () => 'demo' in route.query,

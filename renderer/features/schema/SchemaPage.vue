@@ -20,7 +20,7 @@ import { TABS, useSchema } from './store';
 
 const schema = useSchema();
 const route = useRoute();
-const targets = useCall('targets/list', {});
+const targets = useCall('targets/list', { kinds: ['tenant', 'shard-set'], limit: 1 });
 
 watch(
   () => route.query,
@@ -36,11 +36,11 @@ watch(
 
 <template>
   <PageFrame title="Schema" description="One set of indexes, constraints, migrations and a model for many databases.">
-    <template #actions><ScopeSelect :targets="targets.data.value?.targets ?? []" /></template>
+    <template #actions><ScopeSelect /></template>
     <TabBar v-model="schema.tab" :tabs="TABS" label="Parts of the schema" />
     <CallResult v-slot="{ data }" :call="targets">
       <EmptyState
-        v-if="!schema.owner && data.targets.every(({ kind }) => kind === 'database')"
+        v-if="!schema.owner && data.targets.length === 0"
         :icon="Shapes"
         title="No tenants or shard sets yet"
         description="Create one, or choose a plain database above."

@@ -1,13 +1,13 @@
 <script setup lang="ts">
 import { vLabel } from '@renderer/components/label';
 import { useCall } from '@renderer/components/use-call';
-import { LOCAL_SERVER, type TargetKind, type TargetSummary } from '@shared/targets';
+import { useTargetSearch } from '@renderer/components/use-targets';
+import { LOCAL_SERVER, type TargetKind } from '@shared/targets';
 import { NSelect, type SelectGroupOption } from 'naive-ui';
 import { computed } from 'vue';
 import { useSchema, type Scope } from './store';
 
-const { targets } = defineProps<{ targets: TargetSummary[] }>();
-
+const { typed, targets, more, loading } = useTargetSearch();
 const schema = useSchema();
 const { data: plans } = useCall('plans/list', {});
 
@@ -17,7 +17,7 @@ const option = (label: string, scope: Scope): { label: string; value: string } =
 });
 
 function ofKind(wanted: TargetKind): ReturnType<typeof option>[] {
-  return targets
+  return targets.value
     .filter(({ kind }) => kind === wanted)
     .map(({ name, kind, server }) =>
       kind === 'database' && server !== LOCAL_SERVER
@@ -33,7 +33,7 @@ const options = computed(() =>
     Tenants: ofKind('tenant'),
     'Shard sets': ofKind('shard-set'),
     Databases: ofKind('database'),
-    Shards: targets.flatMap(({ name, shards }) =>
+    Shards: targets.value.flatMap(({ name, shards }) =>
       shards.map((shard) => option(`${name}.${shard}`, { target: `${name}.${shard}` })),
     ),
   }).flatMap(([label, children]): SelectGroupOption[] =>
@@ -52,7 +52,14 @@ const options = computed(() =>
       :fallback-option="(value) => ({ label: schema.ownerTitle, value })"
       filterable
       @update:value="schema.scope = JSON.parse($event)"
-    />
+      :loading
+      @search="typed = $event"
+      @update:show="$event || (typed = '')"
+    >
+      <template v-if="more" #action
+        ><span class="muted">There are more. Type a part of the name.</span></template
+      ></NSelect
+    >
   </div>
 </template>
 

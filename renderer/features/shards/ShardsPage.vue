@@ -4,13 +4,15 @@ import CallResult from '@renderer/components/CallResult.vue';
 import CliCommand from '@renderer/components/CliCommand.vue';
 import DataTable from '@renderer/components/DataTable.vue';
 import EmptyState from '@renderer/components/EmptyState.vue';
+import { vLabel } from '@renderer/components/label';
+import MoreRows from '@renderer/components/MoreRows.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import type { Column } from '@renderer/components/table';
-import { useCall } from '@renderer/components/use-call';
+import { usePages, usePausedText } from '@renderer/components/use-pages';
 import type { ShardSetSummary } from '@shared/contract/shards';
-import { NButton } from 'naive-ui';
-import { computed } from 'vue';
+import { NButton, NInput } from 'naive-ui';
+import { computed, ref } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
 import NewSetDialog from './NewSetDialog.vue';
 
@@ -25,7 +27,13 @@ const columns: Column<ShardSetSummary>[] = [
 
 const route = useRoute();
 const router = useRouter();
-const sets = useCall('shards/list', {});
+const filter = ref('');
+const { text, isTyping } = usePausedText(filter);
+const sets = usePages(
+  'shards/list',
+  ({ sets }) => sets,
+  () => ({ text: text.value }),
+);
 const dialog = computed(() => ['new', 'adopt'].find((name) => name in route.query));
 const open = (name?: string): unknown => router.replace({ query: name ? { [name]: null } : {} });
 </script>
@@ -33,12 +41,19 @@ const open = (name?: string): unknown => router.replace({ query: name ? { [name]
 <template>
   <PageFrame title="Shards" description="A shard set spreads one graph over many databases, behind a composite.">
     <template #actions>
+      <NInput
+        v-model:value="filter"
+        v-label="'Filter shard sets'"
+        placeholder="Filter"
+        clearable
+        style="width: 220px"
+      />
       <NButton @click="open('adopt')">Adopt a composite</NButton>
       <NButton type="primary" @click="open('new')">New shard set</NButton>
     </template>
     <CallResult v-slot="{ data }" :call="sets">
       <EmptyState
-        v-if="data.sets.length === 0"
+        v-if="data.rows.length === 0 && !data.isFiltered"
         :icon="Network"
         title="No shard sets yet"
         description="Choose a route by hash, range, list or time, and Heddle creates the shards and their composite."
@@ -48,10 +63,12 @@ const open = (name?: string): unknown => router.replace({ query: name ? { [name]
       <template v-else>
         <DataTable
           label="Shard sets"
-          :rows="data.sets"
+          :rows="data.rows"
           :columns
           :row-key="(set) => set.name"
           max-height="fill"
+          empty="No shard set matches."
+          :data-loading="sets.loading.value || isTyping || undefined"
           @open="(set) => router.push(`/shards/${set.name}`)"
         >
           <template #cell-name="{ row }"
@@ -64,7 +81,8 @@ const open = (name?: string): unknown => router.replace({ query: name ? { [name]
             <StateTag v-else :state="row.notice ? 'moving' : 'online'" />
           </template>
         </DataTable>
-        <CliCommand :args="['shards', 'list']" />
+        <MoreRows :pages="sets" />
+        <CliCommand :args="['shards', 'list', ...(text ? ['--text', text] : [])]" />
       </template>
     </CallResult>
     <NewSetDialog v-if="dialog" :key="dialog" :adopt="dialog === 'adopt'" show @update:show="open()" />

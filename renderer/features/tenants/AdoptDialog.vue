@@ -8,8 +8,8 @@ import { serverArguments } from './facts';
 import IssuedLogins from './IssuedLogins.vue';
 import PlanSelect from './PlanSelect.vue';
 
-const { data, loading, error } = useCall('targets/list', {}, { afterJobs: false });
-const databases = computed(() => data.value?.targets.filter(({ kind }) => kind === 'database') ?? []);
+const { data, loading, error } = useCall('targets/list', { kinds: ['database'] }, { afterJobs: false });
+const databases = computed(() => data.value?.targets ?? []);
 const options = computed(() =>
   databases.value.map(({ name, server }, value) => ({ label: `${name} on ${server}`, value })),
 );

@@ -4,9 +4,10 @@ import CallResult from '@renderer/components/CallResult.vue';
 import CliCommand from '@renderer/components/CliCommand.vue';
 import EmptyState from '@renderer/components/EmptyState.vue';
 import { vLabel } from '@renderer/components/label';
+import MoreRows from '@renderer/components/MoreRows.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import TabBar from '@renderer/components/TabBar.vue';
-import { useCall } from '@renderer/components/use-call';
+import { usePages, usePausedText } from '@renderer/components/use-pages';
 import { NButton, NInput } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
@@ -23,10 +24,6 @@ type Dialog = keyof typeof DIALOGS;
 const route = useRoute();
 const router = useRouter();
 
-// The list comes at once, and the sizes, which visit every database, when they are there.
-const listed = useCall('tenants/list', {});
-const measured = useCall('tenants/list', { sizes: true });
-
 const dialog = computed(() => (Object.keys(DIALOGS) as Dialog[]).find((key) => key in route.query));
 const open = (key?: Dialog): unknown =>
   router.replace({ query: { view: route.query.view, filter: route.query.filter, ...(key && { [key]: null }) } });
@@ -38,18 +35,27 @@ const view = computed({
 const filter = ref(String(route.query.filter ?? ''));
 watch(filter, (text) => router.replace({ query: { ...route.query, filter: text || undefined } }));
 
+const { text, isTyping } = usePausedText(filter);
+
+// The list comes at once, and the sizes, which visit every database, when they are there.
+const listed = usePages(
+  'tenants/list',
+  ({ tenants }) => tenants,
+  () => ({ text: text.value }),
+);
+const measured = usePages(
+  'tenants/list',
+  ({ tenants }) => tenants,
+  () => ({ text: text.value, sizes: true }),
+);
+const both = { ...listed, more: async () => void (await Promise.all([listed.more(), measured.more()])) };
+
 const tenants = computed(() => {
-  const words = filter.value.toLowerCase().split(/\s+/);
-  const sizes = new Map(measured.data.value?.tenants.map(({ name, size }) => [name, size]));
-  return (listed.data.value?.tenants ?? [])
-    .filter(({ name, plan, state, health, server, database }) => {
-      const text = [name, plan, state, health, server, database].join(' ').toLowerCase();
-      return words.every((word) => text.includes(word));
-    })
-    .map((tenant) => ({ ...tenant, size: sizes.get(tenant.name) }));
+  const sizes = new Map(measured.data.value?.rows.map(({ name, size }) => [name, size]));
+  return (listed.data.value?.rows ?? []).map((tenant) => ({ ...tenant, size: sizes.get(tenant.name) }));
 });
 const tabs = computed(() => [
-  { key: 'list' as const, title: 'Tenants', count: tenants.value.length },
+  { key: 'list' as const, title: 'Tenants', count: listed.data.value?.next ? undefined : tenants.value.length },
   { key: 'isolation' as const, title: 'Isolation' },
 ]);
 </script>
@@ -70,7 +76,7 @@ const tabs = computed(() => [
     </template>
     <CallResult v-slot="{ data }" :call="listed">
       <EmptyState
-        v-if="data.tenants.length === 0"
+        v-if="data.rows.length === 0 && !data.isFiltered"
         :icon="Users"
         title="No tenants yet"
         description="Onboarding makes a database, roles and a user, runs the plan's scripts, and proves by logging in that the tenant sees nothing else."
@@ -89,8 +95,12 @@ const tabs = computed(() => [
             clearable
             class="search"
           />
-          <TenantTable :tenants :data-loading="measured.loading.value || undefined" />
-          <CliCommand :args="['tenant', 'list', '--sizes']" />
+          <TenantTable
+            :tenants
+            :data-loading="isTyping || listed.loading.value || measured.loading.value || undefined"
+          />
+          <MoreRows :pages="both" />
+          <CliCommand :args="['tenant', 'list', '--sizes', ...(text ? ['--text', text] : [])]" />
         </template>
       </template>
     </CallResult>

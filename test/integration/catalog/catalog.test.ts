@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { afterAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { auditRecords } from '@main/catalog/audit';
 import { serverRecords, tenantRecords } from '@main/catalog/collections';
 import { defineCollection } from '@main/catalog/records';
+import { entryRecords } from '@main/jobs/journal';
+import { cleanUpRecords, jobRecords } from '@main/jobs/records';
 import { createService } from '@main/service';
 import { failAfterStep, TestHome, useTestHome } from '../../support/test-home';
 
@@ -115,6 +118,147 @@ it('passes unknown kinds through a file, only adds claims, and restores no lock 
     [made('~changed')],
   ]);
   for (const kind of kinds) await records(kind).removeAll({ prefix: '~' });
+});
+
+describe('with a history', () => {
+  const day = (number) => `2020-01-${String(number).padStart(2, '0')}T00:00:00.000Z`;
+  const records = (collection) => other.context.catalog.records(collection);
+  const event = (number, more = {}) => {
+    const fixed = { who: 'ann', action: 'import', what: `Event ${number}`, outcome: 'done' };
+    return { name: `${day(number)}-0`, at: day(number), ...fixed, ...more };
+  };
+  const job = (name, state, more = {}) => {
+    const times = { startedAt: day(1), endedAt: day(2), heartbeatAt: day(1) };
+    return { name, version: 1, kind: 'import', title: `Old ${name}`, state, owner: { run: name }, ...times, ...more };
+  };
+
+  /** Every page of a list, as the names on each. */
+  async function pagesOf(call, field, input, nameOf = ({ name }) => name) {
+    const pages = [];
+    for (let cursor; pages.length === 0 || cursor;) {
+      const page = await other.service.call(call, { ...input, cursor });
+      pages.push(page[field].map(nameOf).join(' '));
+      cursor = page.next;
+    }
+    return pages;
+  }
+
+  beforeAll(async () => {
+    await records(auditRecords).putAll([
+      event(1, { targets: ['Acme', 'acme-eu'], details: '=DROP DATABASE x', reason: 'Ticket Ärger' }),
+      event(2, { targets: ['acme-eu'], outcome: 'failed' }),
+      event(3, { targets: ['acme'], outcome: 'failed' }),
+      event(4),
+      event(20, { targets: ['acme'] }),
+    ]);
+    await records(jobRecords).putAll([
+      job('a1', 'done'),
+      job('a2', 'failed'),
+      job('a3', 'done', { parent: 'a2' }),
+      job('a4', 'done', { parent: 'a3' }),
+      job('a5', 'rolled-back'),
+      job('a6', 'done'),
+      job('a7', 'running', { parent: 'a6' }),
+      job('a8', 'done', { endedAt: day(20) }),
+    ]);
+    await records(entryRecords).putAll(['a1', 'a2', 'a5'].map((id) => ({ name: `${id}/result`, value: id })));
+  });
+
+  it('pages and filters the audit trail', async () => {
+    const days = (filter) =>
+      pagesOf('audit/list', 'events', { until: '2021-01-01', limit: 2, ...filter }, ({ what }) => what.slice(6));
+    expect(await days({})).toEqual(['20 4', '3 2', '1']);
+    expect(await days({ from: day(2), until: day(4) })).toEqual(['3 2']);
+    expect(await days({ tenant: 'ACME' })).toEqual(['20 3', '1']);
+    expect(await days({ tenant: 'acme', outcome: 'failed' })).toEqual(['3']);
+    expect(await days({ outcome: 'failed', text: 'acme-EU' })).toEqual(['2']);
+    for (const text of ['drop database', 'ärger']) expect(await days({ text })).toEqual(['1']);
+    expect(await days({ text: 'targets' })).toEqual(['']);
+
+    const total = async (filter) => (await other.service.call('audit/list', { ...filter, limit: 1 })).total;
+    expect(await total({})).toBe((await records(auditRecords).list()).length);
+    expect([await total({ text: 'acme', until: '2021-01-01' }), await total({ tenant: 'acme-eu' })]).toEqual([4, 2]);
+
+    const file = path.join(other.folder, 'audit.csv');
+    expect((await other.cli(['audit', '--tenant', 'acme-eu', '--csv', file])).json.events).toBe(2);
+    expect(fs.readFileSync(file, 'utf8').split('\r\n')).toEqual([
+      '\uFEFFat,who,action,what,outcome,job,error,targets,details,reason',
+      `${day(2)},ann,import,Event 2,failed,,,acme-eu,,`,
+      `${day(1)},ann,import,Event 1,done,,,"Acme, acme-eu",'=DROP DATABASE x,Ticket Ärger`,
+      '',
+    ]);
+  });
+
+  it('pages and filters jobs, tenants and targets, and sums them up', async () => {
+    const ids = (filter) => pagesOf('jobs/list', 'jobs', { text: 'old a', limit: 3, ...filter }, ({ id }) => id);
+    expect(await ids({})).toEqual(['a8 a7 a6', 'a5 a4 a3', 'a2 a1']);
+    expect([await ids({ state: 'stopped' }), await ids({ state: 'running' })]).toEqual([['a7 a2'], ['']]);
+
+    const model = await records(tenantRecords).get('first-harbour');
+    const subscription = { ...model.subscription, expiresAt: day(1) };
+    const made = ['Zeta', 'zeta2', 'zeta3'].map((name) => ({ ...model, name, database: `gone-${name}`, subscription }));
+    await records(tenantRecords).putAll(made);
+    const names = (filter) => pagesOf('tenants/list', 'tenants', { limit: 2, ...filter });
+    expect(await names({ text: 'ZETA missing' })).toEqual(['Zeta zeta2', 'zeta3']);
+    expect(await names({ text: 'online' })).toEqual([heddle.name('acme')]);
+    expect((await names({})).join(' ')).toBe((await tenantsOf(other)).join(' '));
+
+    const targets = (input) => other.service.call('targets/list', input);
+    expect(await targets({ text: 'ETA', limit: 1 })).toMatchObject({ targets: [{ name: 'Zeta' }], more: true });
+    expect((await targets({ name: 'first' })).targets).toMatchObject([{ kind: 'shard-set' }]);
+    expect((await targets({ text: heddle.suffix })).targets).toContainEqual(
+      expect.objectContaining({ name: heddle.name('catalog'), kind: 'database' }),
+    );
+    expect((await targets({ name: heddle.name('acme') })).targets).toMatchObject([{ kind: 'tenant' }]);
+
+    const overview = await other.service.call('overview/show', { limit: 1 });
+    expect(overview).toMatchObject({ tenants: 5, shardSets: 1, shards: 5, databases: 11, ending: [{ name: 'Zeta' }] });
+    expect(overview.totals).toEqual({ ending: 3, unhealthy: 10 });
+    await records(tenantRecords).remove(...made.map(({ name }) => name));
+  });
+
+  it('prunes only what is finished and in a verified file, wherever it stops, and a restore brings it back', async () => {
+    const exportTo = path.join(other.folder, 'pruned.json');
+    const history = async () => ({
+      jobs: (await records(jobRecords).list({ prefix: 'a' })).map(({ name }) => name).join(' '),
+      entries: (await records(entryRecords).list({ prefix: 'a' })).map(({ value }) => value).join(' '),
+      events: (await other.service.call('audit/list', { tenant: 'acme' })).events.map(({ what }) => what),
+    });
+    const before = await history();
+    const input = { before: day(10), exportTo };
+    await records(cleanUpRecords).put({ name: 'a5' });
+    expect((await other.service.previewJob('catalog-prune', input)).details).toMatchObject({ jobs: 1, events: 4 });
+    await records(cleanUpRecords).remove('a5');
+    other.file('home/jobs/a1/rejects.csv', 'row');
+
+    const stopAfter = (id) => failAfterStep((step) => step === id);
+    const { job: id } = await other.service.runJob('catalog-prune', input, stopAfter('export'));
+    const written = fs.readFileSync(exportTo, 'utf8');
+    fs.writeFileSync(exportTo, written.replace('Event 3', 'Event 9'));
+    expect((await other.service.resumeJob(id)).error.code).toBe('export-differs');
+    expect(await history()).toEqual(before);
+    fs.writeFileSync(exportTo, written);
+    expect((await other.service.resumeJob(id, stopAfter('remove'))).state).toBe('failed');
+    const { result } = await other.service.resumeJob(id);
+    expect(result).toMatchObject({ jobs: 2, events: 4 });
+    expect(await history()).toEqual({ jobs: 'a2 a3 a4 a6 a7 a8', entries: 'a2', events: ['Event 20'] });
+    expect(fs.readFileSync(path.join(result.folders, 'a1/rejects.csv'), 'utf8')).toBe('row');
+    expect(fs.existsSync(path.join(other.home, 'jobs/a1'))).toBe(false);
+
+    await expect(other.service.previewJob('catalog-prune', input)).rejects.toMatchObject({ code: 'file-exists' });
+    await other.run('catalog-restore', { file: exportTo });
+    expect(await history()).toEqual(before);
+    const again = await other.cli([
+      'catalog',
+      'prune',
+      '--older-than',
+      '30d',
+      '--export-to',
+      'again.json',
+      '--dry-run',
+    ]);
+    expect(again.json.confirmation.loses).toContain('leave the catalog');
+  });
 });
 
 it('refuses a newer export, home and catalog, and leaves them untouched', async () => {

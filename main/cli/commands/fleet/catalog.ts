@@ -1,9 +1,13 @@
 import type { Command } from 'commander';
+import type { AuditEvent } from '@shared/audit';
+import { someOf } from '@shared/collections';
+import type { JobInput } from '@shared/contract';
 import type { AuditFilter, CatalogFileSummary } from '@shared/contract/audit';
 import type { Overview } from '@shared/contract/overview';
 import type { DatabaseRef } from '@shared/targets';
 import { action, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
+import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import { count, table } from '../../text';
 
 const location = {
@@ -19,29 +23,41 @@ const restored = presentJob('catalog-restore', {
   text: (result) => `Restored ${contents(result)}. The catalog as it was before is in ${result.replaced}.`,
 });
 
+const pruned = presentJob('catalog-prune', {
+  confirms: true,
+  text: ({ jobs, events, file, folders }) =>
+    `Pruned ${count(jobs, 'job')} and ${count(events, 'audit event')}. They are in ${file}` +
+    `${folders ? `, and the jobs' folders in ${folders}` : ''}.`,
+});
+
+function eventsText({ events }: { events: AuditEvent[] }): string {
+  const short = (text = ''): string => (text.length > 80 ? `${text.slice(0, 79)}…` : text);
+  return table(
+    ['WHEN', 'WHO', 'OUTCOME', 'WHAT', 'JOB', 'TARGETS', 'REASON', 'DETAILS'],
+    events.map(({ at, who, outcome, what, job, targets = [], reason, details }) => [
+      ...[at, who, outcome, what, job],
+      ...[someOf(targets, 3), short(reason), short(details)],
+    ]),
+  );
+}
+
 function addAuditCommand(program: Command): void {
-  program
-    .command('audit')
+  paged(program.command('audit'), 'the operator, action, job, targets, details or reason', 1000)
     .description('who changed what, and when; newest first')
-    .option('--text <text>', 'only events that mention this operator, action, name or job')
+    .option('--tenant <name>', 'only the events of this tenant, shard set or database')
     .option('--outcome <outcome>', 'such as done or failed')
     .option('--from <date>', 'the earliest time')
     .option('--until <date>', 'the time before which they lie')
-    .option('--limit <count>', 'how many at most', wholeNumber, 1000)
     .option('--csv <file>', 'write all that match to a file')
     .action(
-      action(async (cli, { csv, limit, ...filter }: AuditFilter & { csv?: string; limit: number }) => {
+      action(async (cli, { csv, limit, cursor, ...filter }: AuditFilter & PageOptions & { csv?: string }) => {
         if (csv) {
           const written = await cli.call('audit/export', { ...filter, file: csv });
           return cli.print(written, { text: ({ events }) => `Wrote ${count(events, 'event')} to ${csv}.` });
         }
-        cli.print(await cli.call('audit/list', { ...filter, limit }), {
-          text: ({ events }) =>
-            table(
-              ['WHEN', 'WHO', 'OUTCOME', 'WHAT', 'JOB'],
-              events.map(({ at, who, outcome, what, job }) => [at, who, outcome, what, job]),
-            ),
-        });
+        // Only JSON has the total, which the server may have to count.
+        const page = await cli.call(cli.options.json ? 'audit/list' : 'audit/page', { ...filter, limit, cursor });
+        cli.print(page, { text: eventsText, notices: nextPageNotice });
       }),
     );
 }
@@ -88,9 +104,12 @@ export function addCatalogCommands(program: Command): void {
   program
     .command('targets')
     .description('list the tenants, shard sets and databases that work can go to')
+    .option('--text <text>', 'only those with this in their name')
+    .option('--limit <count>', 'how many at most of each kind', wholeNumber)
     .action(
-      action(async (cli) => {
-        cli.print(await cli.call('targets/list', {}), {
+      action(async (cli, options: PageOptions) => {
+        cli.print(await cli.call('targets/list', options), {
+          notices: ({ more }) => (more ? ['There are more. Raise --limit, or narrow them with --text.'] : []),
           text: ({ targets }) =>
             table(
               ['NAME', 'KIND', 'SERVER', 'SHARDS'],
@@ -138,4 +157,12 @@ export function addCatalogCommands(program: Command): void {
     .command('restore <file>')
     .description('write the records of an export back into it')
     .action(action((cli, file: string) => cli.job('catalog-restore', { file }, restored)));
+
+  catalog
+    .command('prune')
+    .description('move old finished jobs and audit events to a file that "catalog restore" can bring back')
+    .option('--older-than <duration>', 'such as 12h, 90d, 8w or 1y')
+    .option('--before <date>', 'a time, in place of a duration')
+    .requiredOption('--export-to <file>', 'a new file')
+    .action(action((cli, input: JobInput<'catalog-prune'>) => cli.job('catalog-prune', input, pruned)));
 }

@@ -1,10 +1,13 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import type { CallInput } from '@shared/contract';
+import { JOB_LIST_STATES } from '@shared/contract/jobs';
 import { errorText } from '@shared/errors';
 import type { JobDetail } from '@shared/jobs';
-import { action, wholeNumber } from '../../action';
+import { action } from '../../action';
 import type { Invocation } from '../../invocation';
 import { presentResult } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
+import { nextPageNotice, paged } from '../../paging';
 import { fields, table } from '../../text';
 
 function jobText(job: JobDetail): string {
@@ -27,13 +30,13 @@ async function show(cli: Invocation, id: string): Promise<void> {
 export function addJobCommands(program: Command): void {
   const job = program.command('job').description('list, resume, cancel and roll back jobs');
 
-  job
-    .command('list')
+  paged(job.command('list'), 'the title, the kind, the id or the operator', 1000)
     .description('list jobs, newest first')
-    .option('--limit <count>', 'how many at most', wholeNumber, 1000)
+    .addOption(new Option('--state <state>', 'stopped is failed, cancelled or interrupted').choices(JOB_LIST_STATES))
     .action(
-      action(async (cli, { limit }: { limit: number }) => {
-        cli.print(await cli.call('jobs/list', { limit }), {
+      action(async (cli, options: CallInput<'jobs/list'>) => {
+        cli.print(await cli.call('jobs/list', options), {
+          notices: nextPageNotice,
           text: ({ jobs }) =>
             table(
               ['ID', 'KIND', 'STATE', 'STARTED', 'TITLE'],

@@ -4,6 +4,7 @@ import { inputError } from '@shared/errors';
 import type { Route } from '@shared/route/schema';
 import { action, repeated, targetAction, wholeNumber } from '../../action';
 import type { Invocation } from '../../invocation';
+import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import * as text from './shards-text';
 
 type Pair = [string, string];
@@ -94,10 +95,17 @@ async function editedRoute(cli: Invocation, name: string, options: EditOptions &
 }
 
 function addReadingCommands(shards: Command): void {
-  shards
-    .command('list')
+  paged(shards.command('list'), "the name or the tenant's")
     .description('list the shard sets')
-    .action(action(async (cli) => cli.print(await cli.call('shards/list', {}), text.sets)));
+    .action(
+      action(async (cli, options: PageOptions) =>
+        cli.print(await cli.call('shards/list', options), {
+          text: (page) =>
+            page.sets.length === 0 && (options.text ?? options.cursor) ? 'No shard set matches.' : text.sets.text(page),
+          notices: nextPageNotice,
+        }),
+      ),
+    );
 
   shards
     .command('show <name>')

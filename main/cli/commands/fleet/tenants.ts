@@ -6,6 +6,7 @@ import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantLogin, type T
 import { action, targetAction, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
+import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import { count, fields, table } from '../../text';
 import { addIsolationCommands } from './isolation';
 import { addPlanCommands } from './plans';
@@ -218,13 +219,16 @@ export function addTenantCommands(program: Command): void {
   const tenant = program.command('tenant').description('onboard, verify, export and manage tenants');
   addOnboardingCommands(tenant);
 
-  tenant
-    .command('list')
+  paged(tenant.command('list'), 'the name, plan, state, health, server or database')
     .description('list the tenants')
     .option('--sizes', 'count the nodes and relationships of each')
     .action(
-      action(async (cli, { sizes }: { sizes?: boolean }) =>
-        cli.print(await cli.call('tenants/list', { sizes }), { text: listText }),
+      action(async (cli, options: PageOptions & { sizes?: boolean }) =>
+        cli.print(await cli.call('tenants/list', options), {
+          text: (page) =>
+            page.tenants.length === 0 && (options.text ?? options.cursor) ? 'No tenant matches.' : listText(page),
+          notices: nextPageNotice,
+        }),
       ),
     );
 
