@@ -183,6 +183,8 @@ export function typeBreaks(released, today, table) {
   const isInput = table === 'inputs';
 
   function* compare(place, old, now, seen) {
+    // An empty input has the field `*` of this type, which nobody could give.
+    if (old === 'never') return;
     if (now === undefined) return yield `${place} is gone`;
     const [before, after] = [old.split('|'), now.split('|')];
     if (isOpen(isInput ? after : before) || (!isInput && old === 'undefined')) return;
