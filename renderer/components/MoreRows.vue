@@ -9,10 +9,10 @@ const { order = 'first' } = defineProps<{ pages: Pages<unknown>; order?: 'first'
 
 <template>
   <div v-if="pages.data.value?.next" class="row">
-    <NButton size="small" @click="pages.more()">Show more</NButton>
-    <span class="muted" role="status">
+    <span class="muted grow" role="status">
       These are the {{ order }} {{ formatNumber(pages.data.value.rows.length) }}. A search looks through all; a column
       sorts only these.
     </span>
+    <NButton size="small" @click="pages.more()">Show more</NButton>
   </div>
 </template>

@@ -1,4 +1,5 @@
 import type { CallInput, CallOutput } from '@shared/contract';
+import type { Paged } from '@shared/contract/define';
 import { computed, onScopeDispose, ref, watch, type Ref } from 'vue';
 import { revision, service } from '../app/service';
 import { useAction, type CallState } from './use-call';
@@ -43,7 +44,7 @@ export function usePages<Name extends PagedCall>(
     do {
       options.signal?.throwIfAborted();
       const page = await service.call(name, { ...given, limit: PAGE_SIZE, cursor: next }, options);
-      [rows, next] = [[...rows, ...rowsOf(page)], page.next];
+      [rows, next] = [[...rows, ...rowsOf(page)], (page as Paged).next];
     } while (next && rows.length < count);
     return { rows, next, isFiltered: Object.values(given).some(Boolean) };
   });

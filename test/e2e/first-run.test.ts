@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { it } from 'vitest';
+import { auditRecords } from '@main/catalog/audit';
+import { tenantRecords } from '@main/catalog/collections';
 import { extraServer } from '../support/extra-servers';
 import { useTestHome } from '../support/test-home';
 import { expect, useWindow } from '../support/window';
@@ -135,5 +137,54 @@ it('filters and exports the audit events', async () => {
   await button('Export as CSV').click();
   await expect(text('Saved 2 events')).toBeVisible();
   expect(fs.readFileSync(file, 'utf8')).toContain('server-remove,Remove server staging,done');
+  expect(window.errors).toEqual([]);
+});
+
+it('shows long lists a page at a time, searches all of them, and prunes the history', async () => {
+  const { catalog } = heddle.context;
+  const fixture = fs.readFileSync(path.join(import.meta.dirname, '../fixtures/formats/catalog-1.json'), 'utf8');
+  const model = JSON.parse(fixture).records['Tenant/first-harbour'];
+  const names = Array.from({ length: 150 }, (_, index) => `many${1000 + index}`);
+  await catalog.records(tenantRecords).putAll(names.map((name) => ({ ...model, name, database: name })));
+  await catalog.records(auditRecords).putAll(
+    names.map((name, index) => {
+      const at = new Date(Date.UTC(2020, 0, 1, index)).toISOString();
+      const about = { targets: [name], details: `DROP INDEX of_${name}`, reason: 'Ticket <b>7</b>' };
+      return { name: `${at}-0`, at, who: 'ann', action: 'query', what: 'Run a query', outcome: 'done', ...about };
+    }),
+  );
+  const rows = (table, count) =>
+    expect(window.page.getByRole('table', { name: table })).toHaveAttribute('aria-rowcount', String(count + 1));
+
+  await window.open('/tenants?filter=many');
+  await rows('Tenants', 100);
+  await window.screenshot('tenants-paged');
+  await button('Show more').click();
+  await rows('Tenants', 150);
+  await window.page.getByLabel('Search tenants').fill('many114');
+  await rows('Tenants', 10);
+
+  await window.open('/explore');
+  await window.choose('Target', 'many1149');
+  await expect(window.page.locator('.target')).toContainText('many1149');
+
+  await window.open('/audit');
+  await rows('Audit events', 100);
+  await window.page.getByLabel('Tenant', { exact: true }).fill('many1000');
+  await rows('Audit events', 1);
+  await window.screenshot('audit-tenant');
+  await text('Run a query').click();
+  await expect(window.page.getByRole('dialog')).toContainText('Ticket <b>7</b>');
+  await window.screenshot('audit-event');
+  await button('Close').click();
+
+  await button('Prune history').click();
+  await window.answerDialog(path.join(heddle.folder, 'history.json'));
+  await button('Choose Export to').click();
+  await expect(text('0 jobs and 150 audit events leave the catalog')).toBeVisible();
+  await isAccessible('audit-prune');
+  await window.runJob('Prune', { confirm: heddle.name('catalog') });
+  await button('Close').click();
+  await rows('Audit events', 0);
   expect(window.errors).toEqual([]);
 });

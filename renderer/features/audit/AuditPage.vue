@@ -85,7 +85,7 @@ const saving = useAction(async (options) => {
     </template>
     <div class="grid">
       <FormField label="Mentions"
-        ><NInput v-model:value="text" placeholder="A name, an operator, a job or a reason" clearable
+        ><NInput v-model:value="text" placeholder="A name, a job or a reason" clearable
       /></FormField>
       <FormField label="Tenant"
         ><NInput v-model:value="tenant" placeholder="Or a shard set or a database" clearable
