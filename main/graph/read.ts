@@ -1,59 +1,99 @@
-import { CATALOG_LABEL, CHECKPOINT_LABEL } from '@shared/bookkeeping';
-import type { Database } from '@main/neo4j/database';
-import { toExact } from './values';
-import { GraphDigest, type NodeLine, type Properties, type RelationshipLine } from './file/format';
+import { quoteName } from '@shared/cypher';
+import type { Database, Transaction } from '@main/neo4j/database';
+import { cellOf, nodeAt, runRows, type Content, type Identity, type Properties, type RowStatement } from './entities';
 
-/** While a graph is being restored, each node carries this label, and the id that it has in the file. */
-export const RESTORING_LABEL = '_HeddleRestoring';
-export const RESTORING_ID = '_heddleRestoringId';
+export const BATCH_SIZE = 2000;
 
-/** They belong to jobs and to the catalog, not to the graph. */
-export const UNEXPORTED_LABELS = [CHECKPOINT_LABEL, CATALOG_LABEL, '__Neo4jMigrationsLock'];
-
-/** Whether nodes go by the server's ids, or by those that a restore has put on them. */
-export type Ids = 'own' | 'restored';
-
-// The driver would lose a key named __proto__ from a map, so properties travel as two lists.
-const properties = (entity: string): string =>
-  `keys(${entity}) AS keys, [key IN keys(${entity}) | ${entity}[key]] AS values`;
-
-export function graphQueries(ids: Ids): [nodes: string, relationships: string] {
-  const id = (node: string): string => (ids === 'own' ? `elementId(${node})` : `${node}.${RESTORING_ID}`);
-  return [
-    `MATCH (n) WHERE NOT n:${UNEXPORTED_LABELS.join('|')}\nRETURN ${id('n')} AS id, labels(n) AS labels, ${properties('n')}`,
-    `MATCH (a)-[r]->(b)\nRETURN ${id('a')} AS start, ${id('b')} AS end, type(r) AS type, ${properties('r')}`,
-  ];
+/** A part of a database, as Cypher's label expressions. What is left out stands for all. */
+export interface Scope {
+  nodes: string;
+  /** Of both ends of a relationship. */
+  ends?: string;
+  types?: string;
+  /** The property that nodes go by, in place of their element ids. */
+  idProperty?: string;
 }
 
-interface PropertyLists {
-  keys: string[];
-  values: unknown[];
+export interface GraphNode extends Content {
+  id: string;
 }
 
-function propertiesOf({ keys, values }: PropertyLists): Properties {
-  const entries = keys.map((key, index) => [key, values[index]] as const).filter(([key]) => key !== RESTORING_ID);
-  entries.sort(([one], [other]) => (one < other ? -1 : 1));
-  return Object.fromEntries(entries.map(([key, value]) => [key, toExact(value)]));
+export interface GraphRelationship {
+  start: string;
+  end: string;
+  type: string;
+  properties: Properties;
 }
 
-/** A line for each node, then for each relationship. The same content always gives the same text. */
-export async function* graphLines(database: Database, ids: Ids, signal: AbortSignal): AsyncGenerator<string> {
-  const [nodes, relationships] = graphQueries(ids);
-  for await (const row of database.stream<PropertyLists & { id: string; labels: string[] }>(nodes)) {
-    signal.throwIfAborted();
-    const labels = row.labels.filter((label) => label !== RESTORING_LABEL).sort();
-    yield JSON.stringify(['node', row.id, labels, propertiesOf(row)] satisfies NodeLine);
+/** One of the relationships between two given nodes. */
+export type Parallel = [id: string, type: string, properties: Properties];
+
+const PARALLEL = '[elementId(relationship), type(relationship), properties(relationship)]';
+
+export const anyOf = (names: string[]): string => `(${names.map(quoteName).join('|')})`;
+
+const having = (variable: string, expression?: string): string => (expression ? `${variable}:${expression}` : variable);
+const idOf = (node: string, property?: string): string => (property ? `${node}.${property}` : `elementId(${node})`);
+
+function nodeColumns(more: string[], idProperty?: string): string {
+  return [`${idOf('node', idProperty)} AS id, labels(node) AS labels, properties(node) AS properties`, ...more].join();
+}
+
+/** Gives a `GraphNode` a row. `more` are further columns, about `node`. */
+export function nodesQuery({ nodes, idProperty }: Scope, more: string[] = []): string {
+  return `MATCH (node:${nodes})\nRETURN ${nodeColumns(more, idProperty)}`;
+}
+
+/** Gives a `GraphRelationship` a row. */
+export function relationshipsQuery({ ends, types, idProperty }: Scope): string {
+  return `MATCH (${having('start', ends)})-[${having('relationship', types)}]->(${having('end', ends)})
+RETURN ${idOf('start', idProperty)} AS start, ${idOf('end', idProperty)} AS end, type(relationship) AS type, properties(relationship) AS properties`;
+}
+
+/** The relationships that start in the scope, a pair of nodes at a time. `describe` is what is read of each node. */
+export function readPairs<End>(
+  database: Database,
+  { nodes, types }: Scope,
+  describe: (node: string) => string,
+): AsyncGenerator<{ from: End; to: End; parallel: Parallel[] }> {
+  return database.stream(`MATCH (start:${nodes})
+    CALL (start) { MATCH (start)-[${having('relationship', types)}]->(end) RETURN end, collect(${PARALLEL}) AS parallel }
+    RETURN ${describe('start')} AS from, ${describe('end')} AS to, parallel`);
+}
+
+/** The nodes that have these identities, each with the `index` of its own. */
+export function findNodes<Found extends GraphNode>(
+  reader: Transaction,
+  identities: (Identity | undefined)[],
+  more: string[] = [],
+): Promise<(Found & { index: number })[]> {
+  const columns = `RETURN row[0] AS index, ${nodeColumns(more)}`;
+  const find = (identity: Identity | undefined, index: number): RowStatement[] =>
+    identity ? [[`MATCH ${nodeAt('node', identity, 1)} ${columns}`, [index, cellOf(identity)]]] : [];
+  return runRows(reader, identities.flatMap(find));
+}
+
+/** The relationships of each type between each pair of nodes. */
+export function findParallels(
+  reader: Transaction,
+  wanted: { type: string; from?: Identity; to?: Identity }[],
+): Promise<{ index: number; parallel: Parallel[] }[]> {
+  const find = ({ type, from, to }: (typeof wanted)[number], index: number): RowStatement[] => {
+    if (!from || !to) return [];
+    // With both ends bound first, Neo4j expands from the one that has fewer relationships.
+    const cypher = `MATCH ${nodeAt('start', from, 1)} MATCH ${nodeAt('end', to, 2)}
+      RETURN row[0] AS index, [(start)-[relationship:${quoteName(type)}]->(end) | ${PARALLEL}] AS parallel`;
+    return [[cypher, [index, cellOf(from), cellOf(to)]]];
+  };
+  return runRows(reader, wanted.flatMap(find));
+}
+
+export async function* inBatches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[]> {
+  let batch: Item[] = [];
+  for await (const item of items) {
+    if (batch.push(item) < BATCH_SIZE) continue;
+    yield batch;
+    batch = [];
   }
-  for await (const row of database.stream<PropertyLists & { start: string; end: string; type: string }>(
-    relationships,
-  )) {
-    signal.throwIfAborted();
-    yield JSON.stringify(['relationship', row.start, row.end, row.type, propertiesOf(row)] satisfies RelationshipLine);
-  }
-}
-
-export async function digestOf(database: Database, ids: Ids, signal: AbortSignal): Promise<GraphDigest> {
-  const digest = new GraphDigest();
-  for await (const line of graphLines(database, ids, signal)) digest.add(line);
-  return digest;
+  if (batch.length > 0) yield batch;
 }

@@ -1,5 +1,6 @@
 import neo4j from 'neo4j-driver';
 import { HeddleError } from '@shared/errors';
+import type { Properties } from './entities';
 
 /** Strings, booleans, small integers and lists stand for themselves. Any other value is `{ type: content }`. */
 export type Exact = string | boolean | number | Exact[] | { [type: string]: Exact };
@@ -44,12 +45,13 @@ function objectToExact(value: object): Exact {
     return { point: [Number(srid), ...(z === undefined ? [x, y] : [x, y, z]).map(floatToExact)] };
   }
   if (neo4j.isVector(value)) return { vector: [value.getType(), toExact([...value.asTypedArray()])] };
+  if (neo4j.isUUID(value)) return { uuid: String(value) };
   for (const [type, [is, , fields]] of Object.entries(TEMPORALS)) {
     if (!is(value)) continue;
     const parts = fields.map((field) => (value as Record<string, unknown>)[field]);
     return { [type]: parts.filter((part) => part !== undefined && part !== null).map(toExact) };
   }
-  throw new HeddleError('unsupported-value', `The value ${String(value)} is of a type that Heddle cannot export.`, {
+  throw new HeddleError('unsupported-value', `The value ${String(value)} is of a type that Heddle cannot copy.`, {
     remedy: 'Upgrade Heddle.',
   });
 }
@@ -79,6 +81,8 @@ export function fromExact(exact: Exact): unknown {
       return parts.map(Number);
     case 'bytes':
       return new Int8Array(Buffer.from(content as string, 'base64'));
+    case 'uuid':
+      return neo4j.uuid(content as string);
     case 'point': {
       const [srid, x, y, z] = parts.map(Number);
       return new neo4j.types.Point(BigInt(srid), x, y, z);
@@ -90,4 +94,21 @@ export function fromExact(exact: Exact): unknown {
     default:
       return new TEMPORALS[type][1](...(parts.map(fromExact) as never[]));
   }
+}
+
+export type IsIgnored = (property: string, value: unknown) => boolean;
+
+/** In the order of their names, so that equal properties give equal JSON. */
+export function encodeProperties(properties: Properties, isIgnored?: IsIgnored): Record<string, Exact> {
+  const names = Object.keys(properties).filter((name) => !isIgnored?.(name, properties[name]));
+  return Object.fromEntries(names.sort().map((name) => [name, toExact(properties[name])]));
+}
+
+export function decodeProperties(encoded: Record<string, Exact>): Properties {
+  return Object.fromEntries(Object.entries(encoded).map(([name, exact]) => [name, fromExact(exact)]));
+}
+
+/** Equal for entities with equal labels, or an equal type, and exactly equal properties. */
+export function contentText(names: string[], properties: Properties, isIgnored?: IsIgnored): string {
+  return JSON.stringify([names.toSorted(), encodeProperties(properties, isIgnored)]);
 }

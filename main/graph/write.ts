@@ -1,77 +1,70 @@
 import { quoteName } from '@shared/cypher';
 import { Checkpoint } from '@main/jobs/checkpoint';
 import type { RunningJob } from '@main/jobs/definition';
-import type { Database } from '@main/neo4j/database';
-import { fromExact } from './values';
-import type { NodeLine, Properties, RelationshipLine } from './file/format';
-import { RESTORING_ID, RESTORING_LABEL } from './read';
+import type { Database, Transaction } from '@main/neo4j/database';
+import { cellOf, nodeAt, runRows, type Address, type Content, type Properties, type RowStatement } from './entities';
 
-const BATCH_LINES = 2000;
-const BATCH_CHARACTERS = 4 * 1024 * 1024;
-const CONSTRAINT = '_heddle_restoring';
+/** A change to one entity, whether it comes from a file, from another database or from a feed of changes. */
+export type Change = RowStatement;
 
-export const SCAFFOLD = `CREATE CONSTRAINT ${CONSTRAINT} IF NOT EXISTS FOR (n:${RESTORING_LABEL}) REQUIRE n.${RESTORING_ID} IS UNIQUE`;
-
-export const REMOVE_SCAFFOLD = [
-  `DROP CONSTRAINT ${CONSTRAINT} IF EXISTS`,
-  `MATCH (n:${RESTORING_LABEL})\nCALL (n) { REMOVE n:${RESTORING_LABEL}, n.${RESTORING_ID} } IN TRANSACTIONS OF 10000 ROWS`,
-];
-
-export function createNodes(labels: string[]): string {
-  const names = [RESTORING_LABEL, ...labels.map(quoteName)].join(':');
-  return `UNWIND $rows AS row CREATE (n:${names}) SET n = row[1], n.${RESTORING_ID} = row[0]`;
+export function changeNode(node: Address, clauses: string, ...cells: unknown[]): Change {
+  return [`MATCH ${nodeAt('node', node, 0)} ${clauses}`, [cellOf(node), ...cells]];
 }
 
-export function createRelationships(type: string): string {
-  const end = (name: string, position: number): string =>
-    `MATCH (${name}:${RESTORING_LABEL} {${RESTORING_ID}: row[${position}]})`;
-  return `UNWIND $rows AS row ${end('a', 0)} ${end('b', 1)}\nCREATE (a)-[r:${quoteName(type)}]->(b) SET r = row[2]`;
+export function changeRelationship(id: string, clauses: string): Change {
+  return [`MATCH ()-[relationship]->() WHERE elementId(relationship) = row[0] ${clauses}`, [id]];
 }
 
-function valuesOf(properties: Properties): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(properties).map(([key, value]) => [key, fromExact(value)]));
+export function createNode({ labels, properties }: Content): Change {
+  return [`CREATE (${['node', ...labels.map(quoteName)].join(':')}) SET node = row[0]`, [properties]];
 }
 
-/** Writes one graph's lines in batches, each exactly once. The database holds the ids, so memory stays flat. */
-export class GraphLoader {
-  /** In the order of first use, which keeps nodes ahead of the relationships between them. */
-  private rowsByCypher = new Map<string, unknown[][]>();
-  private characters = 0;
-  private seen = 0;
+export function replaceNode(node: Address, oldLabels: string[], { labels, properties }: Content): Change {
+  return changeNode(node, 'REMOVE node:$(row[1]) SET node = row[2], node:$(row[3])', oldLabels, properties, labels);
+}
 
+/** With `absentLabel`, an end that is not there is made from its identity, and gets that label. */
+export function createRelationship(
+  { type, from, to, properties }: { type: string; from: Address; to: Address; properties: Properties },
+  absentLabel?: string,
+): Change {
+  const end = (name: string, address: Address, position: number): string =>
+    absentLabel
+      ? `MERGE ${nodeAt(name, address, position)} ON CREATE SET ${name}:${absentLabel}`
+      : `MATCH ${nodeAt(name, address, position)}`;
+  const create = `CREATE (start)-[relationship:${quoteName(type)}]->(end) SET relationship = row[2]`;
+  return [`${end('start', from, 0)} ${end('end', to, 1)}\n${create}`, [cellOf(from), cellOf(to), properties]];
+}
+
+/** One statement that changes all the entities that `match` binds to `variable`. It must be safe to repeat. */
+export function changeAll(variable: string, match: string, clauses: string): string {
+  return `MATCH ${match}\nCALL (${variable}) { ${clauses} } IN TRANSACTIONS OF 10000 ROWS`;
+}
+
+/** Each transaction takes the job's checkpoint first, so a run that lost its lock cannot write beside the next. */
+export class GraphWriter {
   private constructor(
     private readonly database: Database,
     private readonly checkpoint: Checkpoint,
-    private written: number,
+    /** How far into its stream of changes the database is. */
+    public position: number,
   ) {}
 
-  static async open(job: RunningJob, database: Database): Promise<GraphLoader> {
-    await database.write(SCAFFOLD);
-    const checkpoint = new Checkpoint(database, job, 'restore');
-    return new GraphLoader(database, checkpoint, await checkpoint.claim());
+  static async open(job: RunningJob, database: Database, checkpointName: string): Promise<GraphWriter> {
+    const checkpoint = new Checkpoint(database, job, checkpointName);
+    return new GraphWriter(database, checkpoint, await checkpoint.claim());
   }
 
-  async add(line: NodeLine | RelationshipLine, characters: number): Promise<void> {
-    if (++this.seen <= this.written) return;
-    const [cypher, row] =
-      line[0] === 'node'
-        ? [createNodes(line[2]), [line[1], valuesOf(line[3])]]
-        : [createRelationships(line[3]), [line[1], line[2], valuesOf(line[4])]];
-    const rows = this.rowsByCypher.get(cypher);
-    if (rows) rows.push(row);
-    else this.rowsByCypher.set(cypher, [row]);
-    this.characters += characters;
-    if (this.seen - this.written >= BATCH_LINES || this.characters >= BATCH_CHARACTERS) await this.flush();
-  }
-
-  async flush(): Promise<void> {
-    if (this.rowsByCypher.size === 0) return;
-    await this.database.transaction(async (transaction) => {
-      if (!(await this.checkpoint.advance(transaction, this.written, this.seen))) return;
-      for (const [cypher, rows] of this.rowsByCypher) await transaction.run(cypher, { rows });
+  /** Changes that lead `to` a later position land exactly once. A function may first look at what is there. */
+  async write<Result>(
+    changes: Change[] | ((reader: Transaction) => Promise<Change[]>),
+    to = this.position,
+  ): Promise<Result[]> {
+    const results = await this.database.transaction(async (transaction) => {
+      if (!(await this.checkpoint.advance(transaction, this.position, to))) return [];
+      return runRows<Result>(transaction, Array.isArray(changes) ? changes : await changes(transaction));
     });
-    this.rowsByCypher = new Map();
-    this.characters = 0;
-    this.written = this.seen;
+    this.position = to;
+    return results;
   }
 }

@@ -15,7 +15,7 @@ import { serversOf } from '@main/fleet/access/privileges';
 import { allowWrites, allowWritesStep, stopWrites, stopWritesStep, unguardedServers } from '@main/fleet/write-stop';
 import { carriedBy } from './carried';
 import type { GraphEnd } from '@main/graph/file/format';
-import { graphQueries } from '@main/graph/read';
+import { graphQueries } from '@main/graph/file/lines';
 import { partialFileOf, requireUnchanged, writeExport, type Source } from '@main/graph/file/writer';
 
 const ENDS = 'export/ends';

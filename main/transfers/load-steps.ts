@@ -7,8 +7,8 @@ import type { Database } from '@main/neo4j/database';
 import { ensureDefinitions } from '@main/graph/schema/apply';
 import { sizeOf } from '@main/neo4j/size';
 import type { GraphEnd, Header } from '@main/graph/file/format';
-import { digestOf, graphQueries } from '@main/graph/read';
-import { createNodes, createRelationships, GraphLoader, REMOVE_SCAFFOLD, SCAFFOLD } from '@main/graph/write';
+import { digestOf, graphQueries } from '@main/graph/file/lines';
+import { LOAD_EXAMPLES, loadEntries, REMOVE_SCAFFOLD } from '@main/graph/file/loader';
 import { readEntries, readHeader } from '@main/graph/file/reader';
 
 export interface Load {
@@ -40,22 +40,8 @@ async function openHeader(job: RunningJob, load: Load): Promise<Header> {
 
 async function loadData(job: RunningJob, load: Load): Promise<void> {
   const total = load.endsOf(job).reduce((sum, { lines }) => sum + lines, 0);
-  let loader: GraphLoader | undefined;
-  let done = 0;
-  for await (const { graph, line, characters } of readEntries(
-    load.fileOf(job),
-    await openHeader(job, load),
-    job.signal,
-  )) {
-    loader ??= await GraphLoader.open(job, await job.context.servers.database(load.databases[graph]));
-    if (line[0] === 'end') {
-      await loader.flush();
-      loader = undefined;
-    } else {
-      await loader.add(line, characters);
-      if (++done % 1000 === 0 || done === total) job.progress({ unit: 'nodes and relationships', done, total });
-    }
-  }
+  const databases = await Promise.all(load.databases.map((place) => job.context.servers.database(place)));
+  await loadEntries(job, readEntries(load.fileOf(job), await openHeader(job, load), job.signal), databases, total);
 }
 
 /** Fills new, empty databases from an export, and verifies them against it. */
@@ -74,7 +60,7 @@ export function loadSteps(load: Load): Step[] {
     {
       id: 'load',
       title: 'Load the nodes and relationships',
-      statements: statements(() => [SCAFFOLD, createNodes(['Label']), createRelationships('TYPE')]),
+      statements: statements(() => LOAD_EXAMPLES),
       run: (job) => loadData(job, load),
     },
     {

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { scriptSchema } from '@shared/plan';
 import { definitionSchema } from '@shared/schema/definitions';
@@ -28,7 +27,7 @@ export const headerSchema = z.object({
 });
 
 export type Header = z.output<typeof headerSchema>;
-export type Properties = Record<string, Exact>;
+type Properties = Record<string, Exact>;
 export type NodeLine = ['node', id: string, labels: string[], properties: Properties];
 export type RelationshipLine = ['relationship', start: string, end: string, type: string, properties: Properties];
 
@@ -38,22 +37,3 @@ export interface GraphEnd extends GraphSize {
 }
 
 export type EndLine = ['end', GraphEnd];
-
-/** Sums the hashes of a graph's lines, so that the order in which a database gives them does not matter. */
-export class GraphDigest {
-  lines = 0;
-  private sum = 0n;
-
-  add(line: string): void {
-    this.lines++;
-    this.sum += BigInt(`0x${createHash('sha256').update(line).digest('hex')}`);
-  }
-
-  get digest(): string {
-    return BigInt.asUintN(256, this.sum).toString(16).padStart(64, '0');
-  }
-
-  matches({ lines, digest }: GraphEnd): boolean {
-    return lines === this.lines && digest === this.digest;
-  }
-}

@@ -5,10 +5,10 @@ import type { ExportSummary } from '@shared/contract/transfers';
 import { inputError } from '@shared/errors';
 import { parseInput, requireKnownVersion } from '@shared/formats';
 import { explainFileError } from '@main/platform/files';
+import { GraphDigest } from '../compare';
 import {
   EXPORT_FORMAT,
   EXPORT_VERSION,
-  GraphDigest,
   headerSchema,
   type EndLine,
   type GraphEnd,

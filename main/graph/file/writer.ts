@@ -10,10 +10,11 @@ import { totalSize } from '@shared/tenant';
 import type { RunningJob } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { explainFileError } from '@main/platform/files';
-import { readAllStoredDefinitions } from '../schema/read';
 import { sizeOf } from '@main/neo4j/size';
-import { EXPORT_FORMAT, EXPORT_VERSION, GraphDigest, type EndLine, type GraphEnd, type Header } from './format';
-import { digestOf, graphLines, UNEXPORTED_LABELS } from '../read';
+import { GraphDigest } from '../compare';
+import { readAllStoredDefinitions } from '../schema/read';
+import { EXPORT_FORMAT, EXPORT_VERSION, type EndLine, type GraphEnd, type Header } from './format';
+import { digestOf, graphLines, UNEXPORTED_LABELS } from './lines';
 import { checkExport } from './reader';
 
 const CHUNK_CHARACTERS = 256 * 1024;

@@ -1,30 +1,24 @@
 import { HeddleError } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
-import { Checkpoint } from '@main/jobs/checkpoint';
+import { inBatches } from '@main/graph/read';
+import { GraphWriter } from '@main/graph/write';
 import type { RunningJob } from '@main/jobs/definition';
-import type { Transaction } from '@main/neo4j/database';
 import { identityText, type Delivery, type Entity, type ScanOptions } from './entities';
 import { ADDED_LABEL, ARRIVING_LABEL, ARRIVING_PROPERTY } from './kinds';
 import { DELETE_UNUSED_STAND_INS, PROMOTE_NODES, UNMARK_ARRIVING_NODES } from './nodes';
 import { PROMOTE_RELATIONSHIPS, TAKE_BACK_RELATIONSHIPS } from './relationships';
 import { Strays } from './survey';
-import { inBatches, noEntities, type Walk } from './walk';
+import { noEntities, type Visit, type Walk } from './walk';
 
-export type ShardWriter = (shard: Shard, work: (transaction: Transaction) => Promise<unknown>) => Promise<void>;
+export type ShardWriter = (shard: Shard) => Promise<GraphWriter>;
 
-/** Each transaction takes the job's checkpoint first, so a run that lost its lock cannot write beside the next. */
 export function fencedWriter(job: RunningJob): ShardWriter {
-  const checkpoints = new Map<Shard, Checkpoint>();
-  return async (shard, work) => {
-    const database = await job.context.servers.database(shard);
-    if (!checkpoints.has(shard)) {
-      checkpoints.set(shard, new Checkpoint(database, job, 'reshard'));
-      await checkpoints.get(shard)!.claim();
-    }
-    await database.transaction(async (transaction) => {
-      await checkpoints.get(shard)!.advance(transaction, 0, 0);
-      await work(transaction);
-    });
+  const writers = new Map<Shard, GraphWriter>();
+  return async (shard) => {
+    const writer =
+      writers.get(shard) ?? (await GraphWriter.open(job, await job.context.servers.database(shard), 'reshard'));
+    writers.set(shard, writer);
+    return writer;
   };
 }
 
@@ -46,33 +40,25 @@ function twoHomesError(entity: Entity, source: Shard, shard: Shard): Error {
 }
 
 /** Writes what each shard lacks as copies, which counts leave out until the switch. Safe to repeat. */
-export async function copyEntities(
+export function copyEntities(
   walk: Walk,
-  write: ShardWriter,
+  writerOf: ShardWriter,
   sources: Shard[],
   options?: ScanOptions,
 ): Promise<void> {
-  await walk.through(
-    sources,
-    walk.stores,
-    async (entities, source, store) => {
-      for (const [shard, wanted] of walk.outgoing(entities, source)) {
-        await write(shard, async (transaction) => {
-          const found = await store.find(
-            transaction,
-            wanted.map(({ entity }) => entity),
-          );
-          const due = wanted
-            .map((delivery, index) => ({ ...delivery, found: found[index] }))
-            .filter((one) => !isDelivered(one));
-          const rival = due.find((delivery) => delivery.found?.state === 'own');
-          if (rival) throw twoHomesError(rival.entity, source, shard);
-          await store.deliver(transaction, due);
-        });
-      }
-    },
-    options,
-  );
+  const copy: Visit = async (entities, source, store) => {
+    for (const [shard, wanted] of walk.outgoing(entities, source)) {
+      const [writer, sought] = [await writerOf(shard), wanted.map(({ entity }) => entity)];
+      await writer.write(async (reader) => {
+        const found = await store.find(reader, sought);
+        const due = wanted.map((one, index) => ({ ...one, found: found[index] })).filter((one) => !isDelivered(one));
+        const rival = due.find((delivery) => delivery.found?.state === 'own');
+        if (rival) throw twoHomesError(rival.entity, source, shard);
+        return store.deliver(due);
+      });
+    }
+  };
+  return walk.through(sources, walk.stores, copy, options);
 }
 
 function verificationError(problem: string): Error {
@@ -95,25 +81,21 @@ export async function verifyEntities(walk: Walk, sources: Shard[], options?: Sca
   // What every shard has may come from several sources, and arrives once.
   const shared = new Set<string>();
   const arriving = new Map(walk.reshard.after.shards.map((shard) => [shard, noEntities()]));
-  await walk.through(
-    sources,
-    walk.stores,
-    async (entities, source, store) => {
-      for (const entity of entities) strays.note(entity, source);
-      for (const [shard, wanted] of walk.outgoing(entities, source)) {
-        const found = await walk.find(store, shard, wanted);
-        const lacking = wanted.find((delivery, index) => !isDelivered({ ...delivery, found: found[index] }));
-        if (lacking)
-          throw verificationError(`${shard.name} does not hold ${entityText(lacking.entity)} as ${source.name} does`);
-        for (const [index, one] of found.entries()) {
-          if (one?.state !== 'arriving' || shared.has(`${shard.name} ${one.id}`)) continue;
-          if (wanted[index].entity.kind.is === 'all') shared.add(`${shard.name} ${one.id}`);
-          arriving.get(shard)![store.unit]++;
-        }
+  const verify: Visit = async (entities, source, store) => {
+    for (const entity of entities) strays.note(entity, source);
+    for (const [shard, wanted] of walk.outgoing(entities, source)) {
+      const found = await walk.find(store, shard, wanted);
+      const lacking = wanted.find((delivery, index) => !isDelivered({ ...delivery, found: found[index] }));
+      if (lacking)
+        throw verificationError(`${shard.name} does not hold ${entityText(lacking.entity)} as ${source.name} does`);
+      for (const [index, one] of found.entries()) {
+        if (one?.state !== 'arriving' || shared.has(`${shard.name} ${one.id}`)) continue;
+        if (wanted[index].entity.kind.is === 'all') shared.add(`${shard.name} ${one.id}`);
+        arriving.get(shard)![store.unit]++;
       }
-    },
-    options,
-  );
+    }
+  };
+  await walk.through(sources, walk.stores, verify, options);
   strays.refuse(false);
   for (const [shard, expected] of options?.everywhereOnly ? [] : arriving) {
     const [held] = await (await walk.database(shard)).read<Record<keyof typeof expected, bigint>>(COUNT_ARRIVING);
@@ -124,13 +106,12 @@ export async function verifyEntities(walk: Walk, sources: Shard[], options?: Sca
 }
 
 /** Removes from a shard what `copyEntities` wrote there. */
-export async function takeBack(walk: Walk, write: ShardWriter, shard: Shard): Promise<void> {
-  const database = await walk.database(shard);
-  // Waits for a batch that a killed run may still be committing.
-  await write(shard, async () => undefined);
+export async function takeBack(walk: Walk, writerOf: ShardWriter, shard: Shard): Promise<void> {
+  // Opening the writer waits for a batch that a killed run may still be committing.
+  const [database, writer] = [await walk.database(shard), await writerOf(shard)];
   for (const cypher of [...TAKE_BACK_RELATIONSHIPS, UNMARK_ARRIVING_NODES]) await database.run(cypher);
-  for await (const nodes of inBatches(walk.nodes.withLabels(database, [ADDED_LABEL]))) {
-    await write(shard, (transaction) => walk.nodes.remove(transaction, nodes));
+  for await (const nodes of inBatches(walk.nodes.scan(database, { labels: [ADDED_LABEL] }))) {
+    await writer.write(walk.nodes.remove(nodes));
   }
   await database.run(DELETE_UNUSED_STAND_INS);
 }

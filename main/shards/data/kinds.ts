@@ -1,7 +1,8 @@
 import { COPY_LABEL, ID_PROPERTY, SHARD_KEY_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { own } from '@shared/schema/model';
 import type { NodePlacement, Placements, RelationshipPlacement } from '@shared/shard-set';
-import type { Identity, Kind, Properties } from './entities';
+import type { Identity, Properties } from '@main/graph/entities';
+import type { Kind } from './entities';
 
 /** On a node that a job in progress made, or made out of a stand-in. */
 export const ADDED_LABEL = '_HeddleAdded';
@@ -22,7 +23,7 @@ export interface DataRules {
   common: Record<string, string[]>;
 }
 
-export interface NodeKind {
+interface NodeKind {
   kind: Kind;
   name: string;
   /** Absent until a node without a key has been given an id. */
@@ -72,11 +73,6 @@ export class Classifier {
     const namesOf = (rules: Iterable<[string, { place: string }]>): string[] =>
       [...rules].filter(([, { place }]) => place === 'all').map(([name]) => name);
     return { labels: namesOf(this.nodeRules), types: namesOf(this.relationshipRules) };
-  }
-
-  /** The types that go by the route even between nodes that every shard has. */
-  get routedTypes(): string[] {
-    return [...this.relationshipRules].filter(([, { place }]) => place !== 'all').map(([type]) => type);
   }
 
   node(labels: string[], properties: Properties): NodeKind {

@@ -11,9 +11,11 @@ import type { Placements, Shard, ShardSet } from '@shared/shard-set';
 import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { Database } from '@main/neo4j/database';
+import { holdTheSame } from '@main/graph/compare';
+import { anyOf, type Scope } from '@main/graph/read';
 import { readDefinitions } from '@main/graph/schema/read';
 import { kindOf } from '@main/graph/scripts/effect';
-import { digestOf } from './common';
+import { commonScope } from './common';
 import { identityText } from './entities';
 import { keyOf, type DataRules } from './kinds';
 
@@ -33,8 +35,7 @@ async function contentsOf(context: Context, shard: Shard, known: string[]): Prom
   );
   const counts = new Map<string, bigint>();
   for (const label of labels.filter((name) => !isHiddenLabel(name) && !known.includes(name))) {
-    const others = [STAND_IN_LABEL, ...known].map(quoteName).join('|');
-    const cypher = `MATCH (node:${quoteName(label)}&!(${others})) RETURN count(node) AS count`;
+    const cypher = `MATCH (node:${quoteName(label)}&!${anyOf([STAND_IN_LABEL, ...known])}) RETURN count(node) AS count`;
     const [{ count }] = await database.read<{ count: bigint }>(cypher);
     if (count > 0n) counts.set(label, count);
   }
@@ -59,7 +60,7 @@ async function keyFromConstraint(contents: Contents[], label: string): Promise<s
 }
 
 /** What a script gives each shard afresh: a time stamp or a UUID. */
-function isGenerated(value: unknown): boolean {
+function isGenerated(_property: string, value: unknown): boolean {
   if (typeof value === 'string') return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(value);
   if (typeof value === 'bigint') return value > 1_000_000_000_000n;
   return [neo4j.isDateTime, neo4j.isLocalDateTime, neo4j.isDate].some((test) => test(value));
@@ -75,20 +76,11 @@ async function isSeed(database: Database, label: string, scripts: string[]): Pro
 }
 
 /** Whether every shard has the same nodes of a label. A plan's seeds may differ in what their script generated. */
-async function isCommon(
-  contents: Contents[],
-  label: string,
-  scripts: string[],
-  routedTypes: string[],
-): Promise<boolean> {
+async function isCommon(contents: Contents[], label: string, scripts: string[], scope: Scope): Promise<boolean> {
   if (contents.some(({ counts }) => counts.get(label) !== contents[0].counts.get(label))) return false;
   const isSeeded = await isSeed(contents[0].database, label, scripts);
-  const digests = new Set<bigint>();
-  for (const { database } of contents) {
-    digests.add(await digestOf(database, [label], routedTypes, isSeeded ? isGenerated : undefined));
-    if (digests.size > 1) return false;
-  }
-  return isSeeded || contents.length > 1;
+  const databases = contents.map(({ database }) => database);
+  return (isSeeded || contents.length > 1) && holdTheSame(databases, scope, isSeeded ? isGenerated : undefined);
 }
 
 /** Relationships that went by a property of their end now go wherever that end goes. */
@@ -156,9 +148,6 @@ export async function learnRules(
 
   const tenant = set.tenant === undefined ? undefined : await context.catalog.records(tenantRecords).find(set.tenant);
   const scripts = (tenant?.scriptsRun ?? []).flatMap(({ cypher }) => splitStatements(cypher));
-  const routedTypes = Object.entries(placements.relationships).flatMap(([type, { place }]) =>
-    place === 'all' ? [] : [type],
-  );
   const common: DataRules['common'] = bareRecord();
   for (const [label, { place, key }] of Object.entries(placements.nodes)) {
     if (place === 'all' && key.length === 0) common[label] = await keyFromConstraint(contents, label);
@@ -168,22 +157,16 @@ export async function learnRules(
     const holders = contents.filter(({ counts }) => counts.has(label));
     if (holders.every(({ shard }) => shard.name === set.route.reference)) {
       placements.nodes[label] = { key: await keyFromConstraint(contents, label), place: 'reference' };
-    } else if (await isCommon(contents, label, scripts, routedTypes)) {
+    } else if (await isCommon(contents, label, scripts, commonScope([label], placements))) {
       common[label] = await keyFromConstraint(contents, label);
     }
   }
   // Each label was compared on its own, which leaves out the relationships between two of them.
   const inferred = Object.keys(common).filter((label) => !Object.hasOwn(stated.nodes, label));
-  const digests = new Set<bigint>();
-  for (const { database } of inferred.length > 1 ? contents : []) {
-    digests.add(await digestOf(database, inferred, routedTypes, isGenerated));
-  }
-  if (digests.size <= 1) return { stated, placements, common };
-  return {
-    stated,
-    placements,
-    common: Object.fromEntries(Object.entries(common).filter(([label]) => !inferred.includes(label))),
-  };
+  const databases = inferred.length > 1 ? contents.map(({ database }) => database) : [];
+  const isAlike = await holdTheSame(databases, commonScope(inferred, placements), isGenerated);
+  for (const label of isAlike ? [] : inferred) delete common[label];
+  return { stated, placements, common };
 }
 
 async function requireUnique(database: Database, label: string, key: string[]): Promise<void> {

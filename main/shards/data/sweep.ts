@@ -8,7 +8,7 @@ import type { Entity, EntityStore } from './entities';
 import { DELETE_UNUSED_STAND_INS } from './nodes';
 import { noEntities, type Walk } from './walk';
 
-export interface Verdicts {
+interface Verdicts {
   /** It lives elsewhere now, and this shard is to keep a copy. */
   demote: Entity[];
   remove: Entity[];
@@ -48,14 +48,14 @@ export async function judge(
 }
 
 /** Removes what has moved away from the shards that stay. It gives the count of what it had to leave. */
-export async function sweep(walk: Walk, write: ShardWriter): Promise<EntityCounts> {
+export async function sweep(walk: Walk, writerOf: ShardWriter): Promise<EntityCounts> {
   const stranded = noEntities();
   // Relationships go first: they may follow a node that is about to become a stand-in.
   await walk.through(walk.changes.kept, walk.stores.toReversed(), async (entities, source, store) => {
     const verdicts = await judge(walk, store, entities, source);
     stranded[store.unit] += verdicts.stranded.length;
-    if (verdicts.demote.length > 0) await write(source, (transaction) => store.demote(transaction, verdicts.demote));
-    if (verdicts.remove.length > 0) await write(source, (transaction) => store.remove(transaction, verdicts.remove));
+    const changes = [...store.demote(verdicts.demote), ...store.remove(verdicts.remove)];
+    if (changes.length > 0) await (await writerOf(source)).write(changes);
   });
   for (const shard of walk.changes.kept) await (await walk.database(shard)).run(DELETE_UNUSED_STAND_INS);
   return stranded;

@@ -5,14 +5,13 @@ import { compileRouter, type Location, type Router } from '@shared/route/router'
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
 import { isSameDatabase } from '@main/fleet/targets';
+import { inBatches } from '@main/graph/read';
 import type { PrepareOptions } from '@main/jobs/definition';
-import type { Database, Transaction } from '@main/neo4j/database';
+import type { Database } from '@main/neo4j/database';
 import { routableKey, type Counterpart, type Entity, type EntityStore, type ScanOptions } from './entities';
 import { Classifier, type DataRules } from './kinds';
 import { NodeStore } from './nodes';
 import { RelationshipStore } from './relationships';
-
-export const BATCH_SIZE = 2000;
 
 /** A set as it is and as it is to be. For a check or a repair the two are the same. */
 export interface Reshard {
@@ -46,26 +45,13 @@ export function shardChanges({
   };
 }
 
-export async function* inBatches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[]> {
-  let batch: Item[] = [];
-  for await (const item of items) {
-    if (batch.push(item) < BATCH_SIZE) continue;
-    yield batch;
-    batch = [];
-  }
-  if (batch.length > 0) yield batch;
-}
-
-export function readerOf(database: Database): Transaction {
-  return { run: (cypher, parameters) => database.read(cypher, parameters) };
-}
-
 export type Visit = (entities: Entity[], source: Shard, store: EntityStore<Entity>) => Promise<void> | void;
 
 /** Goes through shards a batch at a time, and knows where each entity belongs after a change. */
 export class Walk {
   readonly nodes: NodeStore;
-  readonly relationships: RelationshipStore;
+  /** Nodes first, so that relationships find their ends. */
+  readonly stores: EntityStore<Entity>[];
   readonly classifier: Classifier;
   readonly changes: ReturnType<typeof shardChanges>;
   private readonly router: Router;
@@ -80,15 +66,10 @@ export class Walk {
   ) {
     this.classifier = new Classifier(reshard.rules);
     this.nodes = new NodeStore(this.classifier);
-    this.relationships = new RelationshipStore(this.classifier);
+    this.stores = [this.nodes, new RelationshipStore(this.classifier)];
     this.changes = shardChanges(reshard);
     this.router = compileRouter(reshard.after.route);
     this.shards = new Map(reshard.after.shards.map((shard) => [shard.name, shard]));
-  }
-
-  /** Nodes first, so that relationships find their ends. */
-  get stores(): EntityStore<Entity>[] {
-    return [this.nodes, this.relationships];
   }
 
   /** The shard whose share of what every shard has is given to new ones. */
@@ -152,10 +133,8 @@ export class Walk {
     shard: Shard,
     wanted: { entity: Entity }[],
   ): Promise<(Counterpart | undefined)[]> {
-    return store.find(
-      readerOf(await this.database(shard)),
-      wanted.map(({ entity }) => entity),
-    );
+    const [database, entities] = [await this.database(shard), wanted.map(({ entity }) => entity)];
+    return store.find({ run: (cypher, parameters) => database.read(cypher, parameters) }, entities);
   }
 
   /** A shard that is retired must leave nothing behind that the others lack. */

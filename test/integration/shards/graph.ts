@@ -97,7 +97,7 @@ export function shopMapping(heddle, shardBy) {
         source: 'orders',
         label: 'Order',
         key: { id: integer('id') },
-        properties: { day: keys.day, total: { column: 'total', type: 'float' } },
+        properties: { day: keys.day, total: { column: 'total', type: 'float' }, ['__proto__']: 'sku' },
       },
     },
     relationships: {

@@ -159,6 +159,20 @@ describe('a composite that others made', () => {
     for (const database of databases) await database.run('MATCH (perk:Perk) DETACH DELETE perk');
   });
 
+  test('a label and a shard key may have names that every JavaScript object has', async () => {
+    const rest = await shardOf(heddle, name, 'the_rest');
+    const shardKeys = { ...hints.shardKeys, ['__proto__']: 'constructor' };
+    const preview = () => heddle.service.previewJob('shards-change', { name, route: pair, shardKeys });
+    await rest.run("CREATE (:__proto__ {constructor: 'FR'}), (:__proto__)");
+    await expect(preview()).rejects.toMatchObject({
+      code: 'unknown-data',
+      message: expect.stringContaining('1 __proto__ node.'),
+    });
+    await rest.run('MATCH (node:__proto__) WHERE node.constructor IS NULL DELETE node');
+    expect((await preview()).details.total.nodes).toBe(16);
+    await rest.run('MATCH (node:__proto__) DELETE node');
+  });
+
   test('moves keyless nodes, equal parallel relationships and chunks, and gives a new shard what all have', async () => {
     const withoutIds = (lines) => lines.map((line) => line.replace(/\["_heddleId","string","[^"]*"\],?/g, '')).sort();
     const before = await dump(heddle, name);

@@ -25,6 +25,12 @@ test('a vector keeps the type of its coordinates', () => {
   }
 });
 
+test('a UUID stays one, and differs from its text', () => {
+  const text = '123e4567-e89b-12d3-a456-426614174000';
+  expect(throughJson(neo4j.uuid(text))).toStrictEqual(neo4j.uuid(text));
+  expect(toExact(neo4j.uuid(text))).not.toEqual(toExact(text));
+});
+
 test('an export of version 1 is read', async () => {
   const file = fixture('export-1.heddle');
   const { header, ends } = await checkExport(file, signal);
