@@ -40,3 +40,9 @@ export const AUDIT_COLUMNS = [
   'details',
   'reason',
 ] as const;
+
+/** What an event about a target has as its `targets`: its tenant and its shard set, or else its own name. */
+export function ownerNames(target: { name: string; tenant?: { name: string }; shardSet?: { name: string } }): string[] {
+  const owners = [target.tenant?.name, target.shardSet?.name].filter((name) => name !== undefined);
+  return owners.length > 0 ? [...new Set(owners)] : [target.name];
+}

@@ -1,21 +1,47 @@
 import { z } from 'zod';
 
-/** The fields that name many targets. What they name adds up. */
+const name = z.string().min(1);
+
+/** The fields that name many targets. What they name adds up, and `except` is then taken out. */
 export const selectionFields = {
-  targets: z.array(z.string().min(1)).default([]),
+  targets: z.array(name).default([]),
   /** Every tenant of this plan. */
-  plan: z.string().min(1).optional(),
+  plan: name.optional(),
   allTenants: z.boolean().optional(),
   /** Every tenant and every shard set. */
   all: z.boolean().optional(),
-  /** Where to look for plain databases. */
-  server: z.string().min(1).optional(),
+  /** Where to look for plain databases. A target that is elsewhere is refused. */
+  server: name.optional(),
+  except: z.array(name).optional(),
 };
 
-export type Selection = z.input<z.ZodObject<typeof selectionFields>>;
+/** What every job on many targets takes, however it names them. */
+export const leaveOutFields = {
+  server: selectionFields.server,
+  except: selectionFields.except,
+  /** Skips the targets that another job holds, which would otherwise refuse the whole job. */
+  skipBusy: z.boolean().optional(),
+};
 
-export function selectionText({ targets = [], plan, allTenants, all }: Selection): string {
-  if (all) return 'every tenant and shard set';
-  const named = targets.length > 3 ? [`${targets.length} targets`] : targets;
-  return [...named, ...(allTenants ? ['every tenant'] : plan ? [`every tenant of plan ${plan}`] : [])].join(', ');
+export const jobSelectionFields = { ...selectionFields, ...leaveOutFields };
+
+export type Selection = z.input<z.ZodObject<typeof selectionFields>>;
+export type LeaveOut = z.input<z.ZodObject<typeof leaveOutFields>>;
+
+/** A target or a database that a job was meant for and left as it is. */
+export interface Skipped {
+  name: string;
+  reason: 'busy' | 'offline' | 'suspended';
+  cause?: string;
+}
+
+export function skippedText({ name, reason, cause }: Skipped): string {
+  return `${name} is ${reason} and is skipped.${cause ? ` ${cause}` : ''}`;
+}
+
+export function selectionText({ targets = [], plan, allTenants, all, except = [] }: Selection): string {
+  const listed = (names: string[]): string[] => (names.length > 3 ? [`${names.length} targets`] : names);
+  const swept = allTenants ? ['every tenant'] : plan ? [`every tenant of plan ${plan}`] : [];
+  const chosen = all ? 'every tenant and shard set' : [...listed(targets), ...swept].join(', ');
+  return except.length > 0 ? `${chosen} except ${listed(except).join(', ')}` : chosen;
 }

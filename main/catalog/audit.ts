@@ -23,7 +23,7 @@ export const auditRecords = defineCollection<AuditEvent, 'target' | 'outcome'>(
   },
 );
 
-type Change = Pick<AuditEvent, 'action' | 'what'>;
+type Change = Pick<AuditEvent, 'action' | 'what' | 'targets' | 'details'>;
 
 export async function recordEvent(store: RecordStore, event: Omit<AuditEvent, 'name' | 'at' | 'who'>): Promise<void> {
   const at = new Date().toISOString();

@@ -1,5 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { errorInfo } from '@shared/errors';
+import { errorInfo, inputError } from '@shared/errors';
+import { LOCAL_SERVER } from '@shared/targets';
 import { Invocation, type GlobalOptions } from './invocation';
 
 /** Wraps a command's body, which gets the invocation, then the command's arguments, then its options. */
@@ -25,6 +26,21 @@ export function targetAction<Name extends string | undefined, Args extends unkno
   return action(async (cli, name: Name, ...args: Args) => {
     await requireOnServer(cli, name);
     await body(cli, name, ...args);
+  });
+}
+
+/** For a command that works on the local server only. */
+export function localAction<Args extends unknown[]>(
+  body: (cli: Invocation, ...args: Args) => Promise<void>,
+): (this: Command, ...args: Args) => Promise<void> {
+  return action(async (cli, ...args: Args) => {
+    const { server = LOCAL_SERVER } = cli.options;
+    if (server === LOCAL_SERVER) return body(cli, ...args);
+    throw inputError(
+      'target-elsewhere',
+      `This command works on the local server, not on ${server}.`,
+      'Leave out --server.',
+    );
   });
 }
 

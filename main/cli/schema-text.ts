@@ -13,7 +13,7 @@ export function differencesText(differences: Difference[]): string {
   return rows.length > 0 ? table(['DATABASE', 'DIFFERENCE', 'NAME', 'DETAIL'], rows) : '';
 }
 
-export function changeText({ databases, models, differences, unread }: SchemaChangeResult): string {
+export function changeText({ databases, models, differences }: SchemaChangeResult): string {
   const rows = databases
     .filter(({ created, dropped }) => created.length + dropped.length > 0)
     .map(({ name, created, dropped }) => [name, created.join(', '), dropped.join(', ')]);
@@ -21,7 +21,6 @@ export function changeText({ databases, models, differences, unread }: SchemaCha
     rows.length > 0 ? table(['DATABASE', 'CREATED', 'DROPPED'], rows) : models.length === 0 && 'Nothing was changed.',
     models.length > 0 && `Set the model of ${models.join(', ')}.`,
     differencesText(differences),
-    unreadText(unread),
   );
 }
 

@@ -90,8 +90,10 @@ async function writeOne(
 ): Promise<EntityDetail | undefined> {
   const database = await view.database(place);
   // Auto-commit is never retried, so a lost reply cannot create an entity twice.
-  const [row] = await view.change(what, () =>
-    database.run<Pick<Located, 'entity'>>(`${cypher} RETURN entity`, parameters),
+  const [row] = await view.change(
+    what,
+    () => database.run<Pick<Located, 'entity'>>(`${cypher} RETURN entity`, parameters),
+    cypher,
   );
   return row && describe(view, { entity: row.entity, place });
 }

@@ -5,10 +5,10 @@ import { requireKnownVersion } from '@shared/formats';
 import type { Context } from '@main/catalog/context';
 import { defineCollection } from '@main/catalog/records';
 import { readTextFile, writeFileAtomically } from '@main/platform/files';
+import { mayHoldSecret } from './statement-record';
 
 const HISTORY_VERSION = 1;
 const HISTORY_LENGTH = 200;
-const MAY_HOLD_A_SECRET = /password|secret|token|api.?key/i;
 
 export const savedQueryRecords = defineCollection<SavedQuery>('SavedQuery');
 
@@ -28,7 +28,7 @@ export function writeHistory(context: Context, queries: PastQuery[]): Promise<vo
 
 /** Parameters are never kept. A history that cannot be written does not fail the query. */
 export async function rememberQuery(context: Context, target: string, cypher: string): Promise<void> {
-  if (MAY_HOLD_A_SECRET.test(cypher)) return;
+  if (mayHoldSecret(cypher)) return;
   try {
     const others = (await readHistory(context)).filter((past) => past.target !== target || past.cypher !== cypher);
     await writeHistory(context, [{ at: new Date().toISOString(), target, cypher }, ...others].slice(0, HISTORY_LENGTH));

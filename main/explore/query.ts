@@ -8,6 +8,7 @@ import { effectOf } from '@main/graph/scripts/effect';
 import { hasStatus } from '@main/neo4j/errors';
 import { fromJson, toJson } from '@main/neo4j/values';
 import { readOnlyError, type View } from '@main/fleet/views/view';
+import { statementRecord } from './statement-record';
 
 export interface QueryRequest {
   cypher: string;
@@ -119,7 +120,10 @@ export async function streamQuery(view: View, request: QueryRequest, sink: RowSi
       signal?.throwIfAborted();
       throw await explainFailure(view, error, write);
     });
-  return write ? view.change('Run a query with writes allowed', attempt) : attempt();
+  if (!write) return attempt();
+  // Parameters hold customers' data, except in the system database, where they name what is changed.
+  const { what, details } = statementRecord(cypher, database.name === 'system' ? request.parameters : undefined);
+  return view.change(what, attempt, details);
 }
 
 export async function runQuery(view: View, request: QueryRequest): Promise<QueryResult> {

@@ -56,16 +56,24 @@ export async function readPlanFile(file: string): Promise<Plan> {
 
 export async function savePlan(context: Context, plan: Plan, replace: boolean): Promise<Plan> {
   await loadPlans(context);
-  await audited(context.catalog, { action: 'plan-save', what: `Save plan ${plan.name}` }, async () => {
-    const records = context.catalog.records(planRecords);
-    if (replace) return records.put(plan);
-    if (await records.create(plan)) return;
-    throw inputError(
-      'plan-exists',
-      `There is a plan named ${plan.name} already.`,
-      'Choose another name, or replace it.',
-    );
-  });
+  await audited(
+    context.catalog,
+    {
+      action: 'plan-save',
+      what: `Save plan ${plan.name}`,
+      details: `price ${plan.price}, ${plan.termDays} days, scripts: ${plan.scripts.map(({ name }) => name).join(', ') || 'none'}`,
+    },
+    async () => {
+      const records = context.catalog.records(planRecords);
+      if (replace) return records.put(plan);
+      if (await records.create(plan)) return;
+      throw inputError(
+        'plan-exists',
+        `There is a plan named ${plan.name} already.`,
+        'Choose another name, or replace it.',
+      );
+    },
+  );
   return plan;
 }
 

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { inputError } from '@shared/errors';
 import type { EngineName, ImportDetails, ImportResult } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
+import { shownLocation } from '@main/sources/files/download';
 import { requireUnchanged } from '@main/sources/files/fingerprint';
 import { coveredTarget, getDefinition } from '@main/fleet/carried/embeddings';
 import { targetLocks, type JobDefinition, type RunningJob, type Step } from '@main/jobs/definition';
@@ -57,6 +59,10 @@ async function prepareSpec(
   downloads: string,
   signal: AbortSignal,
 ): Promise<ImportSpec> {
+  if (input.outputFolder !== undefined && input.engine !== 'offline') {
+    const message = `--output-folder asks for files only, while engine ${input.engine} writes to the target.`;
+    throw inputError('invalid-input', message, 'Add --engine offline, or leave out --output-folder.');
+  }
   const reading = await prepareReading(context, input, { downloads, signal });
   // The others are no faster, or take only some jobs.
   const engine = input.engine === 'auto' ? 'bolt' : input.engine;
@@ -90,6 +96,7 @@ export const importJob: JobDefinition<ImportInput, ImportResult, ImportDetails, 
     const names = sources.length > 3 ? `${sources.length} sources` : sources.map(({ name }) => name).join(', ');
     return {
       title: `Import ${names} into ${target}`,
+      particulars: sources.flatMap(({ files }) => files.map(({ location }) => shownLocation(location))).join(', '),
       locks: targetLocks(spec),
       notices: spec.notices,
       changesServers: databases.map(({ server }) => server),

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { ownerNames } from '@shared/audit';
 import type { CallOutput, ParsedCallInput } from '@shared/contract';
 import type { CarriedView, Owner } from '@shared/contract/schema';
 import { inputError } from '@shared/errors';
@@ -17,6 +18,8 @@ export interface ResolvedOwner {
   title: string;
   /** Its own catalog key, then those that it inherits from. */
   keys: string[];
+  /** For the audit trail. */
+  targets?: string[];
 }
 
 const titleOfKey = (key: string): string =>
@@ -25,11 +28,17 @@ const titleOfKey = (key: string): string =>
     .replace('/', ' ')
     .replace(/^shard-/, 'shard ');
 
-const ownerOf = (keys: string[]): ResolvedOwner => ({ title: titleOfKey(keys[0]), keys });
+function ownerOf(target: Target): ResolvedOwner {
+  const keys = targetKeys(target);
+  return { title: titleOfKey(keys[0]), keys, targets: ownerNames(target) };
+}
 
 async function resolveOwner(context: Context, { target, plan, server }: Owner): Promise<ResolvedOwner> {
-  if (target && !plan) return ownerOf(targetKeys(await resolveTarget(context, target, server)));
-  if (plan && !target) return ownerOf(ownerKeys({ plan: (await getPlan(context, plan)).name }));
+  if (target && !plan) return ownerOf(await resolveTarget(context, target, server));
+  if (plan && !target) {
+    const { name } = await getPlan(context, plan);
+    return { title: `plan ${name}`, keys: ownerKeys({ plan: name }) };
+  }
   throw inputError('no-target', 'This needs either a target or a plan.', 'Name a target, or pass --plan.');
 }
 
@@ -48,16 +57,18 @@ export async function carriedBy(context: Context, owner: Owner): Promise<Carried
 
 export async function attachSchema(context: Context, input: ParsedCallInput<'schema/attach'>): Promise<CarriedView> {
   const { schema } = await readSchemaSource(input);
-  const { title, keys } = await resolveOwner(context, input);
-  await audited(context.catalog, { action: 'schema-attach', what: `Attach a schema file to ${title}` }, () =>
-    context.catalog.records(schemaRecords).put({ name: keys[0], schema }),
+  const { title, keys, targets } = await resolveOwner(context, input);
+  await audited(
+    context.catalog,
+    { action: 'schema-attach', what: `Attach a schema file to ${title}`, targets, details: input.file },
+    () => context.catalog.records(schemaRecords).put({ name: keys[0], schema }),
   );
   return viewOf(context, keys);
 }
 
 export async function detachSchema(context: Context, owner: Owner): Promise<CarriedView> {
-  const { title, keys } = await resolveOwner(context, owner);
-  await audited(context.catalog, { action: 'schema-detach', what: `Detach the schema file of ${title}` }, () =>
+  const { title, keys, targets } = await resolveOwner(context, owner);
+  await audited(context.catalog, { action: 'schema-detach', what: `Detach the schema file of ${title}`, targets }, () =>
     context.catalog.records(schemaRecords).remove(keys[0]),
   );
   return viewOf(context, keys);
@@ -81,7 +92,7 @@ export async function saveModel(
   const owner = await resolveOwner(context, given);
   await audited(
     context.catalog,
-    { action: 'model-save', what: `${model ? 'Set' : 'Remove'} the model of ${owner.title}` },
+    { action: 'model-save', what: `${model ? 'Set' : 'Remove'} the model of ${owner.title}`, targets: owner.targets },
     () => storeModel(context, owner, model ?? undefined),
   );
   return viewOf(context, owner.keys);
@@ -112,10 +123,7 @@ export async function ownersNeedingModel(
   model: Model,
   plan?: string,
 ): Promise<ResolvedOwner[]> {
-  const owners = [
-    ...(plan ? [await resolveOwner(context, { plan })] : []),
-    ...targets.map((target) => ownerOf(targetKeys(target))),
-  ];
+  const owners = [...(plan ? [await resolveOwner(context, { plan })] : []), ...targets.map(ownerOf)];
   const records = await context.catalog.records(schemaRecords).findAll(owners.flatMap(({ keys }) => keys));
   return [...new Map(owners.map((owner) => [owner.title, owner])).values()].filter(
     ({ keys }) => !isDeepStrictEqual(schemasAmong(records, keys).find((schema) => schema.model)?.model, model),
@@ -148,7 +156,7 @@ export async function saveLens(
   context: Context,
   { lens, ...owner }: ParsedCallInput<'lenses/save'>,
 ): Promise<{ lens: Lens }> {
-  const { title, keys } = await resolveOwner(context, owner);
+  const { title, keys, targets } = await resolveOwner(context, owner);
   const model = await requireModel(context, { title, keys });
   if (Object.keys(lens.nodes).length === 0)
     throw inputError('invalid-lens', `Lens ${lens.name} exposes no label.`, 'Choose at least one.');
@@ -160,7 +168,7 @@ export async function saveLens(
       'Correct the lens, or add them to the model.',
     );
   }
-  await audited(context.catalog, { action: 'lens-save', what: `Save lens ${lens.name} of ${title}` }, () =>
+  await audited(context.catalog, { action: 'lens-save', what: `Save lens ${lens.name} of ${title}`, targets }, () =>
     context.catalog.records(lensRecords).put({ name: lensPrefix(keys[0]) + lens.name, lens }),
   );
   return { lens };
@@ -170,7 +178,7 @@ export async function removeLens(
   context: Context,
   { name, ...owner }: ParsedCallInput<'lenses/remove'>,
 ): Promise<{ name: string }> {
-  const { title, keys } = await resolveOwner(context, owner);
+  const { title, keys, targets } = await resolveOwner(context, owner);
   const [records, key] = [context.catalog.records(lensRecords), lensPrefix(keys[0]) + name];
   if (!(await records.find(key))) {
     throw inputError(
@@ -179,7 +187,7 @@ export async function removeLens(
       'See "heddle lens list" for the names, and whose they are.',
     );
   }
-  await audited(context.catalog, { action: 'lens-remove', what: `Remove lens ${name} of ${title}` }, () =>
+  await audited(context.catalog, { action: 'lens-remove', what: `Remove lens ${name} of ${title}`, targets }, () =>
     records.remove(key),
   );
   return { name };

@@ -2,8 +2,10 @@ import type { z } from 'zod';
 import { calls, jobs } from '@shared/contract';
 import { HeddleError, inputError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
+import type { LeaveOut } from '@shared/selection';
 import type { Service } from '@shared/service';
 import { Context, type ContextOptions } from '@main/catalog/context';
+import { withWaysAround } from '@main/fleet/selection';
 import { JobEngine } from '@main/jobs/engine';
 import { explainFileError } from '@main/platform/files';
 import type { HandlerOptions } from './bindings';
@@ -55,7 +57,12 @@ export function createService(options: ServiceOptions): OpenService {
         return handler(context, parsed, { engine, signal, progress: (progress) => onProgress?.(progress) });
       }),
     previewJob: (kind, input, callOptions) => explained(kind, () => engine.preview(kind, input, callOptions)),
-    runJob: (kind, input, runOptions) => explained(kind, () => engine.start(kind, input, runOptions)),
+    runJob: (kind, input, runOptions) =>
+      explained(kind, () =>
+        engine
+          .start(kind, input, runOptions)
+          .catch((error: unknown) => Promise.reject(withWaysAround(error, jobs[kind]?.input, input as LeaveOut))),
+      ),
     resumeJob: (id, runOptions) => explained('Resuming', () => engine.resume(id, runOptions)),
     rollBackJob: (id, runOptions) => explained('Rolling back', () => engine.rollBack(id, runOptions)),
     sessionPasswords: () => ({ ...context.secrets.session }),

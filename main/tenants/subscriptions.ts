@@ -18,7 +18,7 @@ export async function renew(
   const { name, plan: planName } = (await getSettledHolding(context, wanted)).tenant;
   const [plan, now] = [await getPlan(context, planName), await context.catalog.now()];
   const what = `Renew tenant ${name} for ${terms * plan.termDays} days`;
-  const { subscription } = await audited(context.catalog, { action: 'tenant-renew', what }, () =>
+  const { subscription } = await audited(context.catalog, { action: 'tenant-renew', what, targets: [name] }, () =>
     context.catalog
       .records(tenantRecords)
       .update(name, (tenant) => ({ ...tenant, subscription: renewed(tenant.subscription, plan, terms, now) })),

@@ -10,6 +10,7 @@ import {
 import { linkRule, type LinkDefinition, type LinkDetails, type LinkResult } from '../embeddings/links';
 import { endpointUrl, providerChoice } from '../embeddings/model';
 import { searchOptions, type Searchable, type SearchResult } from '../embeddings/search';
+import { leaveOutFields, type Skipped } from '../selection';
 import { call, filePath, job, noInput } from './define';
 import { targetFields } from './targets';
 
@@ -29,7 +30,7 @@ export const embeddingCalls = {
   'embeddings/list': call(z.object({ target: name.optional(), server: name.optional() })).returns<{
     definitions: EmbeddingDefinition[];
   }>(),
-  'embeddings/coverage': call(z.object({ definition: name }), heavy).returns<Coverage>(),
+  'embeddings/coverage': call(z.object({ definition: name, server: name.optional() }), heavy).returns<Coverage>(),
   /** What a backfill's form offers. */
   'embeddings/choices': call(z.object(scopeFields)).returns<{ subjects: SubjectSummary[]; analyzers: string[] }>(),
   /** Downloads the local model, or copies it from a folder. */
@@ -54,6 +55,7 @@ export const embeddingJobs = {
   embed: job(
     z.object({
       ...scopeFields,
+      ...leaveOutFields,
       name: name.optional(),
       label: name.optional(),
       type: name.optional(),
@@ -71,16 +73,21 @@ export const embeddingJobs = {
     z.object({
       definition: name,
       target: name.optional(),
-      server: name.optional(),
+      ...leaveOutFields,
       acceptFailures: z.boolean().default(false),
     }),
   ).returns<BackfillResult, BackfillDetails>(),
   /** Removes a definition with its vectors, chunks and indexes, or with `keepVectors` the definition alone. */
-  'embed-remove': job(z.object({ definition: name, keepVectors: z.boolean().default(false) })).returns<{
+  'embed-remove': job(
+    z.object({ definition: name, keepVectors: z.boolean().default(false), ...leaveOutFields }),
+  ).returns<{
     definition: string;
+    /** Some targets were left out, so the definition stays for a later removal of their vectors. */
+    kept: boolean;
+    skipped: Skipped[];
   }>(),
   link: job(
     z.object({ ...targetFields, name: name.optional(), from: name, to: name, type: name, rule: linkRule }),
   ).returns<LinkResult, LinkDetails>(),
-  'link-remove': job(z.object({ name })).returns<{ name: string; removed: number }>(),
+  'link-remove': job(z.object({ name, server: name.optional() })).returns<{ name: string; removed: number }>(),
 };

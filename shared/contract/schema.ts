@@ -6,7 +6,7 @@ import type { SchemaFile } from '../schema/file';
 import { lensSchema, type Lens } from '../schema/lens';
 import type { MigrationMatrix, RolloutResult } from '../schema/migrations';
 import { modelSchema, type Model } from '../schema/model';
-import { selectionFields } from '../selection';
+import { jobSelectionFields, selectionFields, type Skipped } from '../selection';
 import type { JsonValue } from '../values';
 import { call, filePath, job } from './define';
 import { targetFields } from './targets';
@@ -31,7 +31,6 @@ const ownerSchema = z.object({ target: name.optional(), plan: name.optional(), s
 export type Owner = z.output<typeof ownerSchema>;
 
 const folderFields = {
-  ...selectionFields,
   folder: filePath,
   /** Reads CRLF as LF for checksums. */
   autocrlf: z.boolean().default(false),
@@ -64,6 +63,7 @@ export interface SchemaChangeResult {
   /** What is left, because it would take a drop that was not asked for. */
   differences: Difference[];
   unread: UnreadDatabase[];
+  skipped: Skipped[];
 }
 
 export interface CarriedView {
@@ -114,16 +114,21 @@ export const schemaCalls = {
   'lenses/save': call(ownerSchema.extend({ lens: lensSchema })).returns<{ lens: Lens }>(),
   'lenses/remove': call(ownerSchema.extend({ name })).returns<{ name: string }>(),
 
-  'migrations/status': call(z.object(folderFields), { heavy: true }).returns<MigrationMatrix>(),
+  'migrations/status': call(z.object({ ...selectionFields, ...folderFields }), {
+    heavy: true,
+  }).returns<MigrationMatrix>(),
 };
 
 export const schemaJobs = {
-  'schema-create': job(z.object({ ...selectionFields, definition: definitionSchema })).returns<SchemaChangeResult>(),
-  'schema-drop': job(z.object({ ...selectionFields, name })).returns<SchemaChangeResult>(),
-  'schema-push': job(z.object({ ...selectionFields, ...sourceFields, ...dropFields })).returns<SchemaChangeResult>(),
-  'schema-fix': job(z.object({ ...selectionFields, ...baselineFields, ...dropFields })).returns<SchemaChangeResult>(),
+  'schema-create': job(z.object({ ...jobSelectionFields, definition: definitionSchema })).returns<SchemaChangeResult>(),
+  'schema-drop': job(z.object({ ...jobSelectionFields, name })).returns<SchemaChangeResult>(),
+  'schema-push': job(z.object({ ...jobSelectionFields, ...sourceFields, ...dropFields })).returns<SchemaChangeResult>(),
+  'schema-fix': job(
+    z.object({ ...jobSelectionFields, ...baselineFields, ...dropFields }),
+  ).returns<SchemaChangeResult>(),
   migrate: job(
     z.object({
+      ...jobSelectionFields,
       ...folderFields,
       /** So many databases go first, one at a time. */
       canary: z.int().nonnegative().default(1),
@@ -137,7 +142,8 @@ export const schemaJobs = {
     }),
   ).returns<RolloutResult>(),
   /** `retry` and `skip` settle a statement that may have run in part. */
-  'migration-repair': job(z.object({ ...selectionFields, action: z.enum(['unlock', 'retry', 'skip']) })).returns<{
+  'migration-repair': job(z.object({ ...jobSelectionFields, action: z.enum(['unlock', 'retry', 'skip']) })).returns<{
     databases: NamedDatabase[];
+    skipped: Skipped[];
   }>(),
 };

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { ErrorInfo } from '../errors';
 import type { Finding, IsolationReport } from '../isolation';
 import { planSchema, type Plan, type PlanTrial } from '../plan';
+import { leaveOutFields, type Skipped } from '../selection';
 import { LOCAL_SERVER } from '../targets';
 import {
   ACCESS_LEVELS,
@@ -17,6 +18,7 @@ import { call, filePath, job, noInput, pageFields, type Paged } from './define';
 const name = z.string().trim().min(1);
 const server = name.default(LOCAL_SERVER);
 const named = z.object({ name });
+const oneOrAll = z.object({ name: name.optional(), ...leaveOutFields });
 
 export interface TenantState {
   name: string;
@@ -39,7 +41,7 @@ export const tenantCalls = {
     expiresAt: string;
   }>(),
   /** Without a name, every tenant. */
-  'tenants/verify': call(z.object({ name: name.optional() }), { heavy: true }).returns<IsolationReport>(),
+  'tenants/verify': call(oneOrAll.omit({ skipBusy: true }), { heavy: true }).returns<IsolationReport>(),
   'plans/list': call(noInput).returns<{ plans: (Plan & { tenants: number })[] }>(),
   /** As a plan file holds it. */
   'plans/show': call(named).returns<{ version: number } & Plan>(),
@@ -81,10 +83,11 @@ export const tenantJobs = {
     }),
   ).returns<TenantState>(),
   /** Without `findings`, all that can be repaired. */
-  'tenant-repair': job(z.object({ name: name.optional(), findings: z.array(name).optional() })).returns<{
+  'tenant-repair': job(oneOrAll.extend({ findings: z.array(name).optional() })).returns<{
     repaired: number;
     isolated: boolean;
     findings: Finding[];
+    skipped: Skipped[];
   }>(),
   'plan-try': job(z.object({ plan: planSchema, server })).returns<PlanTrial>(),
 };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ErrorInfo } from '../errors';
+import type { Skipped } from '../selection';
 import type { ModelSettings } from './model';
 
 export const DEFAULT_VECTOR_PROPERTY = 'embedding';
@@ -85,6 +86,7 @@ export interface BackfillResult extends BackfillCounts {
   failuresFile?: string;
   /** Targets that still search with the earlier model, because some of their texts failed with the new one. */
   notSwitched: string[];
+  skipped: Skipped[];
 }
 
 export function scopeTitle(scope: Scope): string {

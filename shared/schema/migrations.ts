@@ -1,4 +1,5 @@
 import type { ErrorInfo } from '../errors';
+import type { Skipped } from '../selection';
 import type { NamedDatabase } from './drift';
 
 export type MigrationState = 'current' | 'pending' | 'failed';
@@ -39,6 +40,7 @@ export interface RolloutResult {
     /** How many migrations this job has applied to it. */
     applied: number;
   })[];
+  skipped: Skipped[];
 }
 
 /** Such as `28 current, 1 pending, 1 failed`. */

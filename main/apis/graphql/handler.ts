@@ -2,6 +2,7 @@ import { getOperationAST, GraphQLError, GraphQLSchema, type ExecutionArgs, type 
 import { createYoga, type Plugin } from 'graphql-yoga';
 import type { ManagedTransaction, Record as DriverRecord, ResultSummary } from 'neo4j-driver';
 import { errorInfo, errorText } from '@shared/errors';
+import { statementRecord } from '@main/explore/statement-record';
 import { readOnlyError, type View } from '@main/fleet/views/view';
 import type { Database } from '@main/neo4j/database';
 import { limitError, LIMITS, sizeRule } from './limits';
@@ -45,13 +46,16 @@ function executionContext({ view, database, signal }: RequestScope, isMutation: 
     );
   // Never retried, so that a lost reply cannot create something twice.
   const write = (cypher: string, parameters: object): Promise<Answer> =>
-    view.change('Run a GraphQL mutation', () =>
-      database.session('WRITE', async (session) => {
-        const open = await session.beginTransaction(config);
-        const answer = await runCapped(open, cypher, parameters);
-        await open.commit();
-        return answer;
-      }),
+    view.change(
+      'Run a GraphQL mutation',
+      () =>
+        database.session('WRITE', async (session) => {
+          const open = await session.beginTransaction(config);
+          const answer = await runCapped(open, cypher, parameters);
+          await open.commit();
+          return answer;
+        }),
+      statementRecord(cypher).details,
     );
   // The library asks for the server's version on its first use, which may be inside a mutation.
   return {

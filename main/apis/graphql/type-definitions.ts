@@ -1,5 +1,6 @@
 import { Neo4jGraphQL } from '@neo4j/graphql';
 import type { GraphQLSchema } from 'graphql';
+import { ownerNames } from '@shared/audit';
 import type { ParsedCallInput } from '@shared/contract';
 import type { TypeDefinitions } from '@shared/contract/apis';
 import { quoteName } from '@shared/cypher';
@@ -122,8 +123,10 @@ export async function saveTypeDefinitions(
   if (text !== undefined) await compile(text, 'edited');
   const [records, name] = [context.catalog.records(typeDefinitionRecords), recordName(target)];
   const what = `${text === undefined ? 'Reset' : 'Save'} the GraphQL type definitions of ${target.name}`;
-  await audited(context.catalog, { action: 'graphql-types', what }, () =>
-    text === undefined ? records.remove(name) : records.put({ name, version: TYPE_DEFINITIONS_VERSION, text }),
+  await audited(
+    context.catalog,
+    { action: 'graphql-types', what, targets: ownerNames(target), details: input.file },
+    () => (text === undefined ? records.remove(name) : records.put({ name, version: TYPE_DEFINITIONS_VERSION, text })),
   );
   return { edited: text !== undefined };
 }

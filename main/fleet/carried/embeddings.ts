@@ -35,8 +35,8 @@ export function scopeOfTarget({ name, kind, entry }: Target): { target: string; 
   return kind === 'database' ? { target: name, server: entry.server } : { target: name };
 }
 
-export async function targetsOf(context: Context, scope: Scope): Promise<Target[]> {
-  return 'plan' in scope ? resolveTargets(context, scope) : [await resolveTarget(context, scope.target, scope.server)];
+export function targetsOf(context: Context, scope: Scope): Promise<Target[]> {
+  return resolveTargets(context, 'plan' in scope ? scope : { targets: [scope.target], server: scope.server });
 }
 
 function covers({ scope }: EmbeddingDefinition, target: Target): boolean {

@@ -3,6 +3,7 @@ import type { Gathered } from '@shared/explore';
 import type { Lens } from '@shared/schema/lens';
 import type { TargetDatabase } from '@shared/targets';
 import type { Access } from '@shared/tenant';
+import { ownerNames } from '@shared/audit';
 import { audited } from '@main/catalog/audit';
 import type { Context } from '@main/catalog/context';
 import { isSharded, resolveTarget, type Target } from '../targets';
@@ -83,14 +84,15 @@ export class View {
   }
 
   /** Runs a write, if this view may write, and records it as an audit event. */
-  async change<T>(what: string, work: () => Promise<T>): Promise<T> {
+  async change<T>(what: string, work: () => Promise<T>, details?: string): Promise<T> {
     const { context, target } = this;
     if (this.access === 'reader') throw readOnlyError();
     for (const server of new Set([target.entry, ...target.databases].map((place) => place.server))) {
       if ((await context.servers.get(server)).readOnly) throw readOnlyServerError(server);
     }
     await requireNotHeld(context.catalog, targetLocks(target), await context.catalog.now());
-    return audited(context.catalog, { action: 'data-change', what: `${what} in ${target.name}` }, work);
+    const change = { action: 'data-change', what: `${what} in ${target.name}`, targets: ownerNames(target), details };
+    return audited(context.catalog, change, work);
   }
 
   close(): Promise<void> {

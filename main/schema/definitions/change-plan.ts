@@ -1,14 +1,16 @@
 import type { SchemaChangeResult } from '@shared/contract/schema';
+import { unique } from '@shared/collections';
 import type { Confirmation } from '@shared/jobs';
 import type { Definition } from '@shared/schema/definitions';
 import type { Difference, NamedDatabase, UnreadDatabase } from '@shared/schema/drift';
 import type { Model } from '@shared/schema/model';
 import { createCypher, dropCypher } from '@shared/schema/statements';
+import { skippedText, type Skipped } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
+import { asOffline, named } from '@main/fleet/selection';
 import { databaseLock, type JobPlan, type RunningJob, type Step } from '@main/jobs/definition';
 import { awaitDefinitions } from '@main/graph/schema/apply';
 import { storeModel, type ResolvedOwner } from '../owners';
-import { named } from './survey';
 
 interface Change extends NamedDatabase {
   drop: Definition[];
@@ -21,10 +23,13 @@ export interface ChangeSpec {
   changes: Change[];
   differences: Difference[];
   unread: UnreadDatabase[];
+  busy?: Skipped[];
   model?: { model: Model; owners: ResolvedOwner[] };
 }
 
 const namesOf = (definitions: Definition[]): string[] => definitions.map(({ name }) => name);
+const namesIn = (changes: Change[], part: 'drop' | 'create'): string[] =>
+  unique(changes.flatMap((change) => namesOf(change[part])));
 
 function changeStep({ name, server, database, drop, create }: Change): Step {
   const statements = [...drop.map(dropCypher), ...create.map(createCypher)].map((cypher) => ({
@@ -68,7 +73,7 @@ function modelSteps({ model }: ChangeSpec): Step[] {
   return [{ id: 'model', title: `Set the model of ${whose}`, statements: [], run }];
 }
 
-function noticesOf({ changes, differences, unread }: ChangeSpec, hasSteps: boolean): string[] {
+function noticesOf({ changes, differences }: ChangeSpec, hasSteps: boolean): string[] {
   const isUniquePerShard = changes.some(
     ({ shard, create }) => shard !== undefined && create.some(({ kind }) => kind === 'unique' || kind === 'key'),
   );
@@ -80,14 +85,13 @@ function noticesOf({ changes, differences, unread }: ChangeSpec, hasSteps: boole
     left('different', 'failed') > 0 &&
       `Different or failed, and left as they are: ${left('different', 'failed')}. Ask to replace them (--replace).`,
     left('extra') > 0 && `Extra, and left as they are: ${left('extra')}. Ask to drop them (--prune).`,
-    ...unread.map(({ name, error }) => `${name} is passed over; run this again when it answers. ${error.message}`),
   ];
   return notices.filter((notice) => notice !== false);
 }
 
 function confirmationOf(changes: Change[]): Confirmation | undefined {
   const dropping = changes.filter(({ drop }) => drop.length > 0);
-  const names = [...new Set(dropping.flatMap(({ drop }) => namesOf(drop)))];
+  const names = namesIn(dropping, 'drop');
   if (names.length === 0) return undefined;
   const where = dropping.length === 1 ? dropping[0].name : `${dropping.length} databases`;
   return {
@@ -106,11 +110,16 @@ export function planChange(_context: Context, spec: ChangeSpec): JobPlan<SchemaC
     run: (job) => awaitPopulation(creating, job),
   };
   const steps = [...changing.map(changeStep), ...(creating.length > 0 ? [verify] : []), ...modelSteps(spec)];
+  const skipped = [...(spec.busy ?? []), ...spec.unread.map(asOffline)];
+  const done = (['drop', 'create'] as const).flatMap((part) =>
+    namesIn(changing, part).map((name) => `${part} ${name}`),
+  );
   return {
     title: spec.title,
+    particulars: done.join(', ') || undefined,
     locks: changing.map(databaseLock),
     steps,
-    notices: noticesOf(spec, steps.length > 0),
+    notices: [...noticesOf(spec, steps.length > 0), ...skipped.map(skippedText)],
     confirmation: confirmationOf(changing),
     result: () => ({
       databases: spec.changes.map((change) => ({
@@ -121,6 +130,7 @@ export function planChange(_context: Context, spec: ChangeSpec): JobPlan<SchemaC
       models: spec.model?.owners.map(({ title }) => title) ?? [],
       differences: spec.differences,
       unread: spec.unread,
+      skipped,
     }),
   };
 }

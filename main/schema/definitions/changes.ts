@@ -6,16 +6,15 @@ import { isDifference, type Comparison } from '@shared/schema/drift';
 import { definitionsOf } from '@shared/schema/file';
 import { selectionText } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
-import { databasesOf, resolveTargets } from '@main/fleet/selection';
+import { databasesOf, named, selectForJob, survey } from '@main/fleet/selection';
 import type { JobDefinition, PrepareOptions } from '@main/jobs/definition';
 import { requireSupported } from '@main/graph/schema/apply';
 import { planChange, type ChangeSpec } from './change-plan';
-import { compareSelection, compareWith, differencesOf, type Compared } from './drift';
+import { compareTargets, compareWith, differencesOf, type Compared } from './drift';
 import { requireNoDuplicates } from './duplicates';
 import { readSchemaSource } from '../files';
 import { ownersNeedingModel } from '../owners';
 import { readDefinitions } from '@main/graph/schema/read';
-import { named, survey } from './survey';
 
 type ChangeJob<Kind extends 'schema-create' | 'schema-drop' | 'schema-push' | 'schema-fix'> = JobDefinition<
   ParsedJobInput<Kind>,
@@ -65,7 +64,7 @@ const withoutExtras = (spec: Omit<ChangeSpec, 'title'>): Omit<ChangeSpec, 'title
 
 export const createDefinition: ChangeJob<'schema-create'> = {
   async prepare(context, { definition, ...selection }, options) {
-    const targets = await resolveTargets(context, selection);
+    const { targets, skipped: busy } = await selectForJob(context, selection);
     const compared = await compareWith(
       context,
       targets,
@@ -85,15 +84,15 @@ export const createDefinition: ChangeJob<'schema-create'> = {
     // What is left to replace is this same index where it has failed.
     const spec = await specOf(context, compared, { replace: true, prune: false }, options);
     const title = `Create ${definition.name}, a ${definitionText(definition)}, on ${selectionText(selection)}`;
-    return { ...withoutExtras(spec), title };
+    return { ...withoutExtras(spec), title, busy };
   },
   plan: planChange,
 };
 
 export const dropDefinition: ChangeJob<'schema-drop'> = {
   async prepare(context, { name, ...selection }, options) {
-    const databases = databasesOf(await resolveTargets(context, selection));
-    const { read, unread } = await survey(context, databases, readDefinitions, options);
+    const { targets, skipped: busy } = await selectForJob(context, selection);
+    const { read, unread } = await survey(context, databasesOf(targets), readDefinitions, options);
     const changes = read.map(({ place, found }) => ({
       ...named(place),
       drop: found.filter((definition) => definition.name === name),
@@ -104,7 +103,7 @@ export const dropDefinition: ChangeJob<'schema-drop'> = {
       const message = `There is no index or constraint named ${name} on ${selectionText(selection)}.`;
       throw inputError('definition-not-found', message, 'See "heddle schema list" for the names.');
     }
-    return { title: `Drop ${name} on ${selectionText(selection)}`, changes, differences: [], unread };
+    return { title: `Drop ${name} on ${selectionText(selection)}`, changes, differences: [], unread, busy };
   },
   plan: planChange,
 };
@@ -112,22 +111,23 @@ export const dropDefinition: ChangeJob<'schema-drop'> = {
 export const pushSchema: ChangeJob<'schema-push'> = {
   async prepare(context, input, options) {
     const { schema } = await readSchemaSource(input);
-    const targets = await resolveTargets(context, input);
+    const { targets, skipped: busy } = await selectForJob(context, input);
     const baseline = { title: 'the schema file', definitions: definitionsOf(schema) };
     const spec = await specOf(context, await compareWith(context, targets, baseline, options), input, options);
     const model = schema.model && {
       model: schema.model,
       owners: await ownersNeedingModel(context, targets, schema.model, input.plan),
     };
-    return { ...withoutExtras(spec), title: `Push a schema file to ${selectionText(input)}`, model };
+    return { ...withoutExtras(spec), title: `Push a schema file to ${selectionText(input)}`, model, busy };
   },
   plan: planChange,
 };
 
 export const fixDrift: ChangeJob<'schema-fix'> = {
   async prepare(context, input, options) {
-    const spec = await specOf(context, await compareSelection(context, input, options), input, options);
-    return { ...spec, title: `Fix the drift of ${selectionText(input)}` };
+    const { targets, skipped: busy } = await selectForJob(context, input);
+    const spec = await specOf(context, await compareTargets(context, targets, input, options), input, options);
+    return { ...spec, busy, title: `Fix the drift of ${selectionText(input)}` };
   },
   plan: planChange,
 };

@@ -16,14 +16,13 @@ import {
 import { definitionsOf, schemaFileOf } from '@shared/schema/file';
 import { slotOf } from '@shared/schema/sameness';
 import type { Context } from '@main/catalog/context';
-import { databasesOf, resolveTargets, type SelectedDatabase } from '@main/fleet/selection';
+import { databasesOf, named, resolveTargets, survey, type SelectedDatabase } from '@main/fleet/selection';
 import { resolveTarget, type Target } from '@main/fleet/targets';
 import type { PrepareOptions } from '@main/jobs/definition';
 import { mergeDefinitions, schemaRecords, schemasAmong, targetKeys } from '@main/fleet/carried/schemas';
 import { readSchemaSource } from '../files';
 import { definitionsOfTarget } from './listing';
 import { readStoredDefinitions } from '@main/graph/schema/read';
-import { named, survey } from './survey';
 
 export interface Baseline {
   title: string;
@@ -115,9 +114,13 @@ async function statedBaseline(
   return { title: 'the schema file', definitions: definitionsOf((await readSchemaSource({ file, text })).schema) };
 }
 
-export async function compareSelection(context: Context, input: DiffInput, options: PrepareOptions): Promise<Compared> {
+export async function compareTargets(
+  context: Context,
+  targets: Target[],
+  input: DiffInput,
+  options: PrepareOptions,
+): Promise<Compared> {
   const baseline = await statedBaseline(context, input);
-  const targets = await resolveTargets(context, input);
   return baseline ? compareWith(context, targets, baseline, options) : compareWithPeers(context, targets, options);
 }
 
@@ -129,7 +132,7 @@ export function differencesOf(
 }
 
 export async function driftMatrix(context: Context, input: DiffInput, options: PrepareOptions): Promise<Drift> {
-  const { databases, unread } = await compareSelection(context, input, options);
+  const { databases, unread } = await compareTargets(context, await resolveTargets(context, input), input, options);
   const columns: Definition[] = [];
   const indexes = new Map<string, number>();
   const columnOf = (definition: Definition): number => {

@@ -7,13 +7,12 @@ import { coverageText, type Definition } from '@shared/schema/definitions';
 import type { NamedDatabase } from '@shared/schema/drift';
 import { patternOf } from '@shared/schema/statements';
 import type { Context } from '@main/catalog/context';
-import { databasesOf, resolveTargets } from '@main/fleet/selection';
+import { databasesOf, resolveTargets, survey } from '@main/fleet/selection';
 import { isSharded, type Target } from '@main/fleet/targets';
 import type { PrepareOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { toJson } from '@main/neo4j/values';
 import { isHomeRelationship } from '../model/shapes';
-import { survey } from './survey';
 
 const SHOWN_IN_REFUSAL = 10;
 const WORST_FIRST = 'ORDER BY count DESC, values LIMIT $limit';

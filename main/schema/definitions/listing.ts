@@ -5,13 +5,12 @@ import { commonDefinitions } from '@shared/schema/drift';
 import { schemaFileOf } from '@shared/schema/file';
 import type { Selection } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
-import { databasesOf, resolveTargets } from '@main/fleet/selection';
+import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selection';
 import { resolveTarget, type Target } from '@main/fleet/targets';
 import type { PrepareOptions } from '@main/jobs/definition';
 import { modelOf } from '@main/fleet/carried/schemas';
 import { schemaText, writeSchemaFile } from '../files';
 import { readDefinitions, readStoredDefinitions } from '@main/graph/schema/read';
-import { named, survey } from './survey';
 
 function isNeverRead({ definition, state, readCount }: StoredDefinition): boolean {
   return readCount === 0 && state === 'online' && !isConstraint(definition) && definition.kind !== 'lookup';

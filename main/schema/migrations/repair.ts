@@ -1,10 +1,9 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { HeddleError, inputError } from '@shared/errors';
 import type { NamedDatabase } from '@shared/schema/drift';
-import { selectionText } from '@shared/selection';
-import { databasesOf, resolveTargets } from '@main/fleet/selection';
+import { selectionText, skippedText, type Skipped } from '@shared/selection';
+import { asOffline, databasesOf, named, selectForJob, survey } from '@main/fleet/selection';
 import { databaseLock, type JobDefinition } from '@main/jobs/definition';
-import { named, survey } from '../definitions/survey';
 import { ATTEMPT, LOCK, readHistory } from './history';
 
 type Input = ParsedJobInput<'migration-repair'>;
@@ -14,6 +13,7 @@ interface RepairSpec {
   where: string;
   /** `id` names the lock or the version that was seen, so that a later one is left alone. */
   databases: (NamedDatabase & { id: string })[];
+  skipped?: Skipped[];
 }
 
 const SETTLE = `MATCH (attempt:${ATTEMPT}) WHERE attempt.version = $id AND attempt.sent = 'batched' REMOVE attempt.sent, attempt.error`;
@@ -38,24 +38,20 @@ const ACTIONS = {
 
 export const repairMigrations: JobDefinition<Input, JobResult<'migration-repair'>, undefined, RepairSpec> = {
   async prepare(context, { action, ...selection }, options) {
-    const { read, unread } = await survey(
-      context,
-      databasesOf(await resolveTargets(context, selection)),
-      readHistory,
-      options,
-    );
+    const { targets, skipped } = await selectForJob(context, selection);
+    const { read, unread } = await survey(context, databasesOf(targets), readHistory, options);
     const databases = read.flatMap(({ place, found: { lock, attempt } }) => {
       const id = action === 'unlock' ? lock?.id : attempt?.sent === 'batched' ? attempt.version : undefined;
       return id === undefined ? [] : [{ ...named(place), id }];
     });
     const where = selectionText(selection);
-    if (databases.length > 0) return { action, where, databases };
+    if (databases.length > 0) return { action, where, databases, skipped: [...skipped, ...unread.map(asOffline)] };
     if (unread.length > 0) throw HeddleError.from(unread[0].error);
     const what = action === 'unlock' ? 'migration lock' : 'unfinished statement';
     throw inputError('nothing-to-repair', `There is no ${what} in ${where}.`, 'See "heddle migrations status".');
   },
 
-  plan(_context, { action, where, databases }) {
+  plan(_context, { action, where, databases, skipped = [] }) {
     const { title, cypher, loses } = ACTIONS[action];
     return {
       title: `${title} ${where}`,
@@ -65,8 +61,9 @@ export const repairMigrations: JobDefinition<Input, JobResult<'migration-repair'
         title: `${title} ${name}`,
         statements: [{ server, database, cypher, parameters: { id } }],
       })),
+      notices: skipped.map(skippedText),
       confirmation: { loses, name: databases.length === 1 ? databases[0].name : action },
-      result: () => ({ databases: databases.map(named) }),
+      result: () => ({ databases: databases.map(named), skipped }),
     };
   },
 };

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import type { ParsedJobInput } from '@shared/contract';
 import { errorInfo, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
 import type { MigrationStatus, RolloutResult } from '@shared/schema/migrations';
-import { selectionText } from '@shared/selection';
+import { selectionText, skippedText, type Skipped } from '@shared/selection';
 import { tenantRecords } from '@main/catalog/collections';
-import { resolveTargets } from '@main/fleet/selection';
+import { selectForJob } from '@main/fleet/selection';
 import { actOn } from '@main/fleet/access/temporary-logins';
 import { databaseLock, type JobDefinition, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
 import { isUnreachable } from '@main/neo4j/errors';
@@ -15,7 +15,7 @@ import { isWanted, Migrator, type MigrateSettings } from './migrator';
 import { statementsOf } from './script';
 import { migratedDatabases, readStatuses, type MigratedDatabase } from './status';
 
-interface Planned extends MigratedDatabase, Pick<MigrationStatus, 'skipped'> {
+interface Planned extends MigratedDatabase, Pick<MigrationStatus, 'skipped' | 'error'> {
   /** The versions that it lacked when the job was made, where its history could be read. */
   pending: string[];
   /** A rollout that was killed left its lock there. */
@@ -30,6 +30,7 @@ interface RolloutSpec extends MigrateSettings {
   parallel: number;
   databases: Planned[];
   notices: string[];
+  busy?: Skipped[];
 }
 
 const FAILURES = 'failures';
@@ -94,7 +95,7 @@ async function runStage(job: RunningJob, spec: RolloutSpec, places: Planned[], i
         const remedy = 'Bring it back and resume, or start a new rollout, which picks another.';
         throw new HeddleError('canary-unavailable', `The canary ${place.name} is ${skipped}.`, { remedy });
       }
-      if (skipped && skipped !== place.skipped) job.notice(skipNotice({ ...place, skipped }));
+      if (skipped && skipped !== place.skipped) job.notice(skippedText({ name: place.name, reason: skipped }));
       job.progress({ unit: 'databases', done: ++done, total: places.length });
     } catch (error) {
       if (!job.signal.aborted) failures.push([place.name, errorInfo(error)]);
@@ -105,8 +106,14 @@ async function runStage(job: RunningJob, spec: RolloutSpec, places: Planned[], i
   if (failures.length > 0) throw HeddleError.from(failures[0][1]);
 }
 
-function skipNotice({ name, skipped }: Planned): string {
-  return `${name} is ${skipped} and is passed over. It catches up in the first rollout after it is back.`;
+function skippedOf(
+  { busy = [] }: RolloutSpec,
+  databases: Pick<MigrationStatus, 'name' | 'skipped' | 'error'>[],
+): Skipped[] {
+  return [
+    ...busy,
+    ...databases.flatMap(({ name, skipped: reason, error }) => (reason ? { name, reason, cause: error?.message } : [])),
+  ];
 }
 
 function stagesOf(spec: RolloutSpec): Step[] {
@@ -140,7 +147,7 @@ async function resultOf(job: RunningJob, spec: RolloutSpec): Promise<RolloutResu
     const error = failures.get(status.name);
     return { ...status, applied: applied.length, ...(error && { state: 'failed' as const, error }) };
   });
-  return { databases };
+  return { databases, skipped: skippedOf(spec, statuses) };
 }
 
 export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, undefined, RolloutSpec> = {
@@ -152,13 +159,15 @@ export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, un
       const versions = files.migrations.map(({ version }) => version).join(', ');
       throw inputError('version-not-found', `No migration has version ${until}.`, `The folder has ${versions}.`);
     }
-    const places = migratedDatabases(await resolveTargets(context, input));
+    const { targets, skipped: busy } = await selectForJob(context, input);
+    const places = migratedDatabases(targets);
     const { statuses, refusal } = await readStatuses(context, places, files.migrations, options);
     if (refusal) throw refusal;
-    const databases = statuses.map(({ pending, skipped, lockedBy }, index) => ({
+    const databases = statuses.map(({ pending, skipped, error, lockedBy }, index) => ({
       ...places[index],
       pending: pending.filter((version) => isWanted({ until }, version)),
       skipped,
+      error: skipped && error,
       isLocked: lockedBy !== undefined,
     }));
     const title = `${recordOnly ? 'Record migrations as applied to' : 'Migrate'} ${selectionText(input)}`;
@@ -174,13 +183,17 @@ export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, un
       transactionPerStatement,
       placeholders,
       databases,
+      busy,
     };
   },
 
   plan(_context, spec) {
     const steps = stagesOf(spec);
+    const pending = new Set(spec.databases.flatMap((place) => (place.skipped ? [] : place.pending)));
+    const applying = spec.migrations.filter(({ version }) => pending.has(version));
     return {
       title: spec.title,
+      particulars: applying.map(({ version, source }) => `version ${version} (${source})`).join(', ') || undefined,
       locks: spec.databases.map(databaseLock),
       changesServers: spec.databases.map(({ server }) => server),
       steps,
@@ -188,7 +201,7 @@ export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, un
         ...spec.notices,
         ...(steps.length === 0 ? ['There is nothing to apply.'] : []),
         ...(spec.recordOnly ? ['Only the history is written. No migration runs.'] : []),
-        ...spec.databases.filter(({ skipped }) => skipped).map(skipNotice),
+        ...skippedOf(spec, spec.databases).map(skippedText),
       ],
       reportsOnFailure: true,
       result: (job) => resultOf(job, spec),

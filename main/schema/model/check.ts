@@ -7,12 +7,11 @@ import type { Model } from '@shared/schema/model';
 import { nodeFaults, relationshipFaults } from '@shared/schema/model-check';
 import { selectionText } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
-import { databasesOf, resolveTargets } from '@main/fleet/selection';
+import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selection';
 import type { PrepareOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { modelOf } from '@main/fleet/carried/schemas';
 import { nodeShapes, relationshipShapes, type Counted } from './shapes';
-import { named, survey } from '../definitions/survey';
 
 async function violationsIn(database: Database, place: NamedDatabase & { model: Model }): Promise<ModelViolation[]> {
   const violations = new Map<string, ModelViolation>();

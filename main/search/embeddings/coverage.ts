@@ -1,8 +1,10 @@
+import type { ParsedCallInput } from '@shared/contract';
 import type { BackfillDetails, Coverage, DatabaseCoverage, EmbeddingDefinition } from '@shared/embeddings/backfill';
 import { modelTitle, type ProviderKind } from '@shared/embeddings/model';
 import { errorInfo } from '@shared/errors';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import { narrow } from '@main/fleet/selection';
 import type { PrepareOptions } from '@main/jobs/definition';
 import { getDefinition, targetsOf } from '@main/fleet/carried/embeddings';
 import { CHARACTERS_PER_TOKEN } from './backfill/fill';
@@ -57,10 +59,15 @@ async function countCoverage({ context, definition, options, onPending }: Counti
 }
 
 /** A database that does not answer is listed with its error. */
-export async function coverageOf(context: Context, name: string, options: PrepareOptions): Promise<Coverage> {
+export async function coverageOf(
+  context: Context,
+  { definition: name, server }: ParsedCallInput<'embeddings/coverage'>,
+  options: PrepareOptions,
+): Promise<Coverage> {
   const definition = await getDefinition(context, name);
   const model = await findModel(context, modelId(definition.model));
-  const all = (await targetsOf(context, definition.scope)).flatMap(({ name: target, databases }) =>
+  const targets = await narrow(context, await targetsOf(context, definition.scope), { server });
+  const all = targets.flatMap(({ name: target, databases }) =>
     databases.map((place) => {
       const isBeside = async (): Promise<boolean> =>
         model !== undefined && needsSwitch(await inspectDatabase(context, place, definition), model);

@@ -1,9 +1,12 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { scopeTitle, type EmbeddingDefinition, type Scope } from '@shared/embeddings/backfill';
-import { HeddleError } from '@shared/errors';
+import { HeddleError, inputError } from '@shared/errors';
 import type { Definition } from '@shared/schema/definitions';
+import { skippedText, type Skipped } from '@shared/selection';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import { selectWhole } from '@main/fleet/selection';
+import type { Target } from '@main/fleet/targets';
 import { targetLocks, type JobDefinition } from '@main/jobs/definition';
 import { getDefinition, targetsOf } from '@main/fleet/carried/embeddings';
 import { definitionRecords } from '@main/fleet/carried/embedding-records';
@@ -15,12 +18,14 @@ import { vectorIndexes } from './backfill/target-plan';
 interface RemovalSpec {
   definition: EmbeddingDefinition;
   databases: TargetDatabase[];
+  kept?: boolean;
+  skipped?: Skipped[];
 }
 
 /** A definition can outlive its target. */
-export async function remainingDatabases(context: Context, scope: Scope): Promise<TargetDatabase[]> {
+export async function remainingTargets(context: Context, scope: Scope): Promise<Target[]> {
   try {
-    return (await targetsOf(context, scope)).flatMap(({ databases }) => databases);
+    return await targetsOf(context, scope);
   } catch (error) {
     if (error instanceof HeddleError && ['target-not-found', 'no-target'].includes(error.code)) return [];
     throw error;
@@ -33,12 +38,23 @@ export const removeEmbeddingJob: JobDefinition<
   undefined,
   RemovalSpec
 > = {
-  async prepare(context, { definition: name, keepVectors }) {
+  async prepare(context, { definition: name, keepVectors, ...leaveOut }, options) {
     const definition = await getDefinition(context, name);
-    return { definition, databases: keepVectors ? [] : await remainingDatabases(context, definition.scope) };
+    if (keepVectors && leaveOut.except?.length) {
+      throw inputError('invalid-input', 'A definition cannot be removed for some targets only.', 'Leave out --except.');
+    }
+    if (keepVectors) return { definition, databases: [] };
+    const all = await remainingTargets(context, definition.scope);
+    const { targets, skipped } = await selectWhole(context, all, leaveOut, options);
+    return {
+      definition,
+      databases: targets.flatMap(({ databases }) => databases),
+      kept: targets.length < all.length,
+      skipped,
+    };
   },
 
-  plan(context, { definition, databases }) {
+  plan(context, { definition, databases, kept = false, skipped = [] }) {
     const { name, subject, property, scope, text } = definition;
     const { main, next } = slotsOf(subject, property);
     const textIndex: Definition = {
@@ -60,10 +76,11 @@ export const removeEmbeddingJob: JobDefinition<
       locks: targetLocks({ databases }),
       steps: [
         ...(databases.length > 0 ? [clear] : []),
-        { id: 'forget', title: 'Remove the definition', statements: [], run: forget },
+        ...(kept ? [] : [{ id: 'forget', title: 'Remove the definition', statements: [], run: forget }]),
       ],
+      notices: [...skipped.map(skippedText), ...(kept ? ['The definition stays until no target is left out.'] : [])],
       confirmation: databases.length > 0 ? { loses, name } : undefined,
-      result: () => ({ definition: name }),
+      result: () => ({ definition: name, kept, skipped }),
     };
   },
 };

@@ -5,6 +5,7 @@ import { inputError } from '@shared/errors';
 import { requireKnownVersion } from '@shared/formats';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import { narrow } from '@main/fleet/selection';
 import { resolveTarget, type Target } from '@main/fleet/targets';
 import { databaseLock, targetLocks, type JobDefinition, type RunningJob, type Step } from '@main/jobs/definition';
 import { batches } from '../embeddings/backfill/batches';
@@ -12,7 +13,7 @@ import { requireSubject, unknownProperties } from '../embeddings/choices';
 import { scopeOfTarget } from '@main/fleet/carried/embeddings';
 import { dimensionsOf } from '../embeddings/inspection';
 import { linkRecords } from '@main/fleet/carried/embedding-records';
-import { remainingDatabases } from '../embeddings/removal';
+import { remainingTargets } from '../embeddings/removal';
 import { sweep } from '../embeddings/backfill/statements';
 import { statementsAt } from '../embeddings/backfill/steps';
 import { inspectDatabase } from '../embeddings/backfill/target-plan';
@@ -162,10 +163,11 @@ export const removeLinkJob: JobDefinition<
   undefined,
   LinkSpec
 > = {
-  async prepare(context, { name }) {
+  async prepare(context, { name, server }) {
     const link = await context.catalog.records(linkRecords).get(name);
     requireKnownVersion(`Link job ${name}`, link.version, LINK_VERSION);
-    return { link, places: await remainingDatabases(context, link) };
+    const targets = await narrow(context, await remainingTargets(context, link), { server });
+    return { link, places: targets.flatMap(({ databases }) => databases) };
   },
 
   plan(context, { link, places }) {

@@ -16,7 +16,7 @@ import type { Definitions, Handlers } from '../bindings';
 
 export const calls: Handlers<typeof embeddingCalls> = {
   'embeddings/list': async (context, input) => ({ definitions: await findDefinitions(context, input) }),
-  'embeddings/coverage': (context, { definition }, options) => coverageOf(context, definition, options),
+  'embeddings/coverage': coverageOf,
   'embeddings/choices': (context, input) => listChoices(context, scopeOfFields(input)),
   'embeddings/install-model': async ({ home }, { folder, precision }, options) => ({
     folder: (await installModel(home.models, precision, options, folder)).folder,

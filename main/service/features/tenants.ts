@@ -18,7 +18,7 @@ export const calls: Handlers<typeof tenantCalls> = {
   'tenants/show': (context, { name }) => showTenant(context, name),
   'tenants/names': deriveNames,
   'tenants/renew': (context, { name, terms }) => renew(context, name, terms),
-  'tenants/verify': (context, { name }, options) => verifyIsolation(context, name, options),
+  'tenants/verify': verifyIsolation,
   'plans/list': async (context) => ({ plans: await listPlans(context) }),
   'plans/show': (context, { name }) => showPlan(context, name),
   'plans/read-file': (_context, { file }) => readPlanFile(file),

@@ -1,10 +1,13 @@
 import { groupBy } from '@shared/collections';
+import type { ParsedCallInput } from '@shared/contract';
 import { errorInfo, errorText } from '@shared/errors';
 import { EVERY_DATABASE, type Finding, type IsolationReport, type TenantIsolation } from '@shared/isolation';
 import type { Context } from '@main/catalog/context';
 import { administratorWarning } from '@main/fleet/access/logins';
 import { groundsOf, serversOf, type Ground } from '@main/fleet/access/privileges';
 import { getSettledHolding, listHoldings, type Holding } from '@main/fleet/lookup';
+import { narrow } from '@main/fleet/selection';
+import { tenantTarget } from '@main/fleet/targets';
 import type { PrepareOptions } from '@main/jobs/definition';
 import { breach, warning } from './findings';
 import { checkOutsiders } from './outsider-checks';
@@ -29,6 +32,7 @@ interface ServerReport {
 interface Scope extends Pick<PrepareOptions, 'signal'> {
   /** The one tenant that is asked about. */
   only?: string;
+  asked: Set<string>;
   onProbed(): void;
 }
 
@@ -96,7 +100,7 @@ async function verifyServer(context: Context, server: string, placed: Placed[], 
   const databases = facts.databases.filter(({ type }) => type !== 'system').map(({ name }) => name);
   const grounded = residents.filter(({ grounds }) => grounds.length > 0);
   const reaches = grounded
-    .filter(({ tenant }) => scope.only === undefined || tenant.name === scope.only)
+    .filter(({ tenant }) => scope.asked.has(tenant.name))
     .map((resident) => predictReaches(facts, resident));
   if (connection.address.readOnly) {
     const message = `Server ${server} is saved as read-only, so privileges were compared and no login was tried.`;
@@ -162,7 +166,7 @@ function concerns({ tenant, grounds }: Placed, finding: Finding): boolean {
 /** Compares every privilege on the tenants' servers with what they should have, and tries real logins. */
 export async function verifyIsolation(
   context: Context,
-  name: string | undefined,
+  { name, ...leaveOut }: ParsedCallInput<'tenants/verify'>,
   { signal, progress }: PrepareOptions,
 ): Promise<IsolationReport> {
   const only = name === undefined ? undefined : (await getSettledHolding(context, name)).tenant.name;
@@ -170,7 +174,14 @@ export async function verifyIsolation(
     ...holding,
     grounds: groundsOf(holding.tenant, holding.shardSet),
   }));
-  const asked = placed.filter(({ tenant }) => only === undefined || tenant.name === only);
+  const meant = placed.filter(({ tenant }) => only === undefined || tenant.name === only);
+  const targets = await narrow(
+    context,
+    meant.map(({ tenant, shardSet }) => tenantTarget(tenant, shardSet)),
+    leaveOut,
+  );
+  const names = new Set(targets.map((target) => target.name));
+  const asked = placed.filter(({ tenant }) => names.has(tenant.name));
   const catalog = await context.catalog.location();
   const found = placed.flatMap(ofRecord);
   const reaches: Reaches[] = [];
@@ -186,7 +197,7 @@ export async function verifyIsolation(
       ),
     );
     try {
-      const report = await verifyServer(context, server, present, { only, signal, onProbed });
+      const report = await verifyServer(context, server, present, { only, asked: names, signal, onProbed });
       found.push(...report.findings);
       reaches.push(...report.reaches);
       for (const database of report.databases) {
@@ -201,7 +212,9 @@ export async function verifyIsolation(
   }
 
   const findings = found
-    .filter((finding) => only === undefined || concerns(asked[0], finding))
+    .filter(
+      (finding) => (only === undefined && !leaveOut.except?.length) || asked.some((one) => concerns(one, finding)),
+    )
     .sort((one, other) => one.severity.localeCompare(other.severity));
   const breaches = findings.filter(({ severity }) => severity === 'breach');
   const byTenant = groupBy(reaches, ({ resident }) => resident.tenant.name);

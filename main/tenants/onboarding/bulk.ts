@@ -103,6 +103,7 @@ export const createManyJob: JobDefinition<
     );
     return {
       ...plan,
+      particulars: order.join(', '),
       async result(job) {
         const logins = new Map((await plan.result(job)).tenants.map((login) => [login.name, login]));
         return { tenants: order.map((name) => logins.get(name)!) };

@@ -4,12 +4,14 @@ import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import { formatCount, formatDuration } from '@renderer/components/format';
 import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import TargetSelect from '@renderer/components/TargetSelect.vue';
 import { useCall } from '@renderer/components/use-call';
 import type { JobInput } from '@shared/contract';
 import { DEFAULT_VECTOR_PROPERTY, type EmbeddingDefinition } from '@shared/embeddings/backfill';
 import type { ProviderChoice } from '@shared/embeddings/model';
+import type { LeaveOut } from '@shared/selection';
 import { NButton, NCheckbox, NInput, NInputNumber, NSelect } from 'naive-ui';
 import { computed, reactive, ref } from 'vue';
 import BackfillOutcome from './BackfillOutcome.vue';
@@ -48,6 +50,8 @@ const scope = computed(() => {
   if (form.reach === 'plan') return form.plan ? { plan: form.plan } : undefined;
   return form.target ? { target: form.target, server: form.server } : undefined;
 });
+const isForPlan = computed(() => scope.value !== undefined && 'plan' in scope.value);
+const leaveOut = ref<LeaveOut>({});
 const plans = useCall('plans/list', () => (form.reach === 'plan' ? {} : undefined));
 const choices = useCall('embeddings/choices', scope, { afterJobs: false });
 const summary = computed(() =>
@@ -63,6 +67,7 @@ const input = computed((): JobInput<'embed'> | undefined => {
   const chunks = chunked && tokens && subject.value.entity === 'node' ? { tokens, overlap: overlap ?? 0 } : undefined;
   return {
     ...scope.value,
+    ...(isForPlan.value && leaveOut.value),
     ...subjectFields(subject.value),
     text: [...text],
     property: property.trim() || undefined,
@@ -98,6 +103,7 @@ const input = computed((): JobInput<'embed'> | undefined => {
         />
       </FormField>
     </div>
+    <LeaveOutFields v-if="isForPlan" v-model="leaveOut" />
     <ErrorNotice :error="choices.error.value" @retry="choices.reload" />
     <NoticeBox v-if="choices.data.value?.subjects.length === 0">
       There is no data here yet.

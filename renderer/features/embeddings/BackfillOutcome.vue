@@ -2,6 +2,7 @@
 import { showInFolder } from '@renderer/app/desktop';
 import { formatCount } from '@renderer/components/format';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
+import SkippedNotice from '@renderer/components/SkippedNotice.vue';
 import StatTile from '@renderer/components/StatTile.vue';
 import type { BackfillResult } from '@shared/embeddings/backfill';
 import { NButton } from 'naive-ui';
@@ -21,6 +22,7 @@ defineProps<{ result: BackfillResult; job?: string }>();
       <StatTile label="Empty" :value="result.empty" />
       <StatTile label="Failed" :value="result.failed" :tone="result.failed > 0 ? 'error' : undefined" />
     </div>
+    <SkippedNotice :skipped="result.skipped" />
     <NoticeBox v-if="result.failuresFile" tone="error">
       Each failed text is listed in a file, with the reason. The next run tries them again.
       <template #actions

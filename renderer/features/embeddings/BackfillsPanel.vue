@@ -1,14 +1,18 @@
 <script setup lang="ts">
 import { Plus, Sparkles } from '@lucide/vue';
 import CallResult from '@renderer/components/CallResult.vue';
+import { leaveOutFlags } from '@renderer/components/cli-flags';
 import DataTable from '@renderer/components/DataTable.vue';
 import EmptyState from '@renderer/components/EmptyState.vue';
 import { formatCount } from '@renderer/components/format';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
+import SkippedNotice from '@renderer/components/SkippedNotice.vue';
 import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
 import { scopeTitle, type EmbeddingDefinition } from '@shared/embeddings/backfill';
 import { modelTitle } from '@shared/embeddings/model';
+import type { LeaveOut } from '@shared/selection';
 import { NButton, NCheckbox } from 'naive-ui';
 import { computed, ref, shallowRef, watch } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
@@ -35,7 +39,9 @@ const chosen = computed(() => {
 const dialog = shallowRef<{ kind: 'form' | 'run' | 'remove'; definition?: EmbeddingDefinition }>();
 const keepVectors = ref(false);
 const close = (): void => void (dialog.value = undefined);
-watch(dialog, () => (keepVectors.value = false));
+const leaveOut = ref<LeaveOut>({});
+const isForPlan = computed(() => 'plan' in (dialog.value?.definition?.scope ?? {}));
+watch(dialog, () => ([keepVectors.value, leaveOut.value] = [false, {}]));
 
 watch(
   () => route.query.new,
@@ -89,14 +95,15 @@ watch(
   <JobDialog
     v-else-if="dialog?.kind === 'run' && dialog.definition"
     show
-    at-once
+    :at-once="!isForPlan"
     :title="`Run ${dialog.definition.name}`"
     kind="embed-saved"
-    :input="{ definition: dialog.definition.name }"
+    :input="{ definition: dialog.definition.name, ...leaveOut }"
     action="Embed"
-    :cli="['embeddings', 'run', dialog.definition.name]"
+    :cli="['embeddings', 'run', dialog.definition.name, ...leaveOutFlags(leaveOut)]"
     @update:show="close"
   >
+    <template v-if="isForPlan" #default><LeaveOutFields v-model="leaveOut" /></template>
     <template #result="{ result }"><BackfillOutcome :result /></template>
   </JobDialog>
   <JobDialog
@@ -104,12 +111,19 @@ watch(
     show
     :title="`Remove ${dialog.definition.name}`"
     kind="embed-remove"
-    :input="{ definition: dialog.definition.name, keepVectors }"
+    :input="{ definition: dialog.definition.name, keepVectors, ...(!keepVectors && leaveOut) }"
     action="Remove"
-    :cli="['embeddings', 'remove', dialog.definition.name, ...(keepVectors ? ['--keep-vectors'] : [])]"
+    :cli="[
+      'embeddings',
+      'remove',
+      dialog.definition.name,
+      ...(keepVectors ? ['--keep-vectors'] : leaveOutFlags(leaveOut)),
+    ]"
     @update:show="close"
-    @done="close"
+    @done="$event.kept || close()"
   >
     <NCheckbox v-model:checked="keepVectors">Keep the vectors and indexes, and remove only the definition</NCheckbox>
+    <LeaveOutFields v-if="isForPlan && !keepVectors" v-model="leaveOut" />
+    <template #result="{ result }"><SkippedNotice :skipped="result.skipped" /></template>
   </JobDialog>
 </template>

@@ -1,3 +1,4 @@
+import { leaveOutFlags } from '@renderer/components/cli-flags';
 import type { CallInput, JobInput } from '@shared/contract';
 import { DEFAULT_VECTOR_PROPERTY } from '@shared/embeddings/backfill';
 import { LOCAL_SERVER } from '@shared/targets';
@@ -40,6 +41,7 @@ export function embedCommand({ target, provider, chunking, ...input }: JobInput<
       'no-chunks': chunking === null,
       'accept-failures': input.acceptFailures,
     }),
+    ...leaveOutFlags(input),
   ];
 }
 

@@ -1,10 +1,10 @@
 <script setup lang="ts">
 import { formatCount } from '@renderer/components/format';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
+import SkippedNotice from '@renderer/components/SkippedNotice.vue';
 import type { SchemaChangeResult } from '@shared/contract/schema';
 import { computed } from 'vue';
 import DifferencesTable from './DifferencesTable.vue';
-import UnreadNotice from './UnreadNotice.vue';
 
 const { result } = defineProps<{ result: SchemaChangeResult; job?: string }>();
 
@@ -23,5 +23,5 @@ const summary = computed(() => {
 <template>
   <NoticeBox tone="success">{{ summary }}</NoticeBox>
   <DifferencesTable :differences="result.differences" />
-  <UnreadNotice :unread="result.unread" />
+  <SkippedNotice :skipped="result.skipped" />
 </template>

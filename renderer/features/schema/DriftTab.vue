@@ -7,6 +7,7 @@ import DataTable from '@renderer/components/DataTable.vue';
 import { fileName, formatCount } from '@renderer/components/format';
 import IconButton from '@renderer/components/IconButton.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
@@ -120,11 +121,12 @@ async function compareWithFile(): Promise<void> {
     title="Fix the drift"
     kind="schema-fix"
     action="Apply the fix"
-    :input="{ ...input, ...drops }"
-    :cli="['schema', 'fix', ...schema.cliScope(), ...cliFlags({ ...baseline, ...drops })]"
+    :input="{ ...input, ...schema.leaveOut, ...drops }"
+    :cli="['schema', 'fix', ...schema.cliJobScope(), ...cliFlags({ ...baseline, ...drops })]"
   >
     <p class="muted">What is missing is created. Nothing is dropped unless you ask.</p>
     <DropChoices v-model:replace="drops.replace" v-model:prune="drops.prune" />
+    <LeaveOutFields v-if="!schema.scope.target" v-model="schema.leaveOut" />
     <template #result="{ result }"><ChangeResult :result /></template>
   </JobDialog>
 </template>

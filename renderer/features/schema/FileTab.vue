@@ -7,6 +7,7 @@ import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import { formatCount } from '@renderer/components/format';
 import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import ModalDialog from '@renderer/components/ModalDialog.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import TargetSelect from '@renderer/components/TargetSelect.vue';
@@ -130,10 +131,11 @@ function contents({ constraints, indexes, model }: SchemaFile): string {
     title="Push the schema file"
     kind="schema-push"
     action="Push the file"
-    :input="{ ...schema.selection, text: schema.fileText, ...drops }"
-    :cli="['schema', 'push', 'schema.yaml', ...schema.cliScope(), ...cliFlags(drops)]"
+    :input="{ ...schema.jobSelection, text: schema.fileText, ...drops }"
+    :cli="['schema', 'push', 'schema.yaml', ...schema.cliJobScope(), ...cliFlags(drops)]"
   >
     <DropChoices v-model:replace="drops.replace" v-model:prune="drops.prune" />
+    <LeaveOutFields v-if="!schema.scope.target" v-model="schema.leaveOut" />
     <template #result="{ result }"><ChangeResult :result /></template>
   </JobDialog>
 

@@ -1,8 +1,9 @@
+import { leaveOutFlags } from '@renderer/components/cli-flags';
 import type { Owner } from '@shared/contract/schema';
 import type { Model } from '@shared/schema/model';
-import type { Selection } from '@shared/selection';
+import type { LeaveOut, Selection } from '@shared/selection';
 import { defineStore } from 'pinia';
-import { computed, ref } from 'vue';
+import { computed, ref, watch } from 'vue';
 
 export const TABS = [
   { key: 'indexes', title: 'Indexes' },
@@ -30,6 +31,10 @@ export const useSchema = defineStore('schema', () => {
     return { ...rest, targets: target ? [target] : [] };
   });
 
+  const leaveOut = ref<LeaveOut>({});
+  watch(scope, () => (leaveOut.value = {}), { flush: 'sync' });
+  const jobSelection = computed(() => ({ ...selection.value, ...leaveOut.value }));
+
   /** Absent while the scope is many targets that share no plan. */
   const owner = computed((): Owner | undefined => {
     const { target, plan, server } = scope.value;
@@ -45,5 +50,20 @@ export const useSchema = defineStore('schema', () => {
     return plan ? ['--plan', plan] : [allTenants ? '--all-tenants' : '--all'];
   }
 
-  return { tab, scope, folder, fileText, drafts, selection, owner, ownerTitle, cliScope };
+  const cliJobScope = (flag?: string): string[] => [...cliScope(flag), ...leaveOutFlags(leaveOut.value)];
+
+  return {
+    tab,
+    scope,
+    folder,
+    fileText,
+    drafts,
+    selection,
+    leaveOut,
+    jobSelection,
+    owner,
+    ownerTitle,
+    cliScope,
+    cliJobScope,
+  };
 });

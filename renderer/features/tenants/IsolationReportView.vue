@@ -1,9 +1,12 @@
 <script setup lang="ts">
+import { leaveOutFlags } from '@renderer/components/cli-flags';
 import { formatCount } from '@renderer/components/format';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import type { Finding, IsolationReport } from '@shared/isolation';
+import type { LeaveOut } from '@shared/selection';
 import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
 import IsolationPicture from './IsolationPicture.vue';
@@ -26,6 +29,7 @@ const verdict = computed(() => {
 
 const shown = ref(FINDINGS_AT_FIRST);
 const repairing = ref<string[]>();
+const leaveOut = ref<LeaveOut>({});
 const repair = (findings: Finding[]): unknown => (repairing.value = findings.map(({ id }) => id));
 </script>
 
@@ -61,11 +65,19 @@ const repair = (findings: Finding[]): unknown => (repairing.value = findings.map
     title="Repair"
     kind="tenant-repair"
     action="Apply the repair"
-    :input="{ name, findings: repairing }"
-    :cli="['tenant', 'repair', name ?? '--all', ...repairing.flatMap((id) => ['--finding', id])]"
+    :input="{ name, findings: repairing, ...leaveOut }"
+    :cli="[
+      'tenant',
+      'repair',
+      name ?? '--all',
+      ...repairing.flatMap((id) => ['--finding', id]),
+      ...leaveOutFlags(leaveOut),
+    ]"
     @update:show="repairing = undefined"
     @done="emit('repaired')"
-  />
+  >
+    <template v-if="!name" #default><LeaveOutFields v-model="leaveOut" /></template
+  ></JobDialog>
 </template>
 
 <style scoped>

@@ -61,6 +61,12 @@ test('in the window, it does the same', async () => {
   await page.getByRole('button', { name: 'Roll out', exact: true }).click();
   const dialog = page.getByRole('dialog', { name: 'Roll out migrations' });
   await dialog.getByLabel('Then at once').fill('3');
+  await window.choose('Leave out', tenants[2]);
+  await dialog.getByRole('checkbox', { name: 'Skip those that another job holds' }).click();
+  await expect(dialog.getByText('Migrate 28 databases, up to 3 at a time')).toBeVisible();
+  await expect(dialog).toContainText(`--except ${tenants[2]} --skip-busy`);
+  await window.screenshot('schema-rollout-except');
+  await window.choose('Leave out', tenants[2]);
   await expect(dialog.getByText('Migrate 29 databases, up to 3 at a time')).toBeVisible();
   await window.screenshot('schema-rollout-preview');
   await expect(window.runJob('Start the rollout')).rejects.toThrow(`failed in ${tenants[7]}`);

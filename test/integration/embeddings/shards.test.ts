@@ -2,7 +2,7 @@ import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { resolveTarget } from '@main/fleet/targets';
 import { useProviderStandIn } from '../../support/provider-stand-in';
-import { useTestHome } from '../../support/test-home';
+import { failAfterStep, useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();
 const provider = useProviderStandIn();
@@ -286,6 +286,81 @@ test('a shard that is down is named, and the others still answer', async () => {
   expect([status, json.complete, json.hits.length, stderr]).toEqual([3, false, 10, expect.stringContaining('m202401')]);
   const { databases } = await heddle.service.call('embeddings/coverage', { definition: `${name}-Post` });
   expect(databases.map(({ error }) => Boolean(error))).toEqual([true, false, false, false]);
+});
+
+describe('a job on many tenants', () => {
+  const down = heddle.name('restored');
+  const index = { kind: 'range', name: 'post_even', for: ['Post'], properties: ['even'] };
+  const folder = path.dirname(heddle.file('migrations/V1__nothing.cypher', 'RETURN 1;'));
+  const jobs = {
+    migrate: { allTenants: true, folder },
+    'schema-create': { allTenants: true, definition: index },
+    'schema-fix': { allTenants: true },
+    'embed-saved': { definition: 'bronze-Post' },
+    'embed-remove': { definition: 'bronze-Post' },
+  };
+
+  test.each(Object.keys(jobs))('%s names what is offline, and takes --except', async (kind) => {
+    const notices = async (more) => (await heddle.service.previewJob(kind, { ...jobs[kind], ...more })).notices.join();
+    expect(await notices()).toMatch(new RegExp(`${down}\\S* is offline and is skipped`));
+    expect(await notices({ except: [down] })).not.toContain(down);
+    await expect(notices({ except: ['nobody'] })).rejects.toMatchObject({ code: 'target-not-found' });
+    await expect(notices({ except: [`${down}.ref`] })).rejects.toMatchObject({ code: 'invalid-input' });
+    await expect(notices({ except: [down, target] })).rejects.toMatchObject({ code: 'nothing-left' });
+  });
+
+  test('embeds the others, and ends with status 3', async () => {
+    expect(await heddle.cli(['embeddings', 'run', 'bronze-Post'])).toMatchObject({
+      status: 3,
+      json: { unchanged: posts.length, skipped: [{ name: down, reason: 'offline' }] },
+    });
+  });
+
+  test('is refused by a busy one, and the remedy goes on without it', async () => {
+    const { system } = await heddle.context.servers.connect('local');
+    const [{ database }] = (await resolveTarget(heddle.context, down)).databases;
+    await system.run('START DATABASE $database WAIT', { database });
+    // Both keep their locks when they fail: one those of the tenant's databases, the other that of its users.
+    const leaveUnfinished = async (kind, input) =>
+      (
+        await heddle.service.runJob(
+          kind,
+          input,
+          failAfterStep(() => true),
+        )
+      ).job;
+    const job = await leaveUnfinished('shards-roll', { name: down });
+    const creating = ['schema', 'create', '--all-tenants', '--label', 'Post', '--properties', 'even'];
+    const refused = await heddle.cli(creating);
+    expect(refused.json.error).toMatchObject({
+      code: 'target-busy',
+      message: expect.stringMatching(/--skip-busy or --except/),
+    });
+    const skipped = [{ name: down, reason: 'busy', cause: expect.stringContaining(job) }];
+    const { status, json } = await heddle.cli([...creating, '--skip-busy']);
+    expect([status, json.skipped]).toEqual([3, skipped]);
+    expect(json.databases.map(({ name, created }) => [name.split('.')[0], created.length])).toEqual(
+      Array(2).fill([target, 1]),
+    );
+    for (const kind of ['migrate', 'embed-saved']) {
+      expect((await heddle.run(kind, { ...jobs[kind], skipBusy: true })).skipped).toEqual(skipped);
+    }
+    await heddle.service.rollBackJob(job);
+    await leaveUnfinished('tenant-add-user', { name: down, access: 'reader' });
+    const { notices } = await heddle.service.previewJob('tenant-repair', { skipBusy: true });
+    expect(notices.join()).toContain(`${down} is busy and is skipped`);
+    const { tenants } = await heddle.service.call('tenants/verify', { except: [down] });
+    expect(tenants.map(({ name }) => name)).toEqual([target]);
+  });
+
+  test('leaves audit events that say what was done', async () => {
+    const { events } = await heddle.service.call('audit/list', { outcome: 'started' });
+    const details = (kind) => events.find(({ action }) => action === kind).details;
+    expect(details('migrate')).toBe('version 1 (V1__nothing.cypher)');
+    expect(details('schema-create')).toMatch(/^create post_even/i);
+    expect(details('embed-saved')).toMatch(new RegExp(`^bronze-Post: text by .*, in ${target}$`));
+    expect(details('import')).toContain(path.join(heddle.folder, 'posts.csv'));
+  });
 });
 
 test("a dropped tenant's definitions and link jobs go with it", async () => {

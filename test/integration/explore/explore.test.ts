@@ -52,6 +52,13 @@ describe('a query', () => {
     const written = await query('UNWIND [1, 2, 3] AS i CREATE (n:Note) DELETE n RETURN i', { write: true, limit: 1 });
     expect(written).toMatchObject({ rows: [[1]], changes: { nodesCreated: 3, nodesDeleted: 3 } });
     expect((await heddle.service.call('audit/list', { text: 'data-change' })).total).toBe(1);
+    expect((await heddle.service.call('audit/list', { text: 'data-change' })).events).toMatchObject([
+      {
+        what: `Run CREATE, DELETE in ${target}`,
+        details: expect.stringContaining('CREATE (n:Note) DELETE n'),
+        targets: [target],
+      },
+    ]);
   });
 
   it('cannot administer the server, even with writes allowed', async () => {

@@ -4,15 +4,17 @@ import type { JobInput } from '@shared/contract';
 import type { BackfillDetails, BackfillResult, Coverage } from '@shared/embeddings/backfill';
 import type { ProviderChoice } from '@shared/embeddings/model';
 import { errorText, inputError } from '@shared/errors';
+import type { LeaveOut } from '@shared/selection';
 import { action, wholeNumber } from '../../action';
 import type { Invocation } from '../../invocation';
 import { presentJob } from '../../job-results';
 import { readSecret } from '../../prompts';
+import { EXCEPT, leaveOutOf, showingSkipped, SKIP_BUSY } from '../../selection';
 import { count, fields, table } from '../../text';
 import { addLinkCommands } from './links';
 import { addSearchCommand } from './search';
 
-interface EmbedFlags extends Omit<ProviderChoice, 'kind'> {
+interface EmbedFlags extends Omit<ProviderChoice, 'kind'>, LeaveOut {
   plan?: string;
   name?: string;
   label?: string;
@@ -73,7 +75,11 @@ function resultText(result: BackfillResult): string {
   return [summary, ...notes.filter(Boolean)].join('\n\n');
 }
 
-const backfill = { text: resultText, details: detailsText, hasDifferences: ({ failed }: BackfillResult) => failed > 0 };
+const backfill = showingSkipped({
+  text: resultText,
+  details: detailsText,
+  hasDifferences: ({ failed }: BackfillResult) => failed > 0,
+});
 
 function providerOf({ provider, ...flags }: EmbedFlags): ProviderChoice | undefined {
   const { model, url, dimensions, maxTokens, precision, documentPrefix, queryPrefix } = flags;
@@ -101,7 +107,7 @@ async function leavesComputer(provider: ProviderChoice | undefined): Promise<boo
 async function embed(cli: Invocation, target: string | undefined, flags: EmbedFlags): Promise<void> {
   const { plan, name, label, type, text, property, analyzer, acceptFailures, modelFolder, precision } = flags;
   const provider = providerOf(flags);
-  const input = { target, server: cli.options.server, plan, name, label, type, text, property, provider, analyzer };
+  const input = { ...leaveOutOf(cli, flags), target, plan, name, label, type, text, property, provider, analyzer };
   const chunking = chunkingOf(flags);
   if (modelFolder && !cli.options.dryRun)
     await cli.call('embeddings/install-model', { folder: path.resolve(modelFolder), precision });
@@ -175,6 +181,8 @@ function addEmbedCommand(program: Command): void {
     .option('--chunk-overlap <count>', 'tokens that neighbouring chunks share (default: an eighth)', wholeNumber)
     .option('--no-chunks', 'stop splitting long texts')
     .option(...ACCEPT_FAILURES)
+    .option(...EXCEPT)
+    .option(...SKIP_BUSY)
     .action(action(embed));
 }
 
@@ -184,7 +192,14 @@ export function addEmbeddingCommands(program: Command): void {
     .command('embeddings')
     .description('saved backfills, their coverage, keys and the local model');
   const saved = presentJob('embed-saved', backfill);
-  const removal = presentJob('embed-remove', { confirms: true, text: ({ definition }) => `${definition} is removed.` });
+  const removal = presentJob(
+    'embed-remove',
+    showingSkipped({
+      confirms: true,
+      text: ({ definition, kept }) =>
+        kept ? `${definition} stays, for the targets that were left out.` : `${definition} is removed.`,
+    }),
+  );
 
   embeddings.command('list [target]').description('list the saved definitions').action(action(list));
 
@@ -192,10 +207,12 @@ export function addEmbeddingCommands(program: Command): void {
     .command('run <definition> [target]')
     .description('run a saved definition, or only its part in one tenant or shard')
     .option(...ACCEPT_FAILURES)
+    .option(...EXCEPT)
+    .option(...SKIP_BUSY)
     .action(
       action(
-        (cli, definition: string, target: string | undefined, { acceptFailures }: Pick<EmbedFlags, 'acceptFailures'>) =>
-          cli.job('embed-saved', { definition, target, server: cli.options.server, acceptFailures }, saved),
+        (cli, definition: string, target: string | undefined, flags: Pick<EmbedFlags, 'acceptFailures'> & LeaveOut) =>
+          cli.job('embed-saved', { ...flags, ...leaveOutOf(cli, flags), definition, target }, saved),
       ),
     );
 
@@ -204,7 +221,7 @@ export function addEmbeddingCommands(program: Command): void {
     .description('count fresh, stale, missing and empty texts for each tenant and shard')
     .action(
       action(async (cli, definition: string) =>
-        cli.print(await cli.call('embeddings/coverage', { definition }), {
+        cli.print(await cli.call('embeddings/coverage', { definition, server: cli.options.server }), {
           text: coverageText,
           hasDifferences: ({ stale, missing, databases }) =>
             stale + missing > 0 || databases.some(({ error }) => error),
@@ -216,9 +233,11 @@ export function addEmbeddingCommands(program: Command): void {
     .command('remove <definition>')
     .description('remove a definition with its vectors, chunks and indexes')
     .option('--keep-vectors', 'remove the definition alone')
+    .option(...EXCEPT)
+    .option(...SKIP_BUSY)
     .action(
-      action((cli, definition: string, { keepVectors }: { keepVectors?: boolean }) =>
-        cli.job('embed-remove', { definition, keepVectors }, removal),
+      action((cli, definition: string, flags: { keepVectors?: boolean } & LeaveOut) =>
+        cli.job('embed-remove', { ...flags, ...leaveOutOf(cli, flags), definition }, removal),
       ),
     );
 

@@ -4,7 +4,7 @@ import type { LinkDetails } from '@shared/embeddings/links';
 import { ruleText, titleOf } from '@shared/embeddings/summary';
 import { inputError } from '@shared/errors';
 import type { JsonMap } from '@shared/values';
-import { action, repeated, wholeNumber } from '../../action';
+import { action, repeated, requireOnServer, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
 import { count, table } from '../../text';
 
@@ -102,6 +102,7 @@ export function addLinkCommands(program: Command): void {
         const saved = (await cli.call('links/list', {})).links.find((each) => each.name === name);
         if (!saved)
           throw inputError('link-not-found', `There is no link job named ${name}.`, 'See "heddle link list".');
+        await requireOnServer(cli, saved.server ? `${saved.server}/${saved.target.split('/').at(-1)}` : saved.target);
         await cli.job('link', saved, linked);
       }),
     );
@@ -109,5 +110,5 @@ export function addLinkCommands(program: Command): void {
   link
     .command('remove <name>')
     .description('delete the relationships of a link job, and the job')
-    .action(action((cli, name: string) => cli.job('link-remove', { name }, unlinked)));
+    .action(action((cli, name: string) => cli.job('link-remove', { name, server: cli.options.server }, unlinked)));
 }

@@ -5,7 +5,7 @@ import type { VersionState } from '@shared/schema/migrations';
 import { action, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
 import { migrationNote } from '../../schema-text';
-import { selectionOf, withSelection, type SelectionOptions } from '../../selection';
+import { selectionOf, showingSkipped, SKIP_BUSY, withSelection, type SelectionOptions } from '../../selection';
 import { paragraphs, table } from '../../text';
 
 interface FolderOptions extends SelectionOptions {
@@ -24,19 +24,25 @@ interface MigrateOptions extends FolderOptions {
 
 const MARKS: Record<VersionState, string> = { applied: 'x', pending: '.', failed: 'F', edited: 'E', unknown: '?' };
 
-const rollout = presentJob('migrate', {
-  text: ({ databases }) =>
-    table(
-      ['DATABASE', 'STATE', 'APPLIED', 'VERSION', 'NOTE'],
-      databases.map((found) => [found.name, found.state, found.applied, found.version, migrationNote(found)]),
-    ),
-  hasDifferences: ({ databases }) => databases.some(({ skipped }) => skipped),
-});
+const rollout = presentJob(
+  'migrate',
+  showingSkipped({
+    text: ({ databases }) =>
+      table(
+        ['DATABASE', 'STATE', 'APPLIED', 'VERSION', 'NOTE'],
+        databases.map((found) => [found.name, found.state, found.applied, found.version, migrationNote(found)]),
+      ),
+    hasDifferences: ({ databases }) => databases.some(({ skipped }) => skipped),
+  }),
+);
 
-const repair = presentJob('migration-repair', {
-  text: ({ databases }) => `Done in ${databases.map(({ name }) => name).join(', ')}.`,
-  confirms: true,
-});
+const repair = presentJob(
+  'migration-repair',
+  showingSkipped({
+    text: ({ databases }) => `Done in ${databases.map(({ name }) => name).join(', ')}.`,
+    confirms: true,
+  }),
+);
 
 function placeholder(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const [, key, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
@@ -54,6 +60,7 @@ function withFolder(command: Command): Command {
 export function addMigrationCommands(program: Command): void {
   withFolder(program.command('migrate <folder>'))
     .description('roll out migrations in the format of neo4j-migrations')
+    .option(...SKIP_BUSY)
     .option('--canary <count>', 'so many databases go first, one at a time', wholeNumber, 1)
     .option('--parallel <count>', 'so many of the others at once', wholeNumber, 4)
     .option('--until <version>', 'the last version to apply')
@@ -103,6 +110,7 @@ export function addMigrationCommands(program: Command): void {
 
   withSelection(migrations.command('unlock [targets...]'))
     .description('remove a migration lock whose holder has died')
+    .option(...SKIP_BUSY)
     .action(
       action((cli, targets: string[], options: SelectionOptions) =>
         cli.job('migration-repair', { ...selectionOf(cli, targets, options), action: 'unlock' }, repair),
@@ -111,6 +119,7 @@ export function addMigrationCommands(program: Command): void {
 
   withSelection(migrations.command('resolve [targets...]'))
     .description('settle a statement that commits in batches and did not finish')
+    .option(...SKIP_BUSY)
     .option('--retry', 'the next rollout runs it again')
     .option('--skip', 'the next rollout goes on after it')
     .action(

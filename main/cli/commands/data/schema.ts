@@ -1,12 +1,12 @@
 import path from 'node:path';
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { JobInput } from '@shared/contract';
 import type { SchemaChangeResult } from '@shared/contract/schema';
 import type { OptionValue } from '@shared/schema/definitions';
 import { action, wholeNumber } from '../../action';
 import { presentJob } from '../../job-results';
 import { changeText, differencesText, unreadText } from '../../schema-text';
-import { selectionOf, withSelection, type SelectionOptions } from '../../selection';
+import { selectionOf, showingSkipped, SKIP_BUSY, withSelection, type SelectionOptions } from '../../selection';
 import { count, paragraphs, table } from '../../text';
 import { addMigrationCommands } from './migrations';
 import { addModelCommands, ownerOf, ownerText, withOwner, type OwnerOptions } from './model';
@@ -30,11 +30,11 @@ interface DriftOptions extends SelectionOptions {
   prune?: boolean;
 }
 
-const change = {
+const change = showingSkipped({
   text: changeText,
   hasDifferences: ({ differences, unread }: SchemaChangeResult): boolean => differences.length + unread.length > 0,
   confirms: true,
-};
+});
 
 const absolute = (file: string): string => path.resolve(file);
 const list = (value: string, earlier: string[] = []): string[] => [
@@ -55,14 +55,17 @@ function indexOption(text: string, earlier: Record<string, OptionValue> = {}): R
 function withCoverage(command: Command): Command {
   return withSelection(command)
     .option('--label <labels>', 'the label; a full-text index takes several, with commas', list)
-    .option('--type <types>', 'the relationship type, in place of a label', list)
+    .addOption(
+      new Option('--type <types>', 'the relationship type, in place of a label').argParser(list).conflicts('label'),
+    )
     .option('--properties <names>', 'the properties, with commas', list);
 }
 
 function withDrops(command: Command): Command {
   return command
     .option('--replace', 'drop and create anew what is different or has failed')
-    .option('--prune', 'drop what is extra');
+    .option('--prune', 'drop what is extra')
+    .option(...SKIP_BUSY);
 }
 
 function withBaseline(command: Command): Command {
@@ -105,6 +108,7 @@ function addIndexCommands(schema: Command): void {
 
   withCoverage(schema.command('create [targets...]'))
     .description('create an index or a constraint')
+    .option(...SKIP_BUSY)
     .option('--kind <kind>', 'range, text, point, fulltext, vector, lookup; or unique, key, exists, type', 'range')
     .option('--name <name>', 'the default is made of the label, the properties and the kind')
     .option('--relationships', 'for a lookup index: of relationship types, not labels')
@@ -118,6 +122,7 @@ function addIndexCommands(schema: Command): void {
 
   withSelection(schema.command('drop <name> [targets...]'))
     .description('drop an index or a constraint')
+    .option(...SKIP_BUSY)
     .action(
       action((cli, name: string, targets: string[], options: SelectionOptions) =>
         cli.job('schema-drop', { ...selectionOf(cli, targets, options), name }, change),

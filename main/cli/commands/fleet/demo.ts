@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { displayText } from '@shared/values';
-import { action } from '../../action';
+import { localAction } from '../../action';
 import { presentJob } from '../../job-results';
 import { count, table } from '../../text';
 
@@ -29,5 +29,5 @@ export function addDemoCommands(program: Command): void {
     .command('demo')
     .description('onboard tenants, create a shard set, import a sample and query across shards, on the local server')
     .option('--name <name>', "the shard set's name, which also begins the tenants' names", 'demo')
-    .action(action((cli, { name }: { name: string }) => cli.job('demo', { name }, presentation)));
+    .action(localAction((cli, { name }: { name: string }) => cli.job('demo', { name }, presentation)));
 }

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { inputError } from '@shared/errors';
 import type { Finding, IsolationReport } from '@shared/isolation';
-import { repeated, targetAction } from '../../action';
+import type { LeaveOut } from '@shared/selection';
+import { action, repeated } from '../../action';
 import { presentJob } from '../../job-results';
+import { EXCEPT, leaveOutOf, showingSkipped, SKIP_BUSY } from '../../selection';
 import { count } from '../../text';
 
 function findingsText(findings: Finding[]): string[] {
@@ -24,16 +26,17 @@ function reportText({ isolated, findings, tenants }: IsolationReport): string {
   return [head, ...findingsText(findings), ...advice].join('\n');
 }
 
-const hasDifferences = ({ isolated }: { isolated: boolean }): boolean => !isolated;
-
-const repaired = presentJob('tenant-repair', {
-  text: (result) =>
-    [
-      `Repaired ${count(result.repaired, 'finding')}. ${result.isolated ? 'Isolated' : 'Still NOT isolated'}.`,
-      ...findingsText(result.findings),
-    ].join('\n'),
-  hasDifferences,
-});
+const repaired = presentJob(
+  'tenant-repair',
+  showingSkipped({
+    text: (result) =>
+      [
+        `Repaired ${count(result.repaired, 'finding')}. ${result.isolated ? 'Isolated' : 'Still NOT isolated'}.`,
+        ...findingsText(result.findings),
+      ].join('\n'),
+    hasDifferences: (result) => !result.isolated,
+  }),
+);
 
 function requireOneOrAll(name: string | undefined, all: boolean | undefined): void {
   if ((name === undefined) === Boolean(all)) return;
@@ -45,10 +48,14 @@ export function addIsolationCommands(tenant: Command): void {
     .command('verify [name]')
     .description('compare the real privileges with those a tenant should have, and try real logins')
     .option('--all', 'every tenant')
+    .option(...EXCEPT)
     .action(
-      targetAction(async (cli, name: string | undefined, { all }: { all?: boolean }) => {
+      action(async (cli, name: string | undefined, { all, ...options }: LeaveOut & { all?: boolean }) => {
         requireOneOrAll(name, all);
-        cli.print(await cli.call('tenants/verify', { name }), { text: reportText, hasDifferences });
+        cli.print(await cli.call('tenants/verify', { name, ...leaveOutOf(cli, options) }), {
+          text: reportText,
+          hasDifferences: ({ isolated }) => !isolated,
+        });
       }),
     );
 
@@ -56,11 +63,19 @@ export function addIsolationCommands(tenant: Command): void {
     .command('repair [name]')
     .description('apply the repairs that verification offers, and verify again')
     .option('--all', 'every tenant')
+    .option(...EXCEPT)
     .option('--finding <id>', 'only this finding; may be repeated', repeated)
+    .option(...SKIP_BUSY)
     .action(
-      targetAction(async (cli, name: string | undefined, { all, finding }: { all?: boolean; finding?: string[] }) => {
-        requireOneOrAll(name, all);
-        await cli.job('tenant-repair', { name, findings: finding }, repaired);
-      }),
+      action(
+        async (
+          cli,
+          name: string | undefined,
+          { all, finding, ...options }: LeaveOut & { all?: boolean; finding?: string[] },
+        ) => {
+          requireOneOrAll(name, all);
+          await cli.job('tenant-repair', { name, findings: finding, ...leaveOutOf(cli, options) }, repaired);
+        },
+      ),
     );
 }

@@ -9,7 +9,7 @@ import {
   type LocalServerStatus,
   type ServerSaved,
 } from '@shared/servers';
-import { action } from '../../action';
+import { action, localAction } from '../../action';
 import type { Invocation } from '../../invocation';
 import { readSecret } from '../../prompts';
 import { fields, table } from '../../text';
@@ -38,20 +38,22 @@ function addLocalCommands(program: Command): void {
   local
     .command('start')
     .description('start it, and leave it running')
-    .action(action((cli) => cli.change('Start the local server', 'local/start', {}, localStatus)));
+    .action(localAction((cli) => cli.change('Start the local server', 'local/start', {}, localStatus)));
   local
     .command('stop')
     .description('stop it cleanly')
-    .action(action((cli) => cli.change('Stop the local server', 'local/stop', {}, localStatus)));
+    .action(localAction((cli) => cli.change('Stop the local server', 'local/stop', {}, localStatus)));
   local
     .command('status')
     .description('say whether it runs, and where')
-    .action(action(async (cli) => cli.print(await cli.call('local/status', {}), localStatus)));
+    .action(localAction(async (cli) => cli.print(await cli.call('local/status', {}), localStatus)));
   local
     .command('env')
     .description("print its administrator's login as a .env file")
     .action(
-      action(async (cli) => cli.print(await cli.call('local/env', {}), { text: (env) => envFileText(env).trimEnd() })),
+      localAction(async (cli) =>
+        cli.print(await cli.call('local/env', {}), { text: (env) => envFileText(env).trimEnd() }),
+      ),
     );
 }
 

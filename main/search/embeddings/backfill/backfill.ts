@@ -9,7 +9,9 @@ import {
 } from '@shared/embeddings/backfill';
 import { modelSettings, modelTitle, outsideHost, type ModelSettings } from '@shared/embeddings/model';
 import { inputError } from '@shared/errors';
+import { skippedText } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
+import { selectWhole, type Selected } from '@main/fleet/selection';
 import type { Target } from '@main/fleet/targets';
 import {
   targetLocks,
@@ -77,7 +79,7 @@ export function newHost(model: ModelSettings, earlier?: ModelSettings): string |
 async function specOf(
   context: Context,
   definition: EmbeddingDefinition,
-  resolved: Target[],
+  { targets: resolved, skipped }: Selected,
   options: PrepareOptions,
 ): Promise<Omit<BackfillSpec, 'acceptFailures'>> {
   const model = await describeModel(context, definition.model, options);
@@ -86,7 +88,13 @@ async function specOf(
     options.signal.throwIfAborted();
     targets.push(await planTarget(context, target, definition, model));
   }
-  return { definition, model, targets, notices: noticesOf(definition, targets) };
+  return {
+    definition,
+    model,
+    targets,
+    skipped,
+    notices: [...noticesOf(definition, targets), ...skipped.map(skippedText)],
+  };
 }
 
 /** The model of the vectors that are there, so that leaving the provider out never changes it. */
@@ -104,7 +112,7 @@ async function presentModel(
 }
 
 function resultOf(job: RunningJob, spec: BackfillSpec): BackfillResult {
-  const { definition, model, targets } = spec;
+  const { definition, model, targets, skipped = [] } = spec;
   const counts = noCounts();
   for (const target of targets) {
     const own = fillRecord(job, target)?.counts ?? noCounts();
@@ -117,6 +125,7 @@ function resultOf(job: RunningJob, spec: BackfillSpec): BackfillResult {
     dimensions: model.dimensions,
     failuresFile: counts.failed > 0 ? failuresFile(job) : undefined,
     notSwitched: targets.filter((target) => isHeldBack(job, spec, target)).map(({ name }) => name),
+    skipped,
   };
 }
 
@@ -131,6 +140,7 @@ function plan(context: Context, spec: BackfillSpec): JobPlan<BackfillResult> {
   const where = targets.length === 1 ? targets[0].name : scopeTitle(definition.scope);
   return {
     title: `Embed ${definition.subject.name} in ${where}`,
+    particulars: `${definition.name}: ${definition.text.join(', ')} by ${modelTitle(model.settings)}, in ${targets.map(({ name }) => name).join(', ')}`,
     locks: targets.flatMap(targetLocks),
     steps: [
       { id: 'save', title: `Save the definition as ${definition.name}`, statements: [], run: save },
@@ -148,7 +158,8 @@ export const embedJob: Backfill<'embed'> = {
   async prepare(context, input, options) {
     const subject = subjectOf(input);
     const asked = scopeOfFields(input);
-    const targets = await targetsOf(context, asked);
+    const selected = await selectWhole(context, await targetsOf(context, asked), input, options);
+    const { targets } = selected;
     const identity = { scope: 'plan' in asked ? asked : scopeOfTarget(targets[0]), subject, property: input.property };
     const { name, earlier } = await placeDefinition(context, identity, input.name);
     const model = input.provider
@@ -165,7 +176,7 @@ export const embedJob: Backfill<'embed'> = {
     };
     requireChunkable(definition);
     const doubts = await checkNames(context, definition, targets);
-    const spec = await specOf(context, definition, targets, options);
+    const spec = await specOf(context, definition, selected, options);
     return {
       ...spec,
       notices: [...spec.notices, ...doubts],
@@ -179,12 +190,13 @@ export const embedJob: Backfill<'embed'> = {
 };
 
 export const savedEmbedJob: Backfill<'embed-saved'> = {
-  async prepare(context, { definition: name, target, server, acceptFailures }, options) {
+  async prepare(context, { definition: name, target, acceptFailures, ...leaveOut }, options) {
     const definition = await getDefinition(context, name);
     const targets = target
-      ? [await coveredTarget(context, definition, target, server)]
+      ? [await coveredTarget(context, definition, target, leaveOut.server)]
       : await targetsOf(context, definition.scope);
-    return { ...(await specOf(context, definition, targets, options)), acceptFailures };
+    const selected = await selectWhole(context, targets, leaveOut, options);
+    return { ...(await specOf(context, definition, selected, options)), acceptFailures };
   },
   plan,
   details: backfillDetails,

@@ -3,6 +3,7 @@ import type { Definition } from '@shared/schema/definitions';
 import { createCypher, dropCypher } from '@shared/schema/statements';
 import type { DatabaseRef } from '@shared/targets';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
+import type { Skipped } from '@shared/selection';
 import type { Database } from '@main/neo4j/database';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { ensureDefinitions } from '@main/graph/schema/apply';
@@ -23,6 +24,7 @@ export interface BackfillSpec {
   targets: TargetPlan[];
   acceptFailures: boolean;
   notices: string[];
+  skipped?: Skipped[];
   /** A host that this definition has not sent text to before. */
   newHost?: string;
 }

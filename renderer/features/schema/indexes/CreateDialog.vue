@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import { DEFINITION_KINDS, KIND_NAMES, type DefinitionKind, type OptionValue } from '@shared/schema/definitions';
 import { NInput, NSelect } from 'naive-ui';
 import { computed, reactive, ref } from 'vue';
@@ -48,7 +49,7 @@ const cli = computed(() => {
   const { kind, name, propertyType } = definition.value;
   const settings = Object.entries(options()).flatMap(([key, value]) => ['--option', `${key}=${String(value)}`]);
   const flags = cliFlags({ kind, name, 'property-type': propertyType });
-  return ['schema', 'create', ...schema.cliScope(), ...flags, ...coverageFlags(definition.value), ...settings];
+  return ['schema', 'create', ...schema.cliJobScope(), ...flags, ...coverageFlags(definition.value), ...settings];
 });
 </script>
 
@@ -58,7 +59,7 @@ const cli = computed(() => {
     title="New index or constraint"
     kind="schema-create"
     action="Create"
-    :input="definition && { ...schema.selection, definition }"
+    :input="definition && { ...schema.jobSelection, definition }"
     :cli
   >
     <div class="grid">
@@ -84,6 +85,7 @@ const cli = computed(() => {
     >
       <NInput v-model:value="form.propertyType" />
     </FormField>
+    <LeaveOutFields v-if="!schema.scope.target" v-model="schema.leaveOut" />
     <template #result="{ result }"><ChangeResult :result /></template>
   </JobDialog>
 </template>

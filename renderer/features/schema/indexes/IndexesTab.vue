@@ -6,6 +6,7 @@ import DataTable from '@renderer/components/DataTable.vue';
 import { formatNumber, formatTime } from '@renderer/components/format';
 import IconButton from '@renderer/components/IconButton.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import { vLabel } from '@renderer/components/label';
 import ModalDialog from '@renderer/components/ModalDialog.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
@@ -140,9 +141,10 @@ function drop(row: DefinitionRow): void {
       :title="`Drop ${chosen.definition.name}`"
       kind="schema-drop"
       action="Drop"
-      :input="{ ...schema.selection, name: chosen.definition.name }"
-      :cli="['schema', 'drop', chosen.definition.name, ...schema.cliScope()]"
+      :input="{ ...schema.jobSelection, name: chosen.definition.name }"
+      :cli="['schema', 'drop', chosen.definition.name, ...schema.cliJobScope()]"
     >
+      <template v-if="!schema.scope.target" #default><LeaveOutFields v-model="schema.leaveOut" /></template>
       <template #result="{ result }"><ChangeResult :result /></template>
     </JobDialog>
   </template>

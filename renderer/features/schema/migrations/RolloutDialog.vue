@@ -2,6 +2,7 @@
 import DisclosurePanel from '@renderer/components/DisclosurePanel.vue';
 import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
 import { parseEnvFile } from '@shared/env-file';
 import { NCheckbox, NInput, NSelect } from 'naive-ui';
 import { computed, reactive } from 'vue';
@@ -24,7 +25,7 @@ const form = reactive({
 const isDigits = (text: string): boolean => /^\d*$/.test(text);
 
 const input = computed(() => ({
-  ...schema.selection,
+  ...schema.jobSelection,
   ...form,
   folder,
   autocrlf,
@@ -45,7 +46,7 @@ const cli = computed(() => {
     'transaction-per-statement': transactionPerStatement,
   };
   const values = Object.entries(placeholders).flatMap(([key, value]) => ['--placeholder', `${key}=${value}`]);
-  return ['migrate', folder, ...schema.cliScope('--to'), ...cliFlags(flags), ...values];
+  return ['migrate', folder, ...schema.cliJobScope('--to'), ...cliFlags(flags), ...values];
 });
 </script>
 
@@ -75,6 +76,7 @@ const cli = computed(() => {
         />
       </FormField>
     </div>
+    <LeaveOutFields v-if="!schema.scope.target" v-model="schema.leaveOut" />
     <DisclosurePanel title="More options">
       <NCheckbox v-model:checked="form.transactionPerStatement">Commit each statement by itself</NCheckbox>
       <NCheckbox v-model:checked="form.recordOnly"

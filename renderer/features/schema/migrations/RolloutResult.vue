@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import DataTable from '@renderer/components/DataTable.vue';
+import SkippedNotice from '@renderer/components/SkippedNotice.vue';
 import type { Column } from '@renderer/components/table';
 import { stateCounts, type RolloutResult } from '@shared/schema/migrations';
 import { computed } from 'vue';
@@ -25,4 +26,5 @@ const rows = computed(() =>
   <DataTable label="Outcome for each database" :rows :columns="COLUMNS" :max-height="220">
     <template #cell-state="{ row }"><MigrationState :of="row" /></template>
   </DataTable>
+  <SkippedNotice :skipped="result.skipped" />
 </template>
