@@ -135,9 +135,9 @@ export class Bench {
   }
 
   /** Runs the built CLI as a whole command. Return its answer from `run` to have its CPU time and memory shown. */
-  async cli(args: string[]): Promise<Usage & { json }> {
+  async cli(args: string[], home = this.home): Promise<Usage & { json }> {
     const child = spawn(process.execPath, ['--import', REPORT_USAGE, builtEntry('cli'), ...args, '--json'], {
-      env: { ...process.env, HEDDLE_HOME: this.home },
+      env: { ...process.env, HEDDLE_HOME: home },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     });
     const texts = child.stdio.slice(1).map(async (stream) => Buffer.concat(await stream.toArray()).toString());

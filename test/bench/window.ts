@@ -26,24 +26,37 @@ async function runAndCancel({ kind, input, cancelAt }) {
   return { reply, cancelMs: performance.now() - cancelledAt };
 }
 
-/** Runs a job in the real window with the Jobs page open. Its files must be under the home's jobs folder. */
-export async function measureWindow(bench: Bench, what: string, kind: string, input: unknown): Promise<void> {
+/** Opens the real window on a home, and reports the longest stalls during `work`. */
+export async function measureStalls<T>(
+  bench: Bench,
+  home: string,
+  what: string,
+  work: (window) => Promise<T>,
+): Promise<T> {
   const { AppWindow } = await import('../support/window');
-  const window = await new AppWindow({ HEDDLE_HOME: bench.home }).launch();
+  const window = await new AppWindow({ HEDDLE_HOME: home }).launch();
   try {
     const { app, page } = window;
     await window.open('/jobs');
     await app.evaluate(`(${watchEventLoop})(${SAMPLE_EVERY_MS})`);
     await page.evaluate(watchEventLoop, SAMPLE_EVERY_MS);
-    const { reply, cancelMs } = await page.evaluate(runAndCancel, { kind, input, cancelAt: 0.7 });
-    if (!JSON.stringify(reply).includes('"state":"cancelled"'))
-      throw new Error(`The job was not cancelled: ${JSON.stringify(reply)}`);
+    const result = await work(window);
     const [main, renderer] = await Promise.all([app, page].map((side) => side.evaluate(() => globalThis.longestStall)));
     console.log(`\nThe window during ${what}`);
     bench.figure({ what: `Longest stall of the main process during ${what}`, value: main, unit: 'ms', atMost: 100 });
     bench.figure({ what: `Longest stall of the renderer during ${what}`, value: renderer, unit: 'ms', atMost: 100 });
-    bench.figure({ what: `Cancelling ${what}`, value: cancelMs / 1000, unit: 's', atMost: 2 });
+    return result;
   } finally {
     await window.close();
   }
+}
+
+/** Runs a job in the real window with the Jobs page open. Its files must be under the home's jobs folder. */
+export async function measureWindow(bench: Bench, what: string, kind: string, input: unknown): Promise<void> {
+  const { reply, cancelMs } = await measureStalls(bench, bench.home, what, ({ page }) =>
+    page.evaluate(runAndCancel, { kind, input, cancelAt: 0.7 }),
+  );
+  if (!JSON.stringify(reply).includes('"state":"cancelled"'))
+    throw new Error(`The job was not cancelled: ${JSON.stringify(reply)}`);
+  bench.figure({ what: `Cancelling ${what}`, value: cancelMs / 1000, unit: 's', atMost: 2 });
 }

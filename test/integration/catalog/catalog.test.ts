@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { auditRecords } from '@main/catalog/audit';
 import { serverRecords, tenantRecords } from '@main/catalog/collections';
 import { defineCollection } from '@main/catalog/records';
 import { entryRecords } from '@main/jobs/journal';
 import { cleanUpRecords, jobRecords } from '@main/jobs/records';
 import { createService } from '@main/service';
+import { fillCatalog } from '../../support/made-up-records';
 import { failAfterStep, TestHome, useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();
@@ -259,6 +260,50 @@ describe('with a history', () => {
     ]);
     expect(again.json.confirmation.loses).toContain('leave the catalog');
   });
+});
+
+it('reads no more of a large catalog than of a small one for a first page or for one tenant', async () => {
+  const { catalog } = heddle.context;
+  const [name, limit] = [heddle.name('acme'), 5];
+  const asked = [
+    ['tenants/list', { limit }],
+    ['jobs/list', { limit }],
+    ['jobs/list', { limit, state: 'done' }],
+    ['audit/list', { limit }],
+    ['audit/page', { limit, outcome: 'done', text: 'orders' }],
+    ['audit/list', { tenant: name }],
+    ['targets/list', { limit }],
+    ['targets/list', { name }],
+    ['tenants/show', { name }],
+  ];
+  /** The server's own count of what each call reads from the catalog's store. */
+  async function storeHits() {
+    const database = await catalog.database();
+    const hitsOf = ({ dbHits, children }) => children.reduce((sum, child) => sum + hitsOf(child), dbHits);
+    const hits = [];
+    database.read = async (cypher, parameters) => {
+      const { records, summary } = await database.session('READ', (session) =>
+        session.run(`PROFILE ${cypher}`, parameters),
+      );
+      hits[hits.length - 1] += hitsOf(summary.profile);
+      return records.map((record) => record.toObject());
+    };
+    const profiling = vi.spyOn(catalog, 'database').mockResolvedValue(database);
+    for (const [call, input] of asked) {
+      hits.push(0);
+      await heddle.service.call(call, input);
+    }
+    profiling.mockRestore();
+    return hits;
+  }
+  const model = await catalog.records(tenantRecords).get(name);
+  await fillCatalog(heddle.context, model, { tenants: 10, jobs: 10, events: 10 });
+  const few = await storeHits();
+  await catalog.records(tenantRecords).removeAll({ prefix: 'customer' });
+  await fillCatalog(heddle.context, model, { tenants: 1000, jobs: 1000, events: 1000 });
+  const many = await storeHits();
+  expect(Math.min(...few)).toBeGreaterThan(0);
+  expect(asked.filter((_, index) => many[index] > 2 * few[index])).toEqual([]);
 });
 
 it('refuses a newer export, home and catalog, and leaves them untouched', async () => {
