@@ -36,7 +36,7 @@ function boundCalls(plain: string, sharded: string): Asking[] {
     calling('audit', 'audit/list', { limit }),
     calling('shards list', 'shards/list', { limit }),
     calling('targets', 'targets/list', { limit }),
-    calling('audit --tenant', 'audit/list', { limit: 1, tenant: madeUpTenant(0) }),
+    calling('audit --tenant', 'audit/page', { limit: 1, tenant: madeUpTenant(0) }),
     calling('tenant show', 'tenants/show', { name: plain }),
     calling('tenant show, sharded', 'tenants/show', { name: sharded }),
     calling('resolving a shard', 'targets/show', { target: `${sharded}.s00` }),
@@ -56,6 +56,7 @@ const GROWING_CALLS = [
   calling('tenant list --text, no match', 'tenants/list', { limit: FEW, text: 'nobody' }),
   calling('job list --text, no match', 'jobs/list', { limit: FEW, text: 'nobody' }),
   calling('audit --text, no match', 'audit/page', { limit: FEW, text: 'nobody' }),
+  calling('audit --tenant, with its total', 'audit/list', { limit: FEW, tenant: madeUpTenant(0) }),
   calling('audit --outcome, with its total', 'audit/list', { limit: FEW, outcome: 'done' }),
 ];
 
@@ -118,7 +119,9 @@ async function measureCatalog(bench: Bench): Promise<void> {
     };
     for (const { service } of [small, large]) await service.runJob('catalog-restore', { file });
     await fillCatalog(small.service.context, model, { tenants: FEW, jobs: FEW, events: FEW });
+    const fillingFrom = performance.now();
     await fillCatalog(large.service.context, model, sizes);
+    console.error(`  Filled in ${Math.round((performance.now() - fillingFrom) / 1000)} s`);
 
     console.log(
       `\nA catalog of ${sizes.tenants} tenants, ${sizes.jobs} jobs and ${sizes.events} events, against ${FEW} of each`,

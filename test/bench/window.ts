@@ -2,14 +2,19 @@ import type { Bench } from './harness';
 
 const SAMPLE_EVERY_MS = 5;
 
-/** Runs in the main process and in the page. It records how late a short timer comes. */
+/**
+ * Runs in the main process and in the page. It records how late a short timer comes and, in the main process, how much
+ * of that was the process's own work and not a wait for a core.
+ */
 function watchEventLoop(every: number): void {
-  let last = performance.now();
-  globalThis.longestStall = 0;
+  const cpuMs = (usage = globalThis.process?.cpuUsage()): number => (usage ? (usage.user + usage.system) / 1000 : 0);
+  let [last, lastCpu] = [performance.now(), cpuMs()];
+  globalThis.longestStall = globalThis.longestWork = 0;
   setInterval(() => {
-    const now = performance.now();
+    const [now, cpu] = [performance.now(), cpuMs()];
     globalThis.longestStall = Math.max(globalThis.longestStall, now - last - every);
-    last = now;
+    globalThis.longestWork = Math.max(globalThis.longestWork, Math.min(cpu - lastCpu, now - last));
+    [last, lastCpu] = [now, cpu];
   }, every);
 }
 
@@ -44,6 +49,8 @@ export async function measureStalls<T>(
     const [main, renderer] = await Promise.all([app, page].map((side) => side.evaluate(() => globalThis.longestStall)));
     console.log(`\nThe window during ${what}`);
     bench.figure({ what: `Longest stall of the main process during ${what}`, value: main, unit: 'ms', atMost: 100 });
+    const worked = await app.evaluate(() => globalThis.longestWork);
+    bench.figure({ what: `Most CPU time in one stall of the main process during ${what}`, value: worked, unit: 'ms' });
     bench.figure({ what: `Longest stall of the renderer during ${what}`, value: renderer, unit: 'ms', atMost: 100 });
     return result;
   } finally {
