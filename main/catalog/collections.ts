@@ -1,3 +1,4 @@
+import { unique } from '@shared/collections';
 import type { SavedServer } from '@shared/servers';
 import type { ShardSet } from '@shared/shard-set';
 import { databaseKey } from '@shared/targets';
@@ -5,25 +6,27 @@ import type { Tenant } from '@shared/tenant';
 import { tenantKey } from '@shared/tenant-names';
 import { defineCollection } from './records';
 
-export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan' | 'expiresAt'>(
+export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan' | 'expiresAt' | 'place'>(
   'Tenant',
   {
     name: ({ name }) => tenantKey(name),
-    database: databaseKey,
+    database: ({ database }) => database,
     server: ({ server }) => server,
     plan: ({ plan }) => plan,
     expiresAt: ({ subscription }) => subscription.expiresAt,
+    place: databaseKey,
   },
   { text: ({ name, plan, state, server, database }) => [name, plan, state, server, database], counted: true },
 );
 
 /** A set that belongs to no tenant is filed under the tenant ''. */
-export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server' | 'tenant'>(
+export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server' | 'tenant' | 'place'>(
   'ShardSet',
   {
-    database: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
+    database: ({ name, shards }) => unique([name, ...shards.map(({ database }) => database)]),
     server: ({ server, shards }) => [...new Set([server, ...shards.map((shard) => shard.server)])],
     tenant: ({ tenant }) => tenant ?? '',
+    place: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
   },
   { text: ({ name, tenant }) => [name, tenant] },
 );
