@@ -1,4 +1,3 @@
-import { unique } from '@shared/collections';
 import type { SavedServer } from '@shared/servers';
 import type { ShardSet } from '@shared/shard-set';
 import { databaseKey } from '@shared/targets';
@@ -6,27 +5,25 @@ import type { Tenant } from '@shared/tenant';
 import { tenantKey } from '@shared/tenant-names';
 import { defineCollection } from './records';
 
-export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan' | 'expiresAt' | 'place'>(
+export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan' | 'expiresAt'>(
   'Tenant',
   {
     name: ({ name }) => tenantKey(name),
-    database: ({ database }) => database,
+    database: databaseKey,
     server: ({ server }) => server,
     plan: ({ plan }) => plan,
     expiresAt: ({ subscription }) => subscription.expiresAt,
-    place: databaseKey,
   },
   { text: ({ name, plan, state, server, database }) => [name, plan, state, server, database], counted: true },
 );
 
 /** A set that belongs to no tenant is filed under the tenant ''. */
-export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server' | 'tenant' | 'place'>(
+export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server' | 'tenant'>(
   'ShardSet',
   {
-    database: ({ name, shards }) => unique([name, ...shards.map(({ database }) => database)]),
+    database: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
     server: ({ server, shards }) => [...new Set([server, ...shards.map((shard) => shard.server)])],
     tenant: ({ tenant }) => tenant ?? '',
-    place: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
   },
   { text: ({ name, tenant }) => [name, tenant] },
 );

@@ -30,19 +30,20 @@ async function* setsOfNoTenant({ catalog }: Context, wanted: Wanted): ReturnType
 async function unowned({ catalog }: Context, places: DatabaseRef[]): Promise<DatabaseRef[]> {
   const keys = places.map(databaseKey);
   const owned = await Promise.all([
-    catalog.records(tenantRecords).entriesOf('place', keys),
-    catalog.records(shardSetRecords).entriesOf('place', keys),
+    catalog.records(tenantRecords).entriesOf('database', keys),
+    catalog.records(shardSetRecords).entriesOf('database', keys),
   ]);
   const taken = new Set([databaseKey(await catalog.location()), ...owned.flat().map(({ value }) => value)]);
   return places.filter((place) => !taken.has(databaseKey(place)));
 }
 
 /** Those of `names` that would be taken for a tenant, a shard set or a shard. */
-async function meantOtherwise({ catalog }: Context, names: string[]): Promise<Set<string>> {
+async function meantOtherwise({ catalog }: Context, names: string[], servers: string[]): Promise<Set<string>> {
+  const keys = servers.flatMap((server) => names.map((database) => databaseKey({ server, database })));
   const [named, tenants, sets] = await Promise.all([
     catalog.records(tenantRecords).entriesOf('name', names),
-    catalog.records(tenantRecords).findBy('database', names),
-    catalog.records(shardSetRecords).findBy('database', names),
+    catalog.records(tenantRecords).findBy('database', keys),
+    catalog.records(shardSetRecords).findBy('database', keys),
   ]);
   return new Set([
     ...named.map(({ value }) => value),
@@ -71,6 +72,7 @@ async function* plainDatabases(context: Context, { name: whole, text = '' }: Wan
   const taken = await meantOtherwise(
     context,
     plain.map(({ database }) => database),
+    servers,
   );
   yield plain.flatMap((place): TargetSummary[] => {
     const name = taken.has(place.database) ? databaseKey(place) : place.database;

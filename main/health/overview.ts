@@ -25,7 +25,7 @@ async function unhealthyOn(context: Context, server: string, owned: Owned[]): Pr
 /** The tenants' databases come from the index, so no tenant is read. */
 async function readOwned({ catalog }: Context): Promise<{ owned: Owned[]; shardSets: number; shards: number }> {
   const owned = new Map<string, Owned>();
-  for (const { name, value } of await catalog.records(tenantRecords).entries('place')) {
+  for (const { name, value } of await catalog.records(tenantRecords).entries('database')) {
     const slash = value.lastIndexOf('/');
     owned.set(value, { target: name, server: value.slice(0, slash), database: value.slice(slash + 1) });
   }

@@ -84,7 +84,9 @@ it('files the records of a version 1 catalog under their keys, also when two pro
   const catalog = await other.context.catalog.database();
   const filing = () => catalog.read('MATCH (n) RETURN n.id, n.of, n.keys, n.text, size(labels(n)) ORDER BY n.id');
   const before = await filing();
-  expect(await other.context.catalog.records(tenantRecords).findBy('place', ['local/first-harbour'])).toHaveLength(1);
+  expect(await other.context.catalog.records(tenantRecords).findBy('database', ['local/first-harbour'])).toHaveLength(
+    1,
+  );
   // The tenants' keys stay, as after an upgrade that was cut short.
   await catalog.write(`MATCH (n) WHERE NOT n.id =~ '~?Tenant[./].*' REMOVE n.keys, n.text, n:_HeddleRecordAuditEvent
     WITH n WHERE n.of IS NOT NULL DELETE n`);
