@@ -15,7 +15,7 @@ export function worstHealth(healths: TenantHealth[]): TenantHealth {
   return TENANT_HEALTHS.findLast((health) => healths.includes(health)) ?? 'online';
 }
 
-/** Asks each server once. One that does not answer spoils nothing else. */
+/** A server that does not answer spoils nothing else. */
 export async function readHealth(
   { servers }: Context,
   places: DatabaseRef[],
@@ -23,7 +23,15 @@ export async function readHealth(
   const byServer = new Map<string, Map<string, DatabaseStatus>>();
   await Promise.allSettled(
     serversOf(places).map(async (server) => {
-      const databases = await (await servers.connect(server)).listDatabases();
+      const connection = await servers.connect(server);
+      const here = places.filter((place) => place.server === server).map(({ database }) => database);
+      // A server can have thousands of databases, so one tenant's are asked for by name.
+      const databases =
+        here.length > 8
+          ? await connection.listDatabases()
+          : (await Promise.all([...new Set(here)].map((name) => connection.findDatabase(name)))).flatMap(
+              (one) => one ?? [],
+            );
       byServer.set(server, new Map(databases.map((status) => [status.name, status])));
     }),
   );
