@@ -1,5 +1,6 @@
 import { z } from 'zod';
 
+const EXPLAINED_SKIPS = 5;
 const name = z.string().min(1);
 
 /** The fields that name many targets. What they name adds up, and `except` is then taken out. */
@@ -35,8 +36,15 @@ export interface Skipped {
   cause?: string;
 }
 
-export function skippedText({ name, reason, cause }: Skipped): string {
-  return `${name} is ${reason} and is skipped.${cause ? ` ${cause}` : ''}`;
+/** Names them all. A server that is down can hold hundreds, so only the first few come with their cause. */
+export function skipNotices(skipped: Skipped[] = []): string[] {
+  const rest = skipped.slice(EXPLAINED_SKIPS).map(({ name, reason }) => `${name} (${reason})`);
+  return [
+    ...skipped
+      .slice(0, EXPLAINED_SKIPS)
+      .map(({ name, reason, cause = '' }) => `${name} is ${reason} and is skipped. ${cause}`.trim()),
+    ...(rest.length > 0 ? [`Also skipped: ${rest.join(', ')}.`] : []),
+  ];
 }
 
 export function selectionText({ targets = [], plan, allTenants, all, except = [] }: Selection): string {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { skippedText, type LeaveOut, type Selection, type Skipped } from '@shared/selection';
+import { skipNotices, type LeaveOut, type Selection, type Skipped } from '@shared/selection';
 import type { Invocation, JobPresentation } from './invocation';
 import { paragraphs } from './text';
 
@@ -32,7 +32,7 @@ export function showingSkipped<Result extends { skipped?: Skipped[] }, Details>(
 ): JobPresentation<Result, Details> {
   return {
     ...shown,
-    text: (result) => paragraphs(shown.text(result), result.skipped?.map(skippedText).join('\n')),
+    text: (result) => paragraphs(shown.text(result), skipNotices(result.skipped).join('\n')),
     hasDifferences: (result) => Boolean(result.skipped?.length || shown.hasDifferences?.(result)),
   };
 }

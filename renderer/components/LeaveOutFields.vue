@@ -3,15 +3,13 @@ import type { LeaveOut } from '@shared/selection';
 import { NCheckbox, NSelect } from 'naive-ui';
 import { computed } from 'vue';
 import FormField from './FormField.vue';
-import { useCall } from './use-call';
+import { useTargetSearch } from './use-targets';
 
 /** For the form of a job on many targets. */
 const leaveOut = defineModel<LeaveOut>({ required: true });
 
-const { data, error } = useCall('targets/list', {});
-const options = computed(() =>
-  data.value?.targets.filter(({ kind }) => kind !== 'database').map(({ name }) => ({ label: name, value: name })),
-);
+const { typed, targets, more, error } = useTargetSearch(() => ['tenant', 'shard-set']);
+const options = computed(() => targets.value.map(({ name }) => ({ label: name, value: name })));
 </script>
 
 <template>
@@ -23,7 +21,12 @@ const options = computed(() =>
       filterable
       placeholder="No tenant or shard set"
       @update:value="leaveOut = { ...leaveOut, except: [...$event] }"
-    />
+      @search="typed = $event"
+      @update:show="typed = ''"
+      ><template v-if="more" #action
+        ><span class="muted">There are more. Type a part of the name.</span></template
+      ></NSelect
+    >
   </FormField>
   <NCheckbox :checked="leaveOut.skipBusy ?? false" @update:checked="leaveOut = { ...leaveOut, skipBusy: $event }">
     Skip those that another job holds

@@ -5,7 +5,7 @@ import type { Definition } from '@shared/schema/definitions';
 import type { Difference, NamedDatabase, UnreadDatabase } from '@shared/schema/drift';
 import type { Model } from '@shared/schema/model';
 import { createCypher, dropCypher } from '@shared/schema/statements';
-import { skippedText, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
 import { asOffline, named } from '@main/fleet/selection';
 import { databaseLock, type JobPlan, type RunningJob, type Step } from '@main/jobs/definition';
@@ -119,7 +119,7 @@ export function planChange(_context: Context, spec: ChangeSpec): JobPlan<SchemaC
     particulars: done.join(', ') || undefined,
     locks: changing.map(databaseLock),
     steps,
-    notices: [...noticesOf(spec, steps.length > 0), ...skipped.map(skippedText)],
+    notices: [...noticesOf(spec, steps.length > 0), ...skipNotices(skipped)],
     confirmation: confirmationOf(changing),
     result: () => ({
       databases: spec.changes.map((change) => ({

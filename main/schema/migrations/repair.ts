@@ -1,7 +1,7 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { HeddleError, inputError } from '@shared/errors';
 import type { NamedDatabase } from '@shared/schema/drift';
-import { selectionText, skippedText, type Skipped } from '@shared/selection';
+import { selectionText, skipNotices, type Skipped } from '@shared/selection';
 import { asOffline, databasesOf, named, selectForJob, survey } from '@main/fleet/selection';
 import { databaseLock, type JobDefinition } from '@main/jobs/definition';
 import { ATTEMPT, LOCK, readHistory } from './history';
@@ -61,7 +61,7 @@ export const repairMigrations: JobDefinition<Input, JobResult<'migration-repair'
         title: `${title} ${name}`,
         statements: [{ server, database, cypher, parameters: { id } }],
       })),
-      notices: skipped.map(skippedText),
+      notices: skipNotices(skipped),
       confirmation: { loses, name: databases.length === 1 ? databases[0].name : action },
       result: () => ({ databases: databases.map(named), skipped }),
     };

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { ParsedJobInput } from '@shared/contract';
 import { errorInfo, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
 import type { MigrationStatus, RolloutResult } from '@shared/schema/migrations';
-import { selectionText, skippedText, type Skipped } from '@shared/selection';
+import { selectionText, skipNotices, type Skipped } from '@shared/selection';
 import { tenantRecords } from '@main/catalog/collections';
 import { selectForJob } from '@main/fleet/selection';
 import { actOn } from '@main/fleet/access/temporary-logins';
@@ -95,7 +95,7 @@ async function runStage(job: RunningJob, spec: RolloutSpec, places: Planned[], i
         const remedy = 'Bring it back and resume, or start a new rollout, which picks another.';
         throw new HeddleError('canary-unavailable', `The canary ${place.name} is ${skipped}.`, { remedy });
       }
-      if (skipped && skipped !== place.skipped) job.notice(skippedText({ name: place.name, reason: skipped }));
+      if (skipped && skipped !== place.skipped) job.notice(skipNotices([{ name: place.name, reason: skipped }])[0]);
       job.progress({ unit: 'databases', done: ++done, total: places.length });
     } catch (error) {
       if (!job.signal.aborted) failures.push([place.name, errorInfo(error)]);
@@ -201,7 +201,7 @@ export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, un
         ...spec.notices,
         ...(steps.length === 0 ? ['There is nothing to apply.'] : []),
         ...(spec.recordOnly ? ['Only the history is written. No migration runs.'] : []),
-        ...skippedOf(spec, spec.databases).map(skippedText),
+        ...skipNotices(skippedOf(spec, spec.databases)),
       ],
       reportsOnFailure: true,
       result: (job) => resultOf(job, spec),

@@ -2,7 +2,7 @@ import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { scopeTitle, type EmbeddingDefinition, type Scope } from '@shared/embeddings/backfill';
 import { HeddleError, inputError } from '@shared/errors';
 import type { Definition } from '@shared/schema/definitions';
-import { skippedText, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/selection';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import { selectWhole } from '@main/fleet/selection';
@@ -78,7 +78,7 @@ export const removeEmbeddingJob: JobDefinition<
         ...(databases.length > 0 ? [clear] : []),
         ...(kept ? [] : [{ id: 'forget', title: 'Remove the definition', statements: [], run: forget }]),
       ],
-      notices: [...skipped.map(skippedText), ...(kept ? ['The definition stays until no target is left out.'] : [])],
+      notices: [...skipNotices(skipped), ...(kept ? ['The definition stays until no target is left out.'] : [])],
       confirmation: databases.length > 0 ? { loses, name } : undefined,
       result: () => ({ definition: name, kept, skipped }),
     };

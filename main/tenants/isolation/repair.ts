@@ -1,7 +1,7 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import type { Finding } from '@shared/isolation';
-import { skippedText, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/selection';
 import type { JobDefinition } from '@main/jobs/definition';
 import { administrationStep } from '@main/fleet/access/administration';
 import { tenantLock } from '@main/fleet/lookup';
@@ -53,7 +53,7 @@ export const repairJob: JobDefinition<
       ...(findings.some(({ tenant }) => tenant === undefined)
         ? ['A change to PUBLIC concerns every user of the server.']
         : []),
-      ...skipped.map(skippedText),
+      ...skipNotices(skipped),
     ],
     steps: findings.map(({ id, message, repair }) => administrationStep(id, `Repair: ${message}`, repair)),
     async result(job) {

@@ -64,6 +64,7 @@ test('in the window, it does the same', async () => {
   await window.choose('Leave out', tenants[2]);
   await dialog.getByRole('checkbox', { name: 'Skip those that another job holds' }).click();
   await expect(dialog.getByText('Migrate 28 databases, up to 3 at a time')).toBeVisible();
+  await dialog.getByRole('button', { name: 'CLI command' }).click();
   await expect(dialog).toContainText(`--except ${tenants[2]} --skip-busy`);
   await window.screenshot('schema-rollout-except');
   await window.choose('Leave out', tenants[2]);

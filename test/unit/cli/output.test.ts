@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { afterAll, afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { parseEnvFile } from '@shared/env-file';
+import { skipNotices } from '@shared/selection';
 import { Secrets } from '@main/catalog/secrets';
 import { rememberLoginFile, saveLogins } from '@main/cli/logins';
 import { previewText } from '@main/cli/preview-text';
@@ -39,6 +40,15 @@ describe('a preview', () => {
       `${summary}\n\nAdd --statements to see its 80 statements.`,
     );
   });
+});
+
+it('hundreds of skipped tenants make a few notices, which name them all', () => {
+  const notices = skipNotices(Array.from({ length: 300 }, (_, index) => ({ name: `t${index}`, reason: 'offline' })));
+  expect([notices.length, notices[0], notices.join().match(/\bt\d+/g).length]).toEqual([
+    6,
+    't0 is offline and is skipped.',
+    300,
+  ]);
 });
 
 describe('saving two logins', () => {

@@ -9,7 +9,7 @@ import {
 } from '@shared/embeddings/backfill';
 import { modelSettings, modelTitle, outsideHost, type ModelSettings } from '@shared/embeddings/model';
 import { inputError } from '@shared/errors';
-import { skippedText } from '@shared/selection';
+import { skipNotices } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
 import { selectWhole, type Selected } from '@main/fleet/selection';
 import type { Target } from '@main/fleet/targets';
@@ -93,7 +93,7 @@ async function specOf(
     model,
     targets,
     skipped,
-    notices: [...noticesOf(definition, targets), ...skipped.map(skippedText)],
+    notices: [...noticesOf(definition, targets), ...skipNotices(skipped)],
   };
 }
 
