@@ -18,6 +18,7 @@ export default defineConfig({
     },
   },
   test: {
+    reporters: ['default', folder('test/support/skips.ts')],
     maxWorkers: 2,
     // Loading the service anew for each file takes seconds, and no test replaces a module.
     isolate: false,

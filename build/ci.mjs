@@ -6,6 +6,8 @@ import { inRoot, npm, readJson, say, script } from './setup/tools.mjs';
 import { prepareTests } from './test.mjs';
 
 const tally = { passed: 0, failed: 0 };
+/** @type {string[]} The reason for each skipped test. */
+const skips = [];
 
 /**
  * @param {string} title
@@ -44,6 +46,7 @@ async function runTests(name) {
     name,
     '--',
     '--reporter=default',
+    '--reporter=./test/support/skips.ts',
     '--reporter=json',
     `--outputFile=${file}`,
   ]).then(
@@ -52,6 +55,9 @@ async function runTests(name) {
   );
   const report = fs.existsSync(file) ? readJson(file) : { numPassedTests: 0, numFailedTests: 0 };
   tally.passed += report.numPassedTests;
+  for (const { assertionResults } of report.testResults ?? []) {
+    for (const { meta } of assertionResults) if (meta.skippedBecause) skips.push(meta.skippedBecause);
+  }
   // A run can fail with no failed test: in its set-up, in a hook, or by an unhandled error.
   tally.failed += Math.max(report.numFailedTests, succeeded ? 0 : 1);
 }
@@ -71,6 +77,9 @@ script(import.meta.url, async () => {
   } catch (error) {
     say(/** @type {Error} */ (error).message);
     tally.failed++;
+  }
+  for (const reason of new Set(skips)) {
+    console.log(`SKIPPED ${skips.filter((other) => other === reason).length}, listed above: ${reason}.`);
   }
   console.log(`${tally.passed} passed, ${tally.failed} failed`);
   return tally.failed > 0 ? 1 : 0;

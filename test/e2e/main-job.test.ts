@@ -1,9 +1,12 @@
 import { describe, it } from 'vitest';
-import { testData, useTestHome } from '../support/test-home';
+import { flightsFor } from '../support/data/flights';
+import { useTestHome } from '../support/test-home';
 import { expect, useWindow } from '../support/window';
 
-describe.skipIf(!testData('flights'))('the main job in the window', () => {
+describe('the main job in the window', () => {
   const heddle = useTestHome();
+  const flights = flightsFor(heddle);
+  const [january, february] = flights.own.map((count) => count.toLocaleString('en-US'));
   const window = useWindow(heddle);
   const [tenant, set] = [heddle.name('airline'), heddle.name('flights')];
   const click = (name) => window.page.getByRole('button', { name, exact: true }).last().click();
@@ -21,25 +24,27 @@ describe.skipIf(!testData('flights'))('the main job in the window', () => {
     await window.open('/shards');
     await click('New shard set');
     await window.page.getByLabel('Name', { exact: true }).fill(set);
-    await window.answerDialog(testData('flights', 'route.yaml'));
+    await window.answerDialog(flights.route);
     await click('Open a route file');
-    await expect(window.page.getByText('Create shard m201312 on local')).toBeVisible();
+    await expect(window.page.getByText(`Create shard ${flights.months.at(-1)} on local`)).toBeVisible();
     await window.runJob('Create shard set');
   });
 
   it('previews and imports the flights', async () => {
     const { page } = window;
     await window.open('/import');
-    await window.answerDialog(testData('flights', 'mapping.yaml'));
+    await window.answerDialog(flights.mapping);
     await click('Open a mapping');
     await page.getByRole('tab', { name: 'Preview and run' }).click();
     await window.choose('Target', set);
-    await expect(page.getByRole('img', { name: /^Rows per shard: .*m201301 2,?610 rows/ })).toBeVisible();
+    await expect(
+      page.getByRole('img', { name: new RegExp(`^Rows per shard: .*m201301 ${january.replace(',', ',?')} rows`) }),
+    ).toBeVisible();
     await window.screenshot('flights-preview');
     await window.runJob('Import');
     await window.screenshot('flights-imported');
     await window.open(`/shards/${set}`);
-    await expect(page.getByRole('row').filter({ hasText: 'm201302' }).first()).toContainText('2,286');
+    await expect(page.getByRole('row').filter({ hasText: 'm201302' }).first()).toContainText(february);
     await window.screenshot('flights-shards');
   });
 
@@ -50,8 +55,8 @@ describe.skipIf(!testData('flights'))('the main job in the window', () => {
       RETURN sum(flights), sum(miles)`);
     await click('Run');
     await expect(window.page.getByRole('table', { name: 'Result' }).getByRole('cell')).toHaveText([
-      '32735',
-      '34248799',
+      String(flights.count),
+      String(flights.distance),
     ]);
     expect(window.errors).toEqual([]);
   });

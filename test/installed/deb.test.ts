@@ -10,6 +10,7 @@ import { chromium } from '@playwright/test';
 import { afterAll, beforeAll, describe, onTestFinished, test } from 'vitest';
 import { isAlive } from '@main/platform/processes';
 import { findElectron } from '../../build/setup/electron.mjs';
+import { skipUnless } from '../support/skips';
 import { testSettings } from '../support/test-server';
 import { expect } from '../support/window';
 
@@ -18,9 +19,12 @@ const APP = '/opt/Heddle';
 const NOBODY = 65534;
 const TOOLS = /^(node|nodejs|npm|npx|java|javac|jlink|mvn)$/;
 
-const canInstall = process.getuid?.() === 0 && fs.existsSync('/usr/bin/dpkg');
+const needsDpkg = skipUnless(
+  process.getuid?.() === 0 && fs.existsSync('/usr/bin/dpkg'),
+  'Installing the .deb takes root on a system with dpkg',
+);
 
-describe.runIf(canInstall)('the .deb', () => {
+describe('the .deb', needsDpkg, () => {
   let deb, folder, user;
   let installed = false;
 

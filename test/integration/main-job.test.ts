@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { testData, useTestHome } from '../support/test-home';
+import { flightsFor, realFlights } from '../support/data/flights';
+import { testData } from '../support/data/real';
+import { useTestHome } from '../support/test-home';
 
 const heddle = useTestHome();
 
@@ -11,9 +13,10 @@ async function succeeds(...args) {
   return json;
 }
 
-describe.skipIf(!testData('flights'))('the main job through the CLI', () => {
+describe(`the main job through the CLI, on ${testData('flights') ? 'the real' : 'generated'} flights`, () => {
+  const flights = testData('flights') ? realFlights() : flightsFor(heddle);
   const [tenant, set] = [heddle.name('airline'), heddle.name('flights')];
-  const importing = ['import', testData('flights', 'mapping.yaml'), '--into', set];
+  const importing = ['import', flights.mapping, '--into', set];
   const PER_MONTH = `UNWIND [name IN graph.names() WHERE name CONTAINS '.m2013'] AS shard
     CALL { USE graph.byName(shard) MATCH (f:Flight) WITH f, f:ShardCopy AS isCopy
       RETURN count(CASE WHEN NOT isCopy THEN 1 END) AS own, count(CASE WHEN isCopy THEN 1 END) AS copies,
@@ -38,31 +41,28 @@ describe.skipIf(!testData('flights'))('the main job through the CLI', () => {
   });
 
   it('creates the shard set, imports the flights, and reads every figure back through the composite', async () => {
-    expect((await succeeds('shards', 'create', set, '--route', testData('flights', 'route.yaml'))).shards).toHaveLength(
-      13,
+    expect((await succeeds('shards', 'create', set, '--route', flights.route)).shards).toHaveLength(
+      flights.months.length + 1,
     );
     expect(await succeeds('shards', 'locate', set, '2013-02-02')).toMatchObject({
       shard: 'm201302',
       copies: ['m201301'],
     });
     expect((await succeeds(...importing)).sources).toMatchObject({
-      flights: { read: 32_735, written: 32_735, rejected: 0 },
-      airports: { read: 1458, written: 1458, rejected: 0 },
+      flights: { read: flights.count, written: flights.count, rejected: 0 },
+      airports: { read: flights.airports, written: flights.airports, rejected: 0 },
     });
     expect((await succeeds('query', set, PER_MONTH)).rows).toEqual([
-      [
-        [2610, 2286, 2869, 2781, 2821, 2732, 2742, 2880, 2681, 2884, 2733, 2716],
-        [165, 170, 200, 194, 154, 186, 192, 164, 206, 164, 201, 0],
-        34_248_799,
-        415_903,
-      ],
+      [flights.own, flights.copies, flights.distance, flights.delay],
     ]);
     const unknownAirports = `CALL { USE ${set}.airports MATCH (a:Airport) RETURN collect(a.code) AS known }
       UNWIND graph.names() AS shard
       CALL { USE graph.byName(shard) MATCH (f:Flight)-->(a:Airport) WHERE NOT f:ShardCopy RETURN a.code AS code, count(*) AS flights }
       WITH code, code IN known AS isKnown, sum(flights) AS flights ORDER BY code
       RETURN count(code), collect(CASE WHEN NOT isKnown THEN code END), sum(CASE WHEN NOT isKnown THEN flights END)`;
-    expect((await succeeds('query', set, unknownAirports)).rows).toEqual([[105, ['BQN', 'PSE', 'SJU', 'STT'], 766]]);
+    expect((await succeeds('query', set, unknownAirports)).rows).toEqual([
+      [flights.visited, flights.unlisted.codes, flights.unlisted.flights],
+    ]);
   });
 
   it('changes nothing by importing again', async () => {
@@ -79,27 +79,24 @@ describe.skipIf(!testData('flights'))('the main job through the CLI', () => {
   it('explores the set without copies, and follows a stand-in to its home', async () => {
     const call = (name, input = {}) => heddle.service.call(name, { target: set, ...input });
     expect(await call('explore/counts')).toMatchObject({
-      nodes: 32_735 + 1458,
-      relationships: 2 * 32_735,
+      nodes: flights.count + flights.airports,
+      relationships: 2 * flights.count,
       complete: true,
     });
-    const filters = [{ property: 'id', operator: '=', value: '2013-6-30-VX-407-JFK' }];
+    const filters = [{ property: 'id', operator: '=', value: flights.first.id }];
     const [flight] = (await call('explore/nodes', { label: 'Flight', filters })).nodes;
     const { nodes } = await call('explore/neighbours', { id: flight.elementId });
-    expect(nodes.flatMap((node) => node.properties.name ?? []).sort()).toEqual([
-      'John F Kennedy Intl',
-      'Los Angeles Intl',
-    ]);
+    expect(nodes.flatMap((node) => node.properties.name ?? []).sort()).toEqual(flights.first.airports);
   });
 
   it('never lets an answer that lacks a shard pass for complete', async () => {
     const { system } = await heddle.context.servers.connect('local');
-    const { database } = await succeeds('shards', 'locate', set, '2013-12-24');
+    const { database } = await succeeds('shards', 'locate', set, '2013-03-24');
     await system.run('STOP DATABASE $database WAIT', { database });
     const counts = await heddle.cli(['explore', 'counts', set]);
     expect(counts).toMatchObject({
       status: 3,
-      json: { complete: false, notices: [expect.stringContaining('m201312')] },
+      json: { complete: false, notices: [expect.stringContaining('m201303')] },
     });
     expect(await heddle.cli(['query', set, PER_MONTH])).toMatchObject({
       status: 1,
@@ -110,7 +107,7 @@ describe.skipIf(!testData('flights'))('the main job through the CLI', () => {
       json: { unhealthy: [{ database, status: 'offline' }] },
     });
 
-    await system.run('DROP ALIAS $alias FOR DATABASE', { alias: `${set}.m201312` });
+    await system.run('DROP ALIAS $alias FOR DATABASE', { alias: `${set}.m201303` });
     expect(await heddle.cli(['query', set, PER_MONTH])).toMatchObject({ status: 3, json: { complete: false } });
   });
 });

@@ -14,7 +14,7 @@ export function skipUnless(condition: unknown, reason: string) {
 const UNEXPLAINED = 'NO REASON IS GIVEN, which fails the run. Use skipUnless() of test/support/skips.ts';
 
 /** Ends a run by saying which tests were skipped and why, and fails it over a skip that has no reason. */
-export class SkipReporter implements Reporter {
+export default class SkipReporter implements Reporter {
   private isNarrowed = false;
 
   onInit({ config }: Vitest) {

@@ -10,12 +10,6 @@ import { createService } from '@main/service';
 
 const manifest = JSON.parse(fs.readFileSync(path.join(packageRoot(), 'package.json'), 'utf8'));
 
-/** A path in the folder of real data, or undefined where that folder is absent. */
-export function testData(...parts) {
-  const file = path.resolve(packageRoot(), process.env.HEDDLE_TEST_DATA ?? '../shared/data', ...parts);
-  return fs.existsSync(file) ? file : undefined;
-}
-
 /** A home with a catalog of its own. Its local server is the one in `serverFolder`, which other homes share. */
 export class TestHome {
   suffix = randomBytes(3).toString('hex');

@@ -1,5 +1,6 @@
 import { beforeAll, describe, test } from 'vitest';
-import { AIRPORT_NODES, importAirports } from '../../support/airports';
+import { importAirports } from '../../support/data/airports';
+import { needsRealData } from '../../support/data/real';
 import { cachedModel } from '../../support/local-model';
 import { useProviderStandIn } from '../../support/provider-stand-in';
 import { useTestHome } from '../../support/test-home';
@@ -68,7 +69,7 @@ test("a provider's key is saved, failures are shown, and a definition is run aga
   await expect(window.page.getByRole('heading', { name: 'Nothing is embedded yet' })).toBeVisible();
 });
 
-describe.skipIf(!AIRPORT_NODES)('the airports over three shards', () => {
+describe('the airports over three shards', needsRealData('air-routes'), () => {
   let target;
   beforeAll(async () => void ({ target } = await importAirports(heddle)));
 

@@ -1,6 +1,7 @@
 import neo4j from 'neo4j-driver';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { extraServer } from '../../support/extra-servers';
+import { skipUnless } from '../../support/skips';
 import { Client, EXISTS, namedServer, refused, useDbms } from './dbms';
 
 const dbms = useDbms();
@@ -82,7 +83,12 @@ describe('composite databases', () => {
   });
 });
 
-describe.skipIf(namedServer() && !namedServer('HEDDLE_CONFORMANCE_REMOTE'))('remote aliases', () => {
+const needsRemote = skipUnless(
+  !namedServer() || namedServer('HEDDLE_CONFORMANCE_REMOTE'),
+  'HEDDLE_CONFORMANCE_REMOTE names no second server',
+);
+
+describe('remote aliases', needsRemote, () => {
   const far = `${set}.far`;
   let remote: Client;
   let login: Record<string, string>;

@@ -2,7 +2,8 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { modelSettings } from '@shared/embeddings/model';
 import { resolveTarget } from '@main/fleet/targets';
 import { openEmbedder } from '@main/search/providers/open';
-import { AIRPORT_NODES, importAirports } from '../../support/airports';
+import { importAirports } from '../../support/data/airports';
+import { needsRealData } from '../../support/data/real';
 import { cachedModel } from '../../support/local-model';
 import { useTestHome } from '../../support/test-home';
 
@@ -62,7 +63,7 @@ describe('the local model', () => {
   });
 });
 
-describe.skipIf(!AIRPORT_NODES)('the airports over three shards', () => {
+describe('the airports over three shards', needsRealData('air-routes'), () => {
   let target, airports;
   beforeAll(async () => void ({ target, airports } = await importAirports(heddle)));
 

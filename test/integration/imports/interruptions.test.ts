@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { countDifferences } from '@shared/imports';
 import { ownServer } from '../../support/extra-servers';
+import { skipUnless } from '../../support/skips';
 import { TestHome, useTestHome } from '../../support/test-home';
 import { graphDigest, integer, rejectedRows, seededNumbers } from './support';
 
@@ -171,8 +172,9 @@ describe('into a shard set', () => {
   });
 });
 
-test.skipIf(!fs.existsSync('/dev/full'))(
+test(
   'a full disk stops the job, and a row that was rejected stays so',
+  skipUnless(fs.existsSync('/dev/full'), 'This system has no /dev/full to stand for a full disk'),
   async () => {
     const target = await createTarget(heddle, 'full');
     const fillDisk = (job) => {

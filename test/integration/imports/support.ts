@@ -40,11 +40,7 @@ export function rejectedRows(file) {
 
 export const integer = (column) => ({ column, type: 'integer' });
 
-/** The same numbers from 0 up to `limit` for the same seed. */
-export function seededNumbers(seed) {
-  let state = seed;
-  return (limit) => Math.floor(((state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0) / 2 ** 32) * limit);
-}
+export { seededNumbers } from '../../support/data/seeded';
 
 export const reasonsOf = ({ rejectsFile }) => rejectedRows(rejectsFile).map(([line, reason]) => `${line} ${reason}`);
 

@@ -6,6 +6,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, inject, test, vi } fr
 import { LocalServer, type RunningServer } from '@main/neo4j/local-server';
 import { readState } from '@main/neo4j/local-server/state';
 import { isAlive } from '@main/platform/processes';
+import { skipUnless } from '../../support/skips';
 import { testServer } from '../../support/test-server';
 import { Client, refused, sharedServer } from '../conformance/dbms';
 
@@ -64,7 +65,9 @@ describe('one server through its life', () => {
     await start();
   });
 
-  test.skipIf(process.platform !== 'linux')("its password is in its owner's file and nowhere else", () => {
+  const needsProc = skipUnless(process.platform === 'linux', 'Only Linux shows a process in /proc');
+
+  test("its password is in its owner's file and nowhere else", needsProc, () => {
     for (const name of ['password', 'server.json']) expect(fs.statSync(file(name)).mode & 0o777).toBe(0o600);
     const visible = [`/proc/${running.pid}/cmdline`, `/proc/${running.pid}/environ`, file('logs', 'debug.log')];
     for (const place of visible) expect(fs.readFileSync(place, 'utf8')).not.toContain(running.password);

@@ -1,15 +1,18 @@
 import fs from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { flightsFor, sum } from '../../support/data/flights';
 import { extraServer, ownServer } from '../../support/extra-servers';
-import { testData, useTestHome } from '../../support/test-home';
+import { useTestHome } from '../../support/test-home';
 import { expectSound, traces } from './graph';
 
 const heddle = useTestHome();
-const mapping = testData('flights', 'mapping.yaml');
+const flights = flightsFor(heddle, { months: 12 });
+const { mapping, copies } = flights;
+const inQuarter = (quarter) => sum(flights.own.slice(3 * quarter - 3, 3 * quarter));
 const call = (name, input) => heddle.service.call(name, input);
 const PATIENCE = { timeout: 1_800_000 };
 
-describe.skipIf(!mapping)('the real flights on three server processes', () => {
+describe('the flights on three server processes', () => {
   let community;
 
   async function query(name, cypher) {
@@ -50,7 +53,7 @@ describe.skipIf(!mapping)('the real flights on three server processes', () => {
     };
     await heddle.run('shards-create', { name, route });
     await heddle.run('import', { mapping, target: name });
-    expect(await totals(name)).toEqual([[32_735, 34_248_799]]);
+    expect(await totals(name)).toEqual([[flights.count, flights.distance]]);
     const crowded = heddle.run('shards-create', { name: heddle.name('other'), route });
     await expect(crowded).rejects.toMatchObject({ code: 'server-in-use' });
 
@@ -66,26 +69,26 @@ describe.skipIf(!mapping)('the real flights on three server processes', () => {
       'airports=second',
     ];
     expect((await heddle.cli([...change, '--yes'])).json).toMatchObject({
-      moved: 2884 + 2733 + 2716 + 1458,
+      moved: inQuarter(4) + flights.airports,
       stranded: 0,
     });
     const { shards } = await call('shards/show', { name });
     expect(shards.map((shard) => [shard.name, shard.server, shard.size.nodes, shard.size.copies])).toEqual([
-      ['q1', 'local', 2610 + 2286 + 2869, 200],
-      ['q2', 'second', 2781 + 2821 + 2732, 186],
-      ['h2', 'community', 2742 + 2880 + 2681, 206],
-      ['q4', 'second', 2884 + 2733 + 2716, 0],
-      ['airports', 'second', 1458, 0],
+      ['q1', 'local', inQuarter(1), copies[2]],
+      ['q2', 'second', inQuarter(2), copies[5]],
+      ['h2', 'community', inQuarter(3), copies[8]],
+      ['q4', 'second', inQuarter(4), 0],
+      ['airports', 'second', flights.airports, 0],
     ]);
-    expect(await totals(name)).toEqual([[32_735, 34_248_799]]);
+    expect(await totals(name)).toEqual([[flights.count, flights.distance]]);
     await expectVerified(name);
 
     const { templates } = await call('shards/templates', { name });
     const composite = await heddle.database(name);
     const [counts, byKey, all, join] = await Promise.all(templates.map(({ cypher }) => composite.read(cypher)));
-    expect(counts).toContainEqual({ shard: `${name}.h2`, nodes: 8303n });
+    expect(counts).toContainEqual({ shard: `${name}.h2`, nodes: BigInt(inQuarter(3)) });
     expect([new Set(byKey.map(({ properties }) => String(properties.date))).size, all.length]).toEqual([1, 40]);
-    expect(join[0]).toMatchObject({ key: { code: 'EWR' }, properties: { name: 'Newark Liberty Intl' } });
+    expect(join[0]).toMatchObject({ key: { code: flights.busiest.code }, properties: { name: flights.busiest.name } });
 
     await heddle.run('shards-drop', { name });
     expect([await traces(heddle, name), await traces(heddle, name, 'second')]).toEqual([[], []]);
@@ -104,15 +107,16 @@ describe.skipIf(!mapping)('the real flights on three server processes', () => {
     let sample;
 
     beforeAll(async () => {
-      const lines = fs.readFileSync(testData('flights', 'flights.csv'), 'utf8').split('\n');
-      const flights = heddle.file('sample.csv', lines.filter((_, index) => index % 40 === 0).join('\n'));
-      sample = ['--file', `flights=${flights}`];
+      const lines = fs.readFileSync(flights.file, 'utf8').split('\n');
+      const every = Math.ceil(flights.count / 900);
+      const file = heddle.file('sample.csv', lines.filter((_, index) => index % every === 0).join('\n'));
+      sample = ['--file', `flights=${file}`];
       const shards = { early: { until: '2013-03-01' }, middle: { until: '2013-09-01' }, late: {} };
       await heddle.run('shards-create', {
         name,
         route: { ...spread, shards, reference: 'airports', servers: { middle: 'second' } },
       });
-      await heddle.run('import', { mapping, target: name, files: { flights: [flights] } });
+      await heddle.run('import', { mapping, target: name, files: { flights: [file] } });
     });
 
     test('is resharded with Heddle killed in each step', PATIENCE, async () => {

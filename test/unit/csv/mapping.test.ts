@@ -9,7 +9,8 @@ import { loadMapping, saveMapping } from '@main/sources/mapping-file';
 import { suggestFor } from '@main/sources/profile/suggest';
 import { packageRoot } from '@main/platform/installation';
 import { readDataFile } from '@main/platform/files';
-import { testData } from '../../support/test-home';
+import { generatedFlights, realFlights } from '../../support/data/flights';
+import { testData } from '../../support/data/real';
 import { refusal, useScratch } from './scratch';
 
 const { file, folder, convertSource } = useScratch();
@@ -75,14 +76,19 @@ describe('the mapping file', () => {
     ).toContain(message);
   });
 
-  test.skipIf(!testData('flights'))('the flights convert to their known sums', async () => {
-    const mapping = await loadMapping(testData('flights', 'mapping.yaml'));
+  test('the flights convert to their known sums', async () => {
+    const flights = testData('flights') ? realFlights() : generatedFlights((name, text) => file(text, name));
+    const mapping = await loadMapping(flights.mapping);
     const rows = await convertSource(mapping, 'flights');
     const { properties } = layOutRows(mapping, 'flights').nodes[0];
     const slot = (name) => properties.find(({ property }) => property === name).slot;
     const sum = (name) => rows.reduce((total, row) => total + row[slot(name)], 0);
-    expect([rows.length, sum('distance'), sum('departureDelay')]).toEqual([32_735, 34_248_799, 415_903]);
-    expect(rows[0][slot('date')]).toBe('2013-06-30');
+    expect([rows.length, sum('distance'), sum('departureDelay')]).toEqual([
+      flights.count,
+      flights.distance,
+      flights.delay,
+    ]);
+    expect(rows[0][slot('date')]).toBe(flights.first.date);
   });
 });
 

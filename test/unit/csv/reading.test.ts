@@ -5,7 +5,7 @@ import { LIMITS } from '@main/sources/csv/limits';
 import { rejectsHeader, rejectsLine } from '@main/sources/csv/rejects-format';
 import { parseRows, readRows } from '@main/sources/csv/rows';
 import { openSource } from '@main/sources/open-source';
-import { testData } from '../../support/test-home';
+import { needsRealData, testData } from '../../support/data/real';
 import { refusal, useScratch } from './scratch';
 
 const { read, readSource, file, access } = useScratch();
@@ -285,7 +285,7 @@ test('a row that was rejected as too long is rejected again until it is correcte
   expect(await read(rejectsHeader(source) + line)).toMatchObject({ rows: [], faults: [{ line: 2 }] });
 });
 
-test.skipIf(!testData('csv-spectrum'))('the csv-spectrum files have their published values', async () => {
+test('the csv-spectrum files have their published values', needsRealData('csv-spectrum'), async () => {
   const names = fs.readdirSync(testData('csv-spectrum', 'csvs'));
   expect(names).toHaveLength(11);
   for (const name of names) {

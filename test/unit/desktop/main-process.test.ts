@@ -8,6 +8,7 @@ import { shellCommand } from '@shared/shell';
 import { redact } from '@main/desktop/diagnostics';
 import { PickedPaths } from '@main/desktop/window/picked-paths';
 import { Remembered } from '@main/desktop/window/remembered';
+import { skipUnless } from '../../support/skips';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle é '));
 const at = (...parts) => path.join(folder, ...parts);
@@ -96,7 +97,9 @@ test.each([
 });
 
 describe('a command for a shell', () => {
-  test.skipIf(process.platform === 'win32')('reaches the program word for word', () => {
+  const needsShell = skipUnless(process.platform !== 'win32', 'Windows has no POSIX shell');
+
+  test('reaches the program word for word', needsShell, () => {
     const word = fc.string({ unit: fc.constantFrom(...'ab=\'"\\$`*?~#!&|;<>(){} \n\té') });
     const words = fc.sample(word, { seed: 1, numRuns: 300 });
     const printed = execFileSync('sh', ['-c', shellCommand(['printf', '%s\\0', ...words])], {

@@ -1,12 +1,10 @@
 import fs from 'node:fs';
 import Papa from 'papaparse';
-import { testData } from './test-home';
-
-export const AIRPORT_NODES = testData('air-routes', 'nodes.csv');
+import { testData } from './real';
 
 /** Imports the airports of the air-routes data into a new set of three shards, and gives its name. */
 export async function importAirports(heddle) {
-  const { data } = Papa.parse(fs.readFileSync(AIRPORT_NODES, 'utf8'), {
+  const { data } = Papa.parse(fs.readFileSync(testData('air-routes', 'nodes.csv'), 'utf8'), {
     header: true,
     transformHeader: (name) => name.split(':')[0],
   });

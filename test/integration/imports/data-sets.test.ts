@@ -1,19 +1,18 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { countDifferences } from '@shared/imports';
-import { testData, useTestHome } from '../../support/test-home';
+import { flightsFor } from '../../support/data/flights';
+import { airRoutesFor, socialNetworkFor } from '../../support/data/networks';
+import { useTestHome } from '../../support/test-home';
 import { graphDigest } from './support';
 
 const heddle = useTestHome();
 const NONE = { nodes: 0, relationships: 0 };
 
-describe.skipIf(!testData('flights'))('the flights of 2013', () => {
-  const OWN = [2610, 2286, 2869, 2781, 2821, 2732, 2742, 2880, 2681, 2884, 2733, 2716];
-  const COPIES = [165, 170, 200, 194, 154, 186, 192, 164, 206, 164, 201, 0];
-  const months = OWN.map((_, index) => `m2013${String(index + 1).padStart(2, '0')}`);
+describe('the flights of 2013', () => {
+  const flights = flightsFor(heddle);
+  const { months, own, copies, count, airports, unlisted } = flights;
   const target = heddle.name('flights');
-  const input = { mapping: testData('flights', 'mapping.yaml'), target };
+  const input = { mapping: flights.mapping, target };
   let shards;
   let result;
 
@@ -24,18 +23,18 @@ describe.skipIf(!testData('flights'))('the flights of 2013', () => {
   const digests = () => Promise.all(shards.map(async ({ database }) => graphDigest(await heddle.database(database))));
 
   beforeAll(async () => {
-    ({ shards } = await heddle.run('shards-create', { name: target, routeFile: testData('flights', 'route.yaml') }));
+    ({ shards } = await heddle.run('shards-create', { name: target, routeFile: flights.route }));
     result = await heddle.run('import', input);
   });
 
   test('every row is accounted for, on the shard of its month', () => {
     expect(result.sources).toEqual({
-      airports: { read: 1458, written: 1458, rejected: 0, rejectsFile: null },
-      flights: { read: 32_735, written: 32_735, rejected: 0, rejectsFile: null },
+      airports: { read: airports, written: airports, rejected: 0, rejectsFile: null },
+      flights: { read: count, written: count, rejected: 0, rejectsFile: null },
     });
     expect(result.shards).toEqual({
-      ...Object.fromEntries(months.map((name, index) => [name, { rows: OWN[index], copies: COPIES[index] }])),
-      airports: { rows: 1458, copies: 0 },
+      ...Object.fromEntries(months.map((name, index) => [name, { rows: own[index], copies: copies[index] }])),
+      airports: { rows: airports, copies: 0 },
     });
   });
 
@@ -45,19 +44,19 @@ describe.skipIf(!testData('flights'))('the flights of 2013', () => {
       'RETURN name, isCopy, flights ORDER BY name',
     );
     const counts = (isCopy) => perShard.filter((row) => row.isCopy === isCopy).map(({ flights }) => Number(flights));
-    expect([counts(false), counts(true)]).toEqual([OWN, COPIES.slice(0, 11)]);
+    expect([counts(false), counts(true)]).toEqual([own, copies.slice(0, -1)]);
     expect(
       await acrossShards(
         'MATCH (flight:Flight&!ShardCopy) RETURN sum(flight.distance) AS miles, sum(flight.departureDelay) AS minutes',
         'RETURN sum(miles) AS distance, sum(minutes) AS delay',
       ),
-    ).toEqual([{ distance: 34_248_799n, delay: 415_903n }]);
+    ).toEqual([{ distance: BigInt(flights.distance), delay: BigInt(flights.delay) }]);
     expect(
       await acrossShards(
         'MATCH (:Flight&!ShardCopy)-[link]->(airport:Airport&ShardStandIn) RETURN airport.code AS code, count(link) AS links',
-        "RETURN count(DISTINCT code) AS airports, sum(links) AS links, sum(CASE WHEN code IN ['SJU', 'BQN', 'STT', 'PSE'] THEN links END) AS unlisted",
+        `RETURN count(DISTINCT code) AS airports, sum(links) AS links, sum(CASE WHEN code IN ${JSON.stringify(unlisted.codes)} THEN links END) AS unlisted`,
       ),
-    ).toEqual([{ airports: 105n, links: 65_470n, unlisted: 766n }]);
+    ).toEqual([{ airports: BigInt(flights.visited), links: BigInt(2 * count), unlisted: BigInt(unlisted.flights) }]);
   });
 
   test('the set knows where the shard keys are', async () => {
@@ -78,7 +77,7 @@ describe.skipIf(!testData('flights'))('the flights of 2013', () => {
     expect(await heddle.run('import', input)).toEqual(result);
     expect(await digests()).toEqual(before);
     expect(await heddle.service.call('imports/verify', input)).toMatchObject({
-      checked: { nodes: 34_193, relationships: 65_470 },
+      checked: { nodes: count + airports, relationships: 2 * count },
       missing: NONE,
       extra: NONE,
       different: NONE,
@@ -89,7 +88,7 @@ describe.skipIf(!testData('flights'))('the flights of 2013', () => {
     const mapping = {
       sources: {
         flights: {
-          file: testData('flights', 'flights.csv'),
+          file: flights.file,
           shardBy: { template: '{year}-{month}-{day}', type: 'date' },
         },
       },
@@ -98,18 +97,20 @@ describe.skipIf(!testData('flights'))('the flights of 2013', () => {
       },
     };
     const { details } = await heddle.service.previewJob('import', { mapping, target });
-    expect(details.warnings).toEqual([expect.stringContaining('32,735 rows of flights have only 32,371 keys')]);
+    const [rows, keys] = [count, flights.datesAndNumbers].map((number) => number.toLocaleString('en-US'));
+    expect(details.warnings).toEqual([expect.stringContaining(`${rows} rows of flights have only ${keys} keys`)]);
     expect(months.map((name) => details.shards[name])).toEqual(months.map((name) => result.shards[name]));
   });
 });
 
-test.skipIf(!testData('air-routes'))('air-routes loads with its hubs and a label for each row', async () => {
+test('air routes load with their hubs and a label for each row', async () => {
+  const { files, counts, route } = airRoutesFor(heddle);
   const database = await heddle.createDatabase('air');
   const end = (column) => ({ label: 'Place', key: { id: { column, type: 'integer' } } });
   const mapping = {
     sources: {
-      edges: { file: testData('air-routes', 'edges.csv') },
-      nodes: { file: testData('air-routes', 'nodes.csv') },
+      edges: { file: files.edges },
+      nodes: { file: files.nodes },
     },
     nodes: {
       place: { source: 'nodes', ...end('~id'), labels: [{ column: '~label' }], properties: { code: 'code:string' } },
@@ -122,37 +123,32 @@ test.skipIf(!testData('air-routes'))('air-routes loads with its hubs and a label
     },
   };
   const { sources } = await heddle.run('import', { mapping, target: database.name });
-  expect([sources.nodes.written, sources.edges.written]).toEqual([3749, 57_645]);
+  expect([sources.nodes.written, sources.edges.written]).toEqual([counts.nodes, counts.edges].map(Number));
   expect(
-    await database.read(`RETURN COUNT { () } AS nodes, COUNT { (:airport) } AS airports, COUNT { ()-->() } AS edges,
-      COUNT { ()-[:route]->() } AS routes, COLLECT { MATCH ({code: 'ATL'})-[route]->({code: 'AUS'}) RETURN route.miles } AS miles`),
-  ).toEqual([{ nodes: 3749n, airports: 3504n, edges: 57_645n, routes: 50_637n, miles: [809n] }]);
+    await database.read(
+      `RETURN COUNT { () } AS nodes, COUNT { (:airport) } AS airports, COUNT { ()-->() } AS edges,
+      COUNT { ()-[:route]->() } AS routes, COLLECT { MATCH ({code: $from})-[route]->({code: $to}) RETURN route.miles } AS miles`,
+      route,
+    ),
+  ).toEqual([{ ...counts, miles: [route.miles] }]);
 });
 
-describe.skipIf(!testData('ldbc'))('LDBC with neo4j-admin headers', () => {
-  const admin = { nodes: [], relationships: [], delimiter: '|', folder: heddle.folder };
+describe('a social network with neo4j-admin headers', () => {
+  const { admin, person, facts } = socialNetworkFor(heddle);
   const digests = new Set();
 
-  beforeAll(() => {
-    for (const entry of fs.readFileSync(testData('ldbc', 'headers.txt'), 'utf8').trim().split('\n')) {
-      const [name, header] = entry.split(' ');
-      const rows = fs.readFileSync(testData('ldbc', `${name}_0_0.csv`), 'utf8');
-      const file = heddle.file(`${name}.csv`, header + rows.slice(rows.indexOf('\n')));
-      const type = path.basename(name).split('_')[1];
-      if (type) admin.relationships.push(`${type}=${file}`);
-      else admin.nodes.push(`${/:ID\((\w+)\)/.exec(header)[1]}=${file}`);
-    }
-  });
-
   test.for(['bolt', 'load-csv', 'apoc', 'offline'])('gives the same graph on %s', async (engine) => {
-    const database = await heddle.createDatabase(`ldbc-${engine}`);
+    const database = await heddle.createDatabase(`network-${engine}`);
     const input = { admin, target: database.name };
     const { sources } = await heddle.run('import', { ...input, engine });
     expect(Object.values(sources).filter(({ rejected }) => rejected > 0)).toEqual([]);
     expect(
-      await database.read(`MATCH (person:Person {id: '8796093022220'})
-        RETURN COUNT { () } AS nodes, COUNT { ()-->() } AS relationships, person.speaks AS speaks, person.birthday AS birthday`),
-    ).toEqual([{ nodes: 34_735n, relationships: 70_842n, speaks: ['es', 'en'], birthday: 558_921_600_000n }]);
+      await database.read(
+        `MATCH (person:Person {id: $person})
+        RETURN COUNT { () } AS nodes, COUNT { ()-->() } AS relationships, person.speaks AS speaks, person.birthday AS birthday`,
+        { person },
+      ),
+    ).toEqual([facts]);
     expect(digests.add(await graphDigest(database)).size).toBe(1);
     if (engine === 'bolt') expect(countDifferences(await heddle.service.call('imports/verify', input))).toBe(0);
   });
