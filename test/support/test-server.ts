@@ -7,6 +7,8 @@ const TEST_SETTINGS = [
   'server.jvm.additional=-XX:ReservedCodeCacheSize=240m',
   'server.memory.heap.max_size=2g',
   'server.memory.pagecache.size=256m',
+  // Tests fill and empty `system` and their small databases all the time, which would have each query planned again.
+  'dbms.cypher.min_replan_interval=1h',
 ];
 
 export const testSettings = (more: string[] = []) => [...TEST_SETTINGS, ...more, ''].join('\n');
