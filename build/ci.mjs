@@ -36,20 +36,26 @@ async function check() {
   tally.failed += failed.length;
 }
 
-/** @param {string} name An npm script that runs Vitest. */
-async function runTests(name) {
+/**
+ * @param {string} name An npm script that runs Vitest.
+ * @param {Record<string, string>} [env]
+ */
+async function runTests(name, env) {
   const file = inRoot('.cache', `${name.replace(':', '-')}.json`);
   fs.rmSync(file, { force: true });
-  const succeeded = await npm([
-    'run',
-    '-s',
-    name,
-    '--',
-    '--reporter=default',
-    '--reporter=./test/support/skips.ts',
-    '--reporter=json',
-    `--outputFile=${file}`,
-  ]).then(
+  const succeeded = await npm(
+    [
+      'run',
+      '-s',
+      name,
+      '--',
+      '--reporter=default',
+      '--reporter=./test/support/skips.ts',
+      '--reporter=json',
+      `--outputFile=${file}`,
+    ],
+    { env: { HEDDLE_TEST_SCREENSHOTS: 'failures', ...env, ...process.env } },
+  ).then(
     () => true,
     () => false,
   );
@@ -71,7 +77,8 @@ script(import.meta.url, async () => {
     // Downloads and packaging leave a core idle, so each runs beside other work.
     await together(stage('Checks', check), stage('Build', prepareTests));
     await together(
-      stage('Tests', () => runTests('test')),
+      // A third file uses the core that two leave idle while they wait for a poll, a disk or a window.
+      stage('Tests', () => runTests('test', { VITEST_MAX_WORKERS: '3' })),
       stage('Installed packages', () => runTests('test:installed')),
     );
   } catch (error) {

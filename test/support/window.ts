@@ -108,11 +108,14 @@ export class AppWindow {
     }
   }
 
-  /** Writes .cache/screenshots/NAME-light.png and NAME-dark.png. */
+  /** Writes .cache/screenshots/NAME-light.png and NAME-dark.png, unless only failures are to be pictured. */
   async screenshot(name: string) {
     const folder = path.join(packageRoot(), '.cache', 'screenshots');
     await this.settled();
-    await this.inBothSchemes((scheme) => this.page.screenshot({ path: path.join(folder, `${name}-${scheme}.png`) }));
+    await this.inBothSchemes(async (scheme) => {
+      if (process.env.HEDDLE_TEST_SCREENSHOTS === 'failures') return;
+      await this.page.screenshot({ path: path.join(folder, `${name}-${scheme}.png`) });
+    });
   }
 
   /** What axe finds on the page as it is, in light and in dark. */
