@@ -3,6 +3,7 @@ import { skipNotices, type Skipped } from '@shared/selection';
 import { formatCount } from './format';
 import NoticeBox from './NoticeBox.vue';
 
+/** For a job's own page. The panel that ran it has these among its notices. */
 const { skipped = [] } = defineProps<{ skipped?: Skipped[] }>();
 </script>
 

@@ -6,6 +6,7 @@ import { scopeTitle } from '@shared/embeddings/backfill';
 import { inputError } from '@shared/errors';
 import type { DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import { readHealth } from '@main/fleet/health';
 import type { Target } from '@main/fleet/targets';
 import type { Database } from '@main/neo4j/database';
 import { targetsOf } from '@main/fleet/carried/embeddings';
@@ -41,7 +42,11 @@ function sampleProperties(database: Database, subject: Subject): Promise<string[
 }
 
 export async function listChoices(context: Context, scope: Scope): Promise<CallOutput<'embeddings/choices'>> {
-  const places = (await targetsOf(context, scope)).flatMap(({ databases }) => databases);
+  const all = (await targetsOf(context, scope)).flatMap(({ databases }) => databases);
+  const healthOf = await readHealth(context, all);
+  const online = all.filter((place) => ['online', 'read-only'].includes(healthOf(place)));
+  // Where none is online, reading one gives the cause.
+  const places = online.length > 0 ? online : all;
   // The reference shard comes last, and has labels that no other has.
   const sampled = [...places.slice(0, -1).slice(0, SAMPLED_DATABASES), ...places.slice(-1)];
   const databases = await Promise.all(sampled.map((place) => context.servers.database(place)));

@@ -22,7 +22,7 @@ defineProps<{ result: BackfillResult; job?: string }>();
       <StatTile label="Empty" :value="result.empty" />
       <StatTile label="Failed" :value="result.failed" :tone="result.failed > 0 ? 'error' : undefined" />
     </div>
-    <SkippedNotice :skipped="result.skipped" />
+    <SkippedNotice v-if="job" :skipped="result.skipped" />
     <NoticeBox v-if="result.failuresFile" tone="error">
       Each failed text is listed in a file, with the reason. The next run tries them again.
       <template #actions

@@ -7,7 +7,6 @@ import EmptyState from '@renderer/components/EmptyState.vue';
 import { formatCount } from '@renderer/components/format';
 import JobDialog from '@renderer/components/JobDialog.vue';
 import LeaveOutFields from '@renderer/components/LeaveOutFields.vue';
-import SkippedNotice from '@renderer/components/SkippedNotice.vue';
 import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
 import { scopeTitle, type EmbeddingDefinition } from '@shared/embeddings/backfill';
@@ -124,6 +123,5 @@ watch(
   >
     <NCheckbox v-model:checked="keepVectors">Keep the vectors and indexes, and remove only the definition</NCheckbox>
     <LeaveOutFields v-if="isForPlan && !keepVectors" v-model="leaveOut" />
-    <template #result="{ result }"><SkippedNotice :skipped="result.skipped" /></template>
   </JobDialog>
 </template>

@@ -23,5 +23,5 @@ const summary = computed(() => {
 <template>
   <NoticeBox tone="success">{{ summary }}</NoticeBox>
   <DifferencesTable :differences="result.differences" />
-  <SkippedNotice :skipped="result.skipped" />
+  <SkippedNotice v-if="job" :skipped="result.skipped" />
 </template>

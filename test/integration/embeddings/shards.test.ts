@@ -310,6 +310,8 @@ describe('a job on many tenants', () => {
   });
 
   test('embeds the others, and ends with status 3', async () => {
+    const { subjects } = await heddle.service.call('embeddings/choices', { plan: 'bronze' });
+    expect(subjects.map(({ name }) => name)).toContain('Post');
     expect(await heddle.cli(['embeddings', 'run', 'bronze-Post'])).toMatchObject({
       status: 3,
       json: { unchanged: posts.length, skipped: [{ name: down, reason: 'offline' }] },

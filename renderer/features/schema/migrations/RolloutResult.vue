@@ -26,5 +26,5 @@ const rows = computed(() =>
   <DataTable label="Outcome for each database" :rows :columns="COLUMNS" :max-height="220">
     <template #cell-state="{ row }"><MigrationState :of="row" /></template>
   </DataTable>
-  <SkippedNotice :skipped="result.skipped" />
+  <SkippedNotice v-if="job" :skipped="result.skipped" />
 </template>
