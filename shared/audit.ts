@@ -6,6 +6,7 @@ export const AUDIT_OUTCOMES = [
   'cancelled',
   'interrupted',
   'rolled-back',
+  'abandoned',
 ] as const;
 export type AuditOutcome = (typeof AUDIT_OUTCOMES)[number];
 

@@ -5,11 +5,12 @@ import type { JobEvent, Progress } from './jobs';
 const fileFilters = z.array(z.object({ name: z.string(), extensions: z.array(z.string()) })).optional();
 const saveOptions = z.object({ name: z.string().min(1), title: z.string().optional(), filters: fileFilters });
 const requestId = z.string().min(1).max(100);
+const terms = z.object({ expect: z.string(), waitSeconds: z.number(), reason: z.string() }).partial().optional();
 
 /** One use of the `Service`, as data. The service checks `input` against its own contract. */
 export const serviceRequest = z.discriminatedUnion('method', [
-  z.object({ method: z.enum(['call', 'previewJob', 'runJob']), name: z.string(), input: z.unknown() }),
-  z.object({ method: z.enum(['resumeJob', 'rollBackJob']), job: z.string().min(1) }),
+  z.object({ method: z.enum(['call', 'previewJob', 'runJob']), name: z.string(), input: z.unknown(), terms }),
+  z.object({ method: z.enum(['resumeJob', 'rollBackJob']), job: z.string().min(1), terms }),
 ]);
 export type ServiceRequest = z.infer<typeof serviceRequest>;
 

@@ -1,8 +1,8 @@
 import type { ErrorInfo } from './errors';
 
 /** `interrupted` is a job whose process ended without recording an outcome. */
-export type JobState = 'running' | 'done' | 'failed' | 'cancelled' | 'interrupted' | 'rolled-back';
-export type JobAction = 'cancel' | 'resume' | 'roll-back';
+export type JobState = 'running' | 'done' | 'failed' | 'cancelled' | 'interrupted' | 'rolled-back' | 'abandoned';
+export type JobAction = 'cancel' | 'resume' | 'roll-back' | 'abandon';
 export type StepState = 'pending' | 'running' | 'done' | 'failed' | 'undone';
 
 /** A statement as a preview shows it. Secret parameters are masked. */
@@ -25,10 +25,23 @@ export interface Confirmation {
   name: string;
 }
 
+/** What a job takes for granted. A resume that finds it changed does nothing. */
+export interface Assumption {
+  /** Which Neo4j a server's name leads to, which database has a name, or what that is in the catalog. */
+  kind: 'server' | 'database' | 'placement';
+  /** Such as `database acme on local`. */
+  about: string;
+  /** Null where there is none. */
+  value: string | null;
+}
+
 export interface JobPreview<Details = unknown> {
+  /** A hash of the request, the steps and the assumptions. A run that expects it does exactly this, or nothing. */
+  previewId: string;
   kind: string;
   title: string;
   steps: StepPreview[];
+  assumptions: Assumption[];
   notices: string[];
   confirmation?: Confirmation;
   details: Details;
@@ -90,4 +103,8 @@ export interface JobOutcome<Result = unknown> {
   result?: Result;
   error?: ErrorInfo;
   actions: JobAction[];
+}
+
+export function abandonWarning({ title }: Pick<JobSummary, 'title'>): string {
+  return `"${title}" will stay half done, and can then be neither resumed nor rolled back.`;
 }

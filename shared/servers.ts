@@ -46,8 +46,9 @@ export interface DatabaseStatus {
   isDefault: boolean;
   aliases: string[];
   constituents: string[];
-  /** Changes when a database is dropped and made again under its name. */
+  /** Changes when a database is dropped and made again under its name. A composite or a stopped one shows none. */
   id?: string;
+  createdAt?: string;
 }
 
 export interface LocalServerStatus {

@@ -6,7 +6,17 @@ export interface CallOptions {
   onProgress?(progress: Progress): void;
 }
 
-export interface RunOptions {
+/** How a job is asked for. Plain data, so that it passes between processes. */
+export interface RunTerms {
+  /** Run only if the preview still has this id. */
+  expect?: string;
+  /** How long to wait for a target that another job holds. */
+  waitSeconds?: number;
+  /** For the audit trail. */
+  reason?: string;
+}
+
+export interface RunOptions extends RunTerms {
   /** Cancels the job. */
   signal?: AbortSignal;
   onEvent?(event: JobEvent): void;

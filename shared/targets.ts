@@ -24,3 +24,17 @@ export interface TargetSummary {
   /** The shards' names, for a shard set or a sharded tenant. */
   shards: string[];
 }
+
+/** What a tenant or a shard set resolves to. */
+export interface Placement {
+  name: string;
+  /** Grows with each change of a set's route. Absent for one database. */
+  revision?: number;
+  databases: (DatabaseRef & {
+    /** Whether it is the one that Heddle made or adopted. */
+    standing: 'own' | 'missing' | 'foreign';
+    serverId?: string;
+    id?: string;
+    createdAt?: string;
+  })[];
+}

@@ -1,4 +1,5 @@
 import type { ErrorInfo } from './errors';
+import type { Leftover } from './leftovers';
 import type { Plan, Script } from './plan';
 import type { TargetDatabase } from './targets';
 
@@ -40,10 +41,6 @@ export interface Tenant {
   adopted?: boolean;
   /** The users that its suspension locked out, and that resuming lets in again. */
   suspendedUsers?: string[];
-  /** The jobs for which its roles are denied writes at present. */
-  writesStoppedBy?: string[];
-  /** Denials that an operator had set before those jobs, and that outlive them. */
-  standingDenials?: string[];
 }
 
 /** What a tenant is called on its server. */
@@ -68,6 +65,8 @@ export interface TenantSummary extends Pick<Tenant, 'name' | 'plan' | 'state' | 
   /** 0 for a tenant with one database. */
   shards: number;
   health: TenantHealth;
+  /** The jobs whose fence stops its writes at present. */
+  writesStoppedBy?: string[];
   /** Only when asked for, and when all of its databases answer. */
   size?: GraphSize;
 }
@@ -87,11 +86,12 @@ export type TenantAction =
   | 'move'
   | 'drop';
 
-export interface TenantDetail extends Tenant {
+export interface TenantDetail extends Tenant, Pick<TenantSummary, 'writesStoppedBy'> {
   uri: string;
   health: TenantHealth;
   size?: GraphSize;
   databases: (TargetDatabase & { health: TenantHealth; size?: GraphSize; error?: ErrorInfo })[];
+  leftovers: Leftover[];
   /** What its state and its server allow. */
   actions: TenantAction[];
 }

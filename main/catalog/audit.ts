@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import type { AuditEvent } from '@shared/audit';
 import { errorInfo } from '@shared/errors';
 import { tenantKey } from '@shared/tenant-names';
-import { operatorName } from '@main/platform/processes';
 import type { RecordStore } from './catalog';
 import { defineCollection } from './records';
 
@@ -28,7 +27,9 @@ type Change = Pick<AuditEvent, 'action' | 'what' | 'targets' | 'details'>;
 export async function recordEvent(store: RecordStore, event: Omit<AuditEvent, 'name' | 'at' | 'who'>): Promise<void> {
   const at = new Date().toISOString();
   const name = `${at}-${randomBytes(4).toString('hex')}`;
-  await store.records(auditRecords).put({ name, at, who: operatorName(), ...event });
+  await store
+    .records(auditRecords)
+    .put({ name, at, ...store.author, ...event, reason: event.reason ?? store.author.reason });
 }
 
 /** Records a change that is not a job, such as an edit of the catalog, with its outcome. */

@@ -3,7 +3,7 @@ import { CATALOG_LABEL } from '@shared/bookkeeping';
 import { requireKnownVersion } from '@shared/formats';
 import type { DatabaseRef } from '@shared/targets';
 import type { Connection } from '@main/neo4j/connection';
-import type { Database } from '@main/neo4j/database';
+import type { Database, Transaction } from '@main/neo4j/database';
 import { hasStatus } from '@main/neo4j/errors';
 import type { HomePaths } from '@main/platform/home';
 import { accessTo, accessWithin, defineCollection, Records, type Collection, type Named } from './records';
@@ -12,10 +12,13 @@ import type { Servers } from './servers';
 import { changeSettings, readSettings } from './settings';
 
 export const CATALOG_VERSION = 2;
+const TRANSACTION_TIMEOUT_MS = 20_000;
 export const CATALOG_HEADER_ID = 'Catalog/header';
 
 /** The catalog, or one transaction on it. */
 export interface RecordStore {
+  /** Whom the audit trail names for a change. */
+  readonly author: { who: string; reason?: string };
   records<T extends Named, Key extends string>(collection: Collection<T, Key>): Records<T, Key>;
 }
 
@@ -31,22 +34,25 @@ export class Catalog implements RecordStore {
   constructor(
     private readonly home: HomePaths,
     private readonly servers: Servers,
+    readonly author: RecordStore['author'],
   ) {}
 
+  /** The same catalog, reached through other connections. */
+  through(servers: Servers): Catalog {
+    return Object.assign(Object.create(this) as Catalog, { servers, open: () => this.open() });
+  }
+
   records<T extends Named, Key extends string>(collection: Collection<T, Key>): Records<T, Key> {
-    return new Records(
-      accessTo(() => this.database()),
-      collection,
-    );
+    return new Records({ ...accessTo(() => this.database()), writing: (work) => this.writing(work) }, collection);
   }
 
   /** Changes several records at once. These transactions take turns, among all operators; `work` may run again. */
   async transaction<T>(work: (store: RecordStore) => Promise<T>): Promise<T> {
-    return (await this.database()).transaction(async (transaction) => {
+    return this.writing(async (transaction) => {
       await transaction.run(`MATCH (header:${CATALOG_LABEL} {id: $id}) SET header.changedAt = timestamp()`, {
         id: CATALOG_HEADER_ID,
       });
-      return work({ records: (collection) => new Records(accessWithin(transaction), collection) });
+      return work({ author: this.author, records: (collection) => new Records(accessWithin(transaction), collection) });
     });
   }
 
@@ -62,6 +68,18 @@ export class Catalog implements RecordStore {
   async now(): Promise<Date> {
     const { clockOffset } = await this.open();
     return new Date(Date.now() + clockOffset);
+  }
+
+  /** The server ends a transaction whose process froze, or its locks would stop every operator. Those that waited try again. */
+  private async writing<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await (await this.database()).transaction(work, TRANSACTION_TIMEOUT_MS);
+      } catch (error) {
+        if (attempt === 3 || !hasStatus(error, 'TransactionTimedOutClientConfiguration', 'LockClientStopped'))
+          throw error;
+      }
+    }
   }
 
   private async open(): Promise<Opened> {
@@ -126,7 +144,7 @@ async function initialise(database: Database): Promise<void> {
 
 /** The version comes last, so the next process repeats an upgrade that was cut short. */
 async function upgrade(database: Database): Promise<void> {
-  const store: RecordStore = {
+  const store: Pick<RecordStore, 'records'> = {
     records: (collection) =>
       new Records(
         accessTo(() => database),

@@ -1,3 +1,4 @@
+import { unique } from '@shared/collections';
 import type { SavedServer } from '@shared/servers';
 import type { ShardSet } from '@shared/shard-set';
 import { databaseKey } from '@shared/targets';
@@ -5,11 +6,15 @@ import type { Tenant } from '@shared/tenant';
 import { tenantKey } from '@shared/tenant-names';
 import { defineCollection } from './records';
 
-export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'server' | 'plan' | 'expiresAt'>(
+export const tenantRecords = defineCollection<
+  Tenant,
+  'name' | 'database' | 'databaseName' | 'server' | 'plan' | 'expiresAt'
+>(
   'Tenant',
   {
     name: ({ name }) => tenantKey(name),
     database: databaseKey,
+    databaseName: ({ database }) => database,
     server: ({ server }) => server,
     plan: ({ plan }) => plan,
     expiresAt: ({ subscription }) => subscription.expiresAt,
@@ -18,10 +23,11 @@ export const tenantRecords = defineCollection<Tenant, 'name' | 'database' | 'ser
 );
 
 /** A set that belongs to no tenant is filed under the tenant ''. */
-export const shardSetRecords = defineCollection<ShardSet, 'database' | 'server' | 'tenant'>(
+export const shardSetRecords = defineCollection<ShardSet, 'database' | 'databaseName' | 'server' | 'tenant'>(
   'ShardSet',
   {
     database: ({ server, name, shards }) => [{ server, database: name }, ...shards].map(databaseKey),
+    databaseName: ({ name, shards }) => unique([name, ...shards.map(({ database }) => database)]),
     server: ({ server, shards }) => [...new Set([server, ...shards.map((shard) => shard.server)])],
     tenant: ({ tenant }) => tenant ?? '',
   },

@@ -1,5 +1,7 @@
+import type { Guard } from '@main/neo4j/guard';
 import { homePaths, type HomePaths } from '@main/platform/home';
 import { openLog, type Log } from '@main/platform/log';
+import { operatorName } from '@main/platform/processes';
 import { Catalog } from './catalog';
 import { serverRecords } from './collections';
 import { Secrets, type AskPassword } from './secrets';
@@ -12,6 +14,9 @@ export interface ContextOptions {
   askPassword?: AskPassword;
   /** Secrets that another process of this app holds for the session. */
   passwords?: Record<string, string>;
+  /** On whose behalf this process acts, and why, for the audit trail. */
+  actor?: string;
+  reason?: string;
 }
 
 /** What every feature stands on. */
@@ -24,7 +29,7 @@ export class Context {
   readonly notice: (message: string) => void;
   private readonly closers: (() => Promise<unknown>)[] = [];
 
-  constructor({ home, onNotice, askPassword, passwords }: ContextOptions) {
+  constructor({ home, onNotice, askPassword, passwords, actor, reason }: ContextOptions) {
     this.home = homePaths(home);
     this.log = openLog(this.home.logs);
     this.notice = (message) => onNotice?.(message);
@@ -35,7 +40,14 @@ export class Context {
       (name) => this.catalog.records(serverRecords).find(name),
       onNotice,
     );
-    this.catalog = new Catalog(this.home, this.servers);
+    const who = actor ? `${actor} via ${operatorName()}` : operatorName();
+    this.catalog = new Catalog(this.home, this.servers, { who, reason });
+  }
+
+  /** The same context, with every connection under `guard`, the catalog's too. */
+  guardedBy(guard: Guard): Context {
+    const servers = this.servers.guardedBy(guard);
+    return Object.assign(Object.create(this) as Context, { servers, catalog: this.catalog.through(servers) });
   }
 
   /** Registers something that outlives a call, such as a worker or a listening port. The last one closes first. */

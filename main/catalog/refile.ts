@@ -15,7 +15,7 @@ export function collectionOf(kind: string): Collection<Named> {
 }
 
 /** Files every record anew, a page at a time and under its lock: safe to repeat, and while others write. */
-export async function refileRecords(store: RecordStore): Promise<void> {
+export async function refileRecords(store: Pick<RecordStore, 'records'>): Promise<void> {
   for (const collection of FILED) {
     const records = store.records(collection);
     for await (const page of records.pages()) {

@@ -1,9 +1,10 @@
-import { inputError } from '@shared/errors';
+import { HeddleError, inputError } from '@shared/errors';
 import type { Login, SavedServer } from '@shared/servers';
 import { LOCAL_SERVER, type DatabaseRef } from '@shared/targets';
 import { Connection } from '@main/neo4j/connection';
 import type { Database } from '@main/neo4j/database';
 import { checkConnection, isRouted } from '@main/neo4j/diagnosis';
+import type { Guard } from '@main/neo4j/guard';
 import { LocalServer } from '@main/neo4j/local-server';
 import type { HomePaths } from '@main/platform/home';
 import { isAlive } from '@main/platform/processes';
@@ -28,6 +29,7 @@ export class Servers {
   readonly local: LocalServer;
   private readonly opened = new Map<string, Promise<Opened>>();
   private readonly connections: Connection[] = [];
+  private readonly pins = new Set<object>();
 
   constructor(
     private readonly home: HomePaths,
@@ -94,6 +96,11 @@ export class Servers {
     if (known) {
       const { connection, isCurrent } = await known;
       if (await isCurrent()) return connection;
+      if (name === LOCAL_SERVER && this.pins.size > 0 && (await this.local.wasStopped())) {
+        throw new HeddleError('local-server-stopped', 'The local server was stopped while this job ran.', {
+          remedy: 'Resuming the job starts it again.',
+        });
+      }
       if (this.opened.get(name) !== known) return this.connect(name);
     }
     const opening = name === LOCAL_SERVER ? this.openLocal() : this.openSaved(name);
@@ -110,6 +117,18 @@ export class Servers {
 
   async database({ server, database }: DatabaseRef): Promise<Database> {
     return (await this.connect(server)).database(database);
+  }
+
+  /** Until the returned function is called, a local server that someone stops is not started again. */
+  pinLocal(): () => void {
+    const pin = {};
+    this.pins.add(pin);
+    return () => this.pins.delete(pin);
+  }
+
+  guardedBy(guard: Guard): Servers {
+    const connect = async (name: string): Promise<Connection> => (await this.connect(name)).guardedBy(guard);
+    return Object.assign(Object.create(this) as Servers, { connect });
   }
 
   /** Makes the next use log in afresh, as after a new password. */

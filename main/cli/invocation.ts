@@ -18,6 +18,10 @@ export interface GlobalOptions {
   dryRun?: boolean;
   yes?: boolean;
   statements?: boolean;
+  expect?: string;
+  wait?: number;
+  actor?: string;
+  reason?: string;
   /** Only commands that hand out logins have it. */
   saveLogin?: string;
 }
@@ -60,6 +64,8 @@ export class Invocation {
       return createService({
         home: defaultHome(),
         askPassword: askSecret,
+        actor: this.options.actor,
+        reason: this.options.reason,
         onNotice: (text) => this.display.line(text),
       });
     });
@@ -77,6 +83,7 @@ export class Invocation {
     input: CallInput<Name>,
     presentation: Presentation<CallOutput<Name>>,
   ): Promise<void> {
+    this.refuseExpect();
     if (this.options.dryRun)
       this.print({ title: what, steps: [] }, { text: () => `${what} (preview; nothing was changed)` });
     else this.print(await this.call(name, input), presentation);
@@ -94,12 +101,22 @@ export class Invocation {
       const rows = this.options.statements ? undefined : process.stdout.rows || undefined;
       return this.print(preview, { text: () => previewText(preview, presentation.details?.(preview.details), rows) });
     }
+    let { expect } = this.options;
     if (presentation.confirms && !this.options.yes) {
-      const { confirmation } = await service.previewJob(kind, input, this.callOptions());
-      if (confirmation) await this.confirm(confirmation);
+      const preview = await service.previewJob(kind, input, this.callOptions());
+      // The run is refused where another preview is expected, so there is nothing to confirm then.
+      if (preview.confirmation && (expect ?? preview.previewId) === preview.previewId)
+        await this.confirm(preview.confirmation);
+      expect ??= preview.previewId;
     }
-    const outcome = await service.runJob(kind, input, this.runOptions());
+    const outcome = await service.runJob(kind, input, { ...this.runOptions(), expect });
     await this.printOutcome(outcome, presentation);
+  }
+
+  /** A script that relies on the check must not go on without it. */
+  refuseExpect(): void {
+    if (this.options.expect === undefined) return;
+    throw inputError('usage', 'This command starts no job, so it has no preview to expect.', 'Leave out --expect.');
   }
 
   runOptions(): RunOptions {
@@ -108,7 +125,7 @@ export class Invocation {
       if (saveLogin && event.type === 'started') rememberLoginFile(event.job, saveLogin);
       this.display.event(event);
     };
-    return { signal: this.signal, onEvent };
+    return { signal: this.signal, onEvent, waitSeconds: this.options.wait };
   }
 
   async printOutcome<Result>(
@@ -116,7 +133,7 @@ export class Invocation {
     presentation: Presentation<Result>,
   ): Promise<void> {
     if (state === 'done') return this.printDone(job, { job, ...result } as Result, presentation);
-    const stopped = state === 'rolled-back' ? 'was rolled back' : 'was cancelled';
+    const stopped = `was ${state.replace('-', ' ')}`;
     const cause = error ?? { code: 'cancelled', message: `Job ${job} ${stopped}.` };
     const next = actions.map((action) => `"heddle job ${action} ${job}"`).join(' or ');
     const remedy = [cause.remedy, next && `To go on: ${next}.`].filter(Boolean).join(' ');

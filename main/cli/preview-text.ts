@@ -17,6 +17,7 @@ export function previewText(preview: JobPreview, details?: string, screenRows = 
     details,
     ...[...notices, confirmation?.loses].map((warning) => warning && `Note: ${warning}`),
     steps.map(heading).join('\n'),
+    `To run exactly this, or nothing, add --expect ${preview.previewId}`,
   );
   const total = steps.reduce((sum, { statements }) => sum + statements.length, 0);
   if (total === 0) return summary;

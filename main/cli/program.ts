@@ -1,17 +1,19 @@
 import { Command } from 'commander';
 import { description, version } from '../../package.json';
-import { addDemoCommands } from './commands/fleet/demo';
-import { addServerCommands } from './commands/fleet/servers';
-import { addTenantCommands } from './commands/fleet/tenants';
-import { addShardCommands } from './commands/fleet/shards';
+import { wholeNumber } from './action';
+import { addApiCommands } from './commands/data/apis';
 import { addCsvCommands } from './commands/data/csv';
+import { addEmbeddingCommands } from './commands/data/embeddings';
 import { addImportCommands } from './commands/data/imports';
-import { addJobCommands } from './commands/fleet/jobs';
 import { addQueryCommands } from './commands/data/query';
 import { addSchemaCommands } from './commands/data/schema';
-import { addEmbeddingCommands } from './commands/data/embeddings';
-import { addApiCommands } from './commands/data/apis';
 import { addCatalogCommands } from './commands/fleet/catalog';
+import { addDemoCommands } from './commands/fleet/demo';
+import { addJobCommands } from './commands/fleet/jobs';
+import { addOwnershipCommands } from './commands/fleet/ownership';
+import { addServerCommands } from './commands/fleet/servers';
+import { addShardCommands } from './commands/fleet/shards';
+import { addTenantCommands } from './commands/fleet/tenants';
 
 const commandGroups = [
   addDemoCommands,
@@ -21,6 +23,7 @@ const commandGroups = [
   addCsvCommands,
   addImportCommands,
   addJobCommands,
+  addOwnershipCommands,
   addQueryCommands,
   addSchemaCommands,
   addEmbeddingCommands,
@@ -38,6 +41,10 @@ export function createProgram(): Command {
     )
     .option('--dry-run', 'show the preview and change nothing')
     .option('--statements', "show a preview's Cypher even if it is longer than the terminal")
+    .option('--expect <preview-id>', 'run a job only if its preview is still this one')
+    .option('--wait <seconds>', 'wait this long for a target that another job holds', wholeNumber)
+    .option('--actor <name>', 'who asked for this, for the audit trail')
+    .option('--reason <text>', 'why, for the audit trail')
     .option('--yes', 'ask for no confirmation')
     .option('--json', 'print one JSON document on standard output')
     .configureHelp({ showGlobalOptions: true })

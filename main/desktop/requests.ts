@@ -23,6 +23,7 @@ export function perform(
   { signal, onUpdate }: RequestOptions,
 ): Promise<unknown> {
   const options: CallOptions & RunOptions = {
+    ...request.terms,
     signal,
     onProgress: (progress) => onUpdate({ progress }),
     onEvent: (event) => onUpdate({ event }),

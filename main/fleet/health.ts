@@ -1,4 +1,4 @@
-import { errorInfo } from '@shared/errors';
+import { errorInfo, inputError } from '@shared/errors';
 import type { DatabaseStatus, ServerHealth } from '@shared/servers';
 import type { DatabaseRef } from '@shared/targets';
 import { TENANT_HEALTHS, type TenantHealth } from '@shared/tenant';
@@ -47,4 +47,12 @@ export async function serverHealth(context: Context, name: string): Promise<Serv
   } catch (error) {
     return { name, databases: [], error: errorInfo(error) };
   }
+}
+
+export async function requireReadable(context: Context, databases: DatabaseRef[]): Promise<void> {
+  const healthOf = await readHealth(context, databases);
+  const down = databases.find((place) => !['online', 'read-only'].includes(healthOf(place)));
+  if (!down) return;
+  const message = `Database ${down.database} on server ${down.server} is ${healthOf(down)}, so it cannot be read.`;
+  throw inputError('database-unavailable', message, 'Start it first.');
 }

@@ -40,8 +40,13 @@ export async function getPlan(context: Context, name: string): Promise<Plan> {
 }
 
 export async function listPlans(context: Context): Promise<(Plan & { tenants: number })[]> {
-  const [plans, tenants] = await Promise.all([loadPlans(context), context.catalog.records(tenantRecords).list()]);
-  return plans.map((plan) => ({ ...plan, tenants: tenants.filter((tenant) => tenant.plan === plan.name).length }));
+  const tenants = context.catalog.records(tenantRecords);
+  return Promise.all(
+    (await loadPlans(context)).map(async (plan) => ({
+      ...plan,
+      tenants: await tenants.count({ by: ['plan', plan.name] }),
+    })),
+  );
 }
 
 export async function showPlan(context: Context, name: string): Promise<{ version: number } & Plan> {
@@ -81,7 +86,7 @@ export async function removePlan(context: Context, wanted: string): Promise<{ na
   const { name } = await getPlan(context, wanted);
   await audited(context.catalog, { action: 'plan-remove', what: `Remove plan ${name}` }, () =>
     context.catalog.transaction(async (store) => {
-      const subscriber = (await store.records(tenantRecords).list()).find(({ plan }) => plan === name);
+      const [subscriber] = await store.records(tenantRecords).page(1, { by: ['plan', name] });
       if (subscriber) {
         const remedy = 'Change the plan of its tenants first.';
         throw inputError('plan-in-use', `Tenant ${subscriber.name} is on plan ${name}.`, remedy);

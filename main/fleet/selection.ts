@@ -4,7 +4,8 @@ import type { NamedDatabase, UnreadDatabase } from '@shared/schema/drift';
 import { selectionText, type LeaveOut, type Selection, type Skipped } from '@shared/selection';
 import { databaseKey, type TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
-import { targetLocks, type PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
+import { targetLocks } from '@main/jobs/lock-names';
 import { findHolders } from '@main/jobs/locks';
 import type { Database } from '@main/neo4j/database';
 import { mapConcurrently } from '@main/platform/concurrently';
@@ -71,7 +72,7 @@ export async function selectWhole(
   context: Context,
   known: Target[],
   leaveOut: LeaveOut,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<Selected> {
   const { targets: free, skipped } = await withoutBusy(context, await narrow(context, known, leaveOut), leaveOut);
   const { unread } = await survey(context, databasesOf(free), (database) => database.read('RETURN 1'), options);
@@ -153,7 +154,7 @@ export async function survey<Place extends NamedDatabase, Found>(
   context: Context,
   places: Place[],
   read: (database: Database, place: Place) => Promise<Found>,
-  options?: PrepareOptions,
+  options?: WorkOptions,
 ): Promise<Survey<Place, Found>> {
   let done = 0;
   const outcomes = await mapConcurrently(places, READS_AT_ONCE, async (place) => {

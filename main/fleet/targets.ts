@@ -9,6 +9,7 @@ import {
   type TargetSummary,
 } from '@shared/targets';
 import type { Tenant } from '@shared/tenant';
+import { tenantKey } from '@shared/tenant-names';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 
@@ -26,19 +27,24 @@ export interface Target {
   entry: DatabaseRef;
 }
 
+export type TenantTarget = Target & { tenant: Tenant };
+
+/** All that a job's spec keeps of a tenant. `tenantTarget` gives the rest. */
+export type TenantRecords = Pick<TenantTarget, 'tenant' | 'shardSet'>;
+
 /** Whether a target is a whole shard set, a sharded tenant's included. */
 export function isSharded(target: Target): target is Target & { shardSet: ShardSet } {
   return target.shardSet !== undefined && target.kind !== 'shard';
 }
 
-export function shardSetTarget(shardSet: ShardSet, tenant?: Tenant): Target {
+export function shardSetTarget(shardSet: ShardSet): Target {
   const databases = shardSet.shards.map(({ name, server, database }) => ({ server, database, shard: name }));
   const entry = { server: shardSet.server, database: shardSet.name };
-  return { name: shardSet.name, kind: 'shard-set', tenant, shardSet, databases, entry };
+  return { name: shardSet.name, kind: 'shard-set', shardSet, databases, entry };
 }
 
-export function tenantTarget(tenant: Tenant, shardSet?: ShardSet): Target {
-  if (shardSet) return { ...shardSetTarget(shardSet, tenant), name: tenant.name, kind: 'tenant' };
+export function tenantTarget({ tenant, shardSet }: TenantRecords): TenantTarget {
+  if (shardSet) return { ...shardSetTarget(shardSet), tenant, name: tenant.name, kind: 'tenant' };
   const entry = { server: tenant.server, database: tenant.database };
   return { name: tenant.name, kind: 'tenant', tenant, databases: [entry], entry };
 }
@@ -48,18 +54,62 @@ function shardTarget(set: Target, shard: TargetDatabase): Target {
   return { ...set, name: `${set.shardSet?.name}.${shard.shard}`, kind: 'shard', databases: [shard], entry };
 }
 
-/** Every tenant, then every shard set that belongs to no tenant. */
-export async function catalogTargets({ catalog }: Context): Promise<Target[]> {
-  const [tenants, sets] = await Promise.all([
-    catalog.records(tenantRecords).list(),
-    catalog.records(shardSetRecords).list(),
+type Reader = Pick<Context, 'catalog'>;
+
+export async function tenantTargets({ catalog }: Reader, tenants: Tenant[]): Promise<TenantTarget[]> {
+  const sets = await catalog.records(shardSetRecords).findAll(tenants.flatMap(({ shardSet }) => shardSet ?? []));
+  const byName = new Map(sets.map((set) => [set.name, set]));
+  return tenants.map((tenant) => tenantTarget({ tenant, shardSet: byName.get(tenant.shardSet ?? '') }));
+}
+
+/** The tenants first, with those that own one of `sets`, then the other sets. */
+async function targetsOf(context: Reader, tenants: Tenant[], sets: ShardSet[]): Promise<Target[]> {
+  const known = new Set(tenants.map(({ name }) => name));
+  const owners = sets.flatMap(({ tenant }) => (tenant === undefined || known.has(tenant) ? [] : tenant));
+  const targets = await tenantTargets(context, [
+    ...tenants,
+    ...(await context.catalog.records(tenantRecords).findAll(owners)),
   ]);
-  const setsByName = new Map(sets.map((set) => [set.name, set]));
-  const owned = new Set(tenants.map((tenant) => tenant.shardSet));
-  return [
-    ...tenants.map((tenant) => tenantTarget(tenant, setsByName.get(tenant.shardSet ?? ''))),
-    ...sets.filter((set) => !owned.has(set.name)).map((set) => shardSetTarget(set)),
-  ];
+  const owned = new Set(targets.map(({ shardSet }) => shardSet?.name));
+  return [...targets, ...sets.filter(({ name }) => !owned.has(name)).map(shardSetTarget)];
+}
+
+/** For work on the whole fleet only. */
+export async function catalogTargets(context: Reader): Promise<Target[]> {
+  const { catalog } = context;
+  return targetsOf(
+    context,
+    ...(await Promise.all([catalog.records(tenantRecords).list(), catalog.records(shardSetRecords).list()])),
+  );
+}
+
+/** The tenants and shard sets of these names, in any case. */
+export async function targetsNamed(context: Reader, names: string[]): Promise<Target[]> {
+  const [{ catalog }, keys] = [context, names.map(tenantKey)];
+  const found = [
+    catalog.records(tenantRecords).findBy('name', keys),
+    catalog.records(shardSetRecords).findAll(keys),
+  ] as const;
+  return targetsOf(context, ...(await Promise.all(found)));
+}
+
+/** Those that have a database of one of these names, on any server. */
+export async function targetsAt(context: Reader, databases: string[]): Promise<Target[]> {
+  const { catalog } = context;
+  const found = [
+    catalog.records(tenantRecords).findBy('databaseName', databases),
+    catalog.records(shardSetRecords).findBy('databaseName', databases),
+  ] as const;
+  return targetsOf(context, ...(await Promise.all(found)));
+}
+
+/** The catalog, a tenant or a shard set, in words for a message. */
+export async function ownerOf(context: Reader, place: DatabaseRef, except?: string): Promise<string | undefined> {
+  if (isSameDatabase(place, await context.catalog.location())) return 'the catalog';
+  const owner = (await targetsAt(context, [place.database])).find(
+    ({ name, entry, databases }) => name !== except && [entry, ...databases].some((own) => isSameDatabase(own, place)),
+  );
+  return owner && `${owner.tenant ? 'tenant' : 'shard set'} ${owner.name}`;
 }
 
 /**
@@ -67,11 +117,9 @@ export async function catalogTargets({ catalog }: Context): Promise<Target[]> {
  * for a plain database, and is refused for a target that is elsewhere.
  */
 export async function resolveTarget(context: Context, name: string, server?: string): Promise<Target> {
-  const tenant = await context.catalog.records(tenantRecords).find(name);
-  if (tenant && !tenant.shardSet) return requireOnServer(tenantTarget(tenant), server);
-  const targets = await catalogTargets(context);
+  const targets = await targetsNamed(context, [name, name.replace(/\.[^.]*$/, '')]);
   const named = findNamed(targets, name) ?? findShard(targets, name);
-  return requireOnServer(named ?? (await findDatabase(context, targets, name, server)), server);
+  return requireOnServer(named ?? (await findDatabase(context, name, server)), server);
 }
 
 export function requireOnServer(target: Target, server: string | undefined): Target {
@@ -110,12 +158,13 @@ function plainName(targets: Target[], entry: DatabaseRef): string {
 /** The database of a tenant that takes a whole server is called what every server's first is. */
 const hasOwnName = ({ tenant }: Target): boolean => !tenant?.wholeServer;
 
-async function findDatabase(context: Context, targets: Target[], name: string, given?: string): Promise<Target> {
+async function findDatabase(context: Context, name: string, given?: string): Promise<Target> {
   const [, stated, bare = name] = /^([^/]+)\/([^/]+)$/.exec(name) ?? [];
   const server = stated ?? given ?? LOCAL_SERVER;
   const status = await (await context.servers.connect(server)).findDatabase(bare.toLowerCase());
   const entry = { server, database: status?.name ?? bare.toLowerCase() };
   // A tenant's database or a shard keeps its owner and its rules under whichever name it is reached.
+  const targets = await targetsAt(context, [entry.database]);
   const owners = ownersOf(targets, entry.database);
   const own = owners.find((owner) => owner.entry.server === server);
   if (own) return own;
@@ -125,7 +174,9 @@ async function findDatabase(context: Context, targets: Target[], name: string, g
     if (given || meanings.length === 1) return elsewhere[0];
     throw inputError('target-ambiguous', `Several servers have a database ${name}.`, `Say ${meanings.join(' or ')}.`);
   }
-  if (status) return { name: plainName(targets, entry), kind: 'database', databases: [entry], entry };
+  const namesakes = await targetsNamed(context, [entry.database]);
+  if (status)
+    return { name: plainName([...namesakes, ...targets], entry), kind: 'database', databases: [entry], entry };
   throw inputError(
     'target-not-found',
     `${name} is not a tenant, a shard set, a shard or a database on server ${server}.`,
@@ -149,6 +200,10 @@ function findShard(targets: Target[], name: string): Target | undefined {
 
 export function isSameDatabase(one: DatabaseRef, other: DatabaseRef): boolean {
   return one.server === other.server && one.database === other.database;
+}
+
+export function placeOf({ server, database }: DatabaseRef): DatabaseRef {
+  return { server, database };
 }
 
 export function summariseTarget({ name, kind, entry, shardSet }: Target): TargetSummary {

@@ -1,6 +1,6 @@
 import type { ImportDetails, RejectedRow, RepeatedKeys, SourceForecast } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { Judge, type Verdicts } from './rows/judge';
 import { describeEntity } from './rows/keys';
 import { Screen } from './rows/screen';
@@ -17,7 +17,7 @@ const amount = (count: number): string => count.toLocaleString('en-US');
 export async function forecast(
   context: Context,
   spec: ImportSpec,
-  { signal, progress }: PrepareOptions,
+  { signal, progress }: WorkOptions,
 ): Promise<ImportDetails> {
   const judge = new Judge(context, new Screen(spec, 'preview'), signal);
   const tally = new Tally(spec);

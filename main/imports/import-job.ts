@@ -4,12 +4,12 @@ import path from 'node:path';
 import { inputError } from '@shared/errors';
 import type { EngineName, ImportDetails, ImportResult } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
+import { coveredTarget, getDefinition } from '@main/fleet/carried/embeddings';
+import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
+import { targetLocks } from '@main/jobs/lock-names';
 import { shownLocation } from '@main/sources/files/download';
 import { requireUnchanged } from '@main/sources/files/fingerprint';
-import { coveredTarget, getDefinition } from '@main/fleet/carried/embeddings';
-import { targetLocks, type JobDefinition, type RunningJob, type Step } from '@main/jobs/definition';
 import { recallCounts } from './accounts';
-import { readDatabaseIds, requireSameDatabases } from './database-ids';
 import { apoc } from './engines/apoc';
 import { bolt } from './engines/bolt';
 import type { Engine, ImportInput } from './engines/engine';
@@ -18,32 +18,13 @@ import { offline } from './engines/offline';
 import { forecast } from './forecast';
 import { noticesOf } from './notices';
 import { prepareReading } from './reading';
+import { recordRejects } from './rejects';
 import { ShapeBook } from './rows/shape-book';
-import { requireCurrentRoute } from './set-record';
 import type { ImportSpec } from './spec';
 
 const ENGINES: Record<EngineName, Engine> = { bolt, 'load-csv': loadCsv, apoc, offline };
 
 const removeFolder = (folder: string): Promise<void> => fs.rm(folder, { recursive: true, force: true });
-
-/** The first of these steps that a resume runs checks that the files and the route are what the job began with. */
-function guarded(steps: Step[], spec: ImportSpec): Step[] {
-  let checked: Promise<void> | undefined;
-  const check = async (job: RunningJob): Promise<void> => {
-    const { context, generation } = job;
-    if (generation === 1) return;
-    await requireCurrentRoute(context, spec);
-    await requireSameDatabases(job, spec);
-    for (const source of spec.sources) await requireUnchanged(source);
-  };
-  return steps.map((step) => ({
-    ...step,
-    async run(job) {
-      await (checked ??= check(job));
-      await step.run!(job);
-    },
-  }));
-}
 
 function embedSteps({ embed, target, databases: [first] }: ImportSpec): Step[] {
   if (embed === undefined) return [];
@@ -73,7 +54,6 @@ async function prepareSpec(
     ...reading,
     engine,
     notices,
-    databaseIds: await readDatabaseIds(context, reading),
     maxRejects,
     embed,
     ...(await ENGINES[engine].prepare?.(context, reading, input)),
@@ -99,8 +79,10 @@ export const importJob: JobDefinition<ImportInput, ImportResult, ImportDetails, 
       particulars: sources.flatMap(({ files }) => files.map(({ location }) => shownLocation(location))).join(', '),
       locks: targetLocks(spec),
       notices: spec.notices,
+      basis: [spec.mapping, sources.map(({ files }) => files.map(({ fingerprint }) => fingerprint))],
+      recheck: () => Promise.all(sources.map(requireUnchanged)),
       changesServers: databases.map(({ server }) => server),
-      steps: [...guarded(ENGINES[engine].steps(spec), spec), ...embedSteps(spec)],
+      steps: [...ENGINES[engine].steps(spec), ...embedSteps(spec)],
       result: (job) => ({
         ...{ target, engine, ...recallCounts(job) },
         commands: job.recall('commands'),
@@ -108,6 +90,7 @@ export const importJob: JobDefinition<ImportInput, ImportResult, ImportDetails, 
       }),
       async cleanUp(job) {
         await removeFolder(spec.downloads);
+        await recordRejects(job, spec);
         await ENGINES[engine].cleanUp(job, spec);
       },
     };

@@ -1,15 +1,20 @@
-import { createReadStream } from 'node:fs';
+import type { Reading } from './spec';
+import { createReadStream, existsSync } from 'node:fs';
 import fs from 'node:fs/promises';
+import os from 'node:os';
 import path from 'node:path';
 import type { PreparedSource } from '@shared/csv/source';
 import type { RejectedRows } from '@shared/imports';
 import { BYTE_ORDER_MARK, unguardCell } from '@shared/spreadsheet';
 import type { Context } from '@main/catalog/context';
+import { leftoverOf, leftoverRecords } from '@main/fleet/placements/leftovers';
+import { isSameDatabase, targetsAt } from '@main/fleet/targets';
+import type { RunningJob } from '@main/jobs/definition';
+import { jobRecords } from '@main/jobs/records';
+import { explainFileError } from '@main/platform/files';
 import { RecordReader } from '@main/sources/csv/records';
 import { REJECTS_COLUMNS, rejectsHeader, rejectsLine, type RejectedRow } from '@main/sources/csv/rejects-format';
 import { readRows } from '@main/sources/csv/rows';
-import { jobRecords } from '@main/jobs/records';
-import { explainFileError } from '@main/platform/files';
 
 const SUFFIX = '.rejects.csv';
 
@@ -109,4 +114,20 @@ export async function readRejects(context: Context, job: string, limit: number):
       };
     }),
   );
+}
+
+/** They hold a customer's data, so they go on the record of the tenant or the set. */
+export async function recordRejects(
+  { context, folder, id }: RunningJob,
+  { sources, databases: [place] }: Reading,
+): Promise<void> {
+  const files = sources.map(({ name }) => rejectsPath(folder, name)).filter((file) => existsSync(file));
+  if (files.length === 0) return;
+  const owner = (await targetsAt(context, [place.database])).find(({ databases }) =>
+    databases.some((own) => isSameDatabase(own, place)),
+  );
+  const leftovers = owner
+    ? files.map((file) => leftoverOf(owner, { kind: 'rejects-file', job: id, file, host: os.hostname() }))
+    : [];
+  await context.catalog.records(leftoverRecords).putAll(leftovers);
 }

@@ -31,8 +31,6 @@ export interface Staging {
 
 export interface ImportSpec extends Reading {
   engine: EngineName;
-  /** By position. A database that is dropped and made anew has another. */
-  databaseIds: (string | null)[];
   notices: string[];
   maxRejects?: number;
   embed?: string;

@@ -2,7 +2,8 @@ import { CHECKPOINT_LABEL } from '@shared/bookkeeping';
 import { HeddleError } from '@shared/errors';
 import type { Database, Transaction } from '@main/neo4j/database';
 import type { RunningJob } from './definition';
-import { lockLostError } from './locks';
+import { lockLostError } from './lease';
+import type { JobRecord } from './records';
 
 // Writing first takes the node's lock, so the values that are read next cannot change before the commit.
 const LOCK_CHECKPOINT = `MATCH (checkpoint:${CHECKPOINT_LABEL} {job: $job, name: $name}) SET checkpoint.at = timestamp()`;
@@ -59,6 +60,14 @@ export class Checkpoint {
       { remedy: 'Resume the job to go on from there.' },
     );
   }
+}
+
+/** Refuses the present run of each of these jobs. A later one has a greater generation, and goes on. */
+export async function shutCheckpoints(database: Database, jobs: JobRecord[]): Promise<void> {
+  await database.write(
+    `UNWIND $jobs AS job MATCH (checkpoint:${CHECKPOINT_LABEL} {job: job.name}) SET checkpoint.generation = job.generation + 1`,
+    { jobs: jobs.map(({ name, generation }) => ({ name, generation: BigInt(generation) })) },
+  );
 }
 
 /** For a plan's `cleanUp`. */

@@ -1,5 +1,5 @@
 import type { JobInput, JobKind, JobResult } from '@shared/contract';
-import type { Confirmation, Progress } from '@shared/jobs';
+import type { Confirmation, JobPreview, Progress } from '@shared/jobs';
 import type { DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 
@@ -16,8 +16,9 @@ export interface RunningJob {
   readonly id: string;
   /** Grows with each resume. A checkpoint compares it, so that a writer that lost its lock stops. */
   readonly generation: number;
+  /** Its transactions carry the job's id, and it refuses all work once the lease is lost. */
   readonly context: Context;
-  /** Fires on a cancel, and when the job's lock is lost. */
+  /** Fires on a cancel, and when the job's lease is lost. */
   readonly signal: AbortSignal;
   /** This step was begun before, by a run that did not finish it. */
   readonly repeating: boolean;
@@ -41,18 +42,25 @@ export interface Step {
   id: string;
   title: string;
   statements: Statement[];
+  /** Its statements are worked out again when it runs, as a fence's are, so they are no part of the preview's id. */
+  adapts?: boolean;
   run?(job: RunningJob): Promise<unknown>;
   /** Removes only what this job made. It is also called for a step that was begun and not finished. */
   undo?(job: RunningJob): Promise<unknown>;
-  /** Runs again on every resume, as setting a password that nobody has seen must. */
-  repeatOnResume?: boolean;
+  /**
+   * Gives up what must not stand while nobody runs the job, such as a fence. It is called when a run stops before the
+   * point of no return, and after a crash by the next job that starts.
+   */
+  release?(job: RunningJob): Promise<unknown>;
+  /** Runs again on every resume, as setting a password that nobody has seen must, or on those that follow a release. */
+  repeatOnResume?: boolean | 'until-no-return';
   /** Once this step has begun, the job can only be finished: cancel and roll-back are refused. */
   pointOfNoReturn?: boolean;
 }
 
 export interface JobPlan<Result> {
   title: string;
-  /** No other job may hold one of these meanwhile. See `databaseLock` and `targetLocks`. */
+  /** No other job may hold one of these meanwhile. The engine assumes that what they name stays as it is. */
   locks: string[];
   steps: Step[];
   notices?: string[];
@@ -65,7 +73,12 @@ export interface JobPlan<Result> {
   readsOnly?: boolean;
   /** Until it is done or rolled back, no other job gets its locks, even after a failure or a crash. */
   keepsLocks?: boolean;
-  rollsBackOnCancel?: boolean;
+  /** It may run although a database that it locks is not Heddle's own, because it changes none. */
+  acceptsForeign?: boolean;
+  /** What decides the work besides the input and the statements, such as a file's fingerprint. Part of the preview's id. */
+  basis?: unknown;
+  /** Throws if a file that the job reads or writes is no longer as it was. It comes first in each resume. */
+  recheck?(job: RunningJob): Promise<unknown>;
   /** `result` is also asked for after a failure. */
   reportsOnFailure?: boolean;
   /** Fields named `password` reach the caller and are left out of the record. */
@@ -74,9 +87,14 @@ export interface JobPlan<Result> {
   cleanUp?(job: RunningJob): Promise<unknown>;
 }
 
-export interface PrepareOptions {
+export interface WorkOptions {
   signal: AbortSignal;
   progress(progress: Progress): void;
+}
+
+export interface PrepareOptions extends WorkOptions {
+  /** Checks and previews a job that one of this job's steps will run. */
+  previewJob<Kind extends JobKind>(kind: Kind, input: JobInput<Kind>): Promise<Omit<JobPreview, 'details'>>;
 }
 
 /** A kind of job. Its preview, run, resume and roll-back all come from `plan`. */
@@ -86,18 +104,10 @@ export interface JobDefinition<Input, Result, Details = undefined, Spec = unknow
   /** Must give the same step ids for the same spec, however far the job has come. */
   plan(context: Context, spec: Spec): JobPlan<Result> | Promise<JobPlan<Result>>;
   /** What only the preview works out, such as rows per shard. */
-  details?(context: Context, spec: Spec, options: PrepareOptions): Promise<Details>;
+  details?(context: Context, spec: Spec, options: WorkOptions): Promise<Details>;
 }
 
 export type AnyJobDefinition = JobDefinition<unknown, unknown, unknown>;
-
-export function databaseLock({ server, database }: DatabaseRef): string {
-  return `database ${database} on ${server}`;
-}
-
-export function targetLocks({ databases }: { databases: DatabaseRef[] }): string[] {
-  return databases.map(databaseLock);
-}
 
 export function systemStatement(
   server: string,

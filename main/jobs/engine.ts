@@ -1,30 +1,33 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inputError } from '@shared/errors';
+import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import { requireKnownVersion } from '@shared/formats';
-import type { JobOutcome, JobPreview, JobSummary } from '@shared/jobs';
+import type { Assumption, JobOutcome, JobPreview, JobSummary } from '@shared/jobs';
 import type { CallOptions, RunOptions } from '@shared/service';
-import { recordEvent } from '@main/catalog/audit';
 import type { Context } from '@main/catalog/context';
 import { readOnlyServerError } from '@main/neo4j/database';
-import { identifyProcess, operatorName } from '@main/platform/processes';
-import type { AnyJobDefinition, JobPlan, PrepareOptions } from './definition';
-import { JobRun, type ChildRequest } from './job-run';
-import { asRecorded, Journal } from './journal';
-import { busyError, markInterrupted, takeLocks } from './locks';
-import { previewStep } from './previews';
+import { identifyProcess } from '@main/platform/processes';
+import { changesBetween, outdatedError, previewIdOf, type Observation, type Observer } from './assumptions';
+import type { AnyJobDefinition, JobPlan, PrepareOptions, RunningJob } from './definition';
+import { evict } from './eviction';
+import { JobRun, type ChildRequest, type Goal, type JobRunParts } from './job-run';
+import { asRecorded, Journal, recordJobEvent } from './journal';
+import { Lease } from './lease';
+import { busyError, markInterrupted, takeLocks, whenFree } from './locks';
+import { findReadOnlyServer, previewStep } from './previews';
 import {
-  actionsOf,
-  activeRuns,
   cleanUpRecords,
+  holdRecords,
   isFinished,
   JOB_VERSION,
   jobRecords,
+  mayRollBack,
   newJobId,
   stateOf,
   summarise,
   type JobRecord,
 } from './records';
+import { noReturnError, previewChangedError, rollBackError } from './refusals';
 
 /** How the engine finds a kind of job. */
 export interface JobKinds {
@@ -32,179 +35,234 @@ export interface JobKinds {
   parse(kind: string, input: unknown): unknown;
 }
 
-class StalePlan extends Error {}
-
-function prepareOptions({ signal, onProgress }: CallOptions): PrepareOptions {
-  return { signal: signal ?? new AbortController().signal, progress: (progress) => onProgress?.(progress) };
+interface Prepared {
+  definition: AnyJobDefinition;
+  spec: unknown;
+  plan: JobPlan<unknown>;
+  observed: Observation;
+  preview: Omit<JobPreview, 'details'>;
 }
 
-/** Previews, starts, resumes, cancels and rolls back jobs. */
+class StalePlan extends Error {}
+
+/** Previews, starts, resumes, cancels, rolls back and abandons jobs. */
 export class JobEngine {
   constructor(
     private readonly context: Context,
     private readonly kinds: JobKinds,
+    private readonly observer: Observer,
   ) {}
 
   async preview(kind: string, input: unknown, options: CallOptions = {}): Promise<JobPreview> {
-    const { definition, spec, plan } = await this.prepare(kind, input, options);
-    const readOnly = await this.findReadOnlyServer(plan);
-    const refusal = readOnly ? [`Server ${readOnly} is saved as read-only, so this job will be refused.`] : [];
-    return {
-      kind,
-      title: plan.title,
-      steps: plan.steps.map(previewStep),
-      notices: [...refusal, ...(plan.notices ?? [])],
-      confirmation: plan.confirmation,
-      details: await definition.details?.(this.context, spec, prepareOptions(options)),
-    };
+    const { definition, spec, plan, preview } = await this.prepare(kind, input, options);
+    const readOnly = await findReadOnlyServer(this.context, plan);
+    if (readOnly) preview.notices.unshift(`Server ${readOnly} is saved as read-only, so this job will be refused.`);
+    return { ...preview, details: await definition.details?.(this.context, spec, this.prepareOptions(options)) };
   }
 
-  async start(kind: string, input: unknown, options: RunOptions = {}, child?: ChildRequest): Promise<JobOutcome> {
-    const { catalog } = this.context;
+  async start(kind: string, input: unknown, options: RunOptions = {}): Promise<JobOutcome> {
     this.kinds.parse(kind, input); // Wrong usage is refused without starting a server.
-    const preparedAt = await catalog.now();
-    const { spec, plan } = await this.prepare(kind, input, options);
-    await this.requireWritable(plan);
-    await this.finishCleanUps();
-    const now = await catalog.now();
-    const record: JobRecord = {
-      name: newJobId(now),
-      version: JOB_VERSION,
-      kind,
-      title: plan.title,
-      parent: child?.parent,
-      startedBy: operatorName(),
-      startedAt: now.toISOString(),
-      generation: 1,
-      keepsLocks: plan.keepsLocks ?? false,
-      rollsBackOnCancel: plan.rollsBackOnCancel ?? false,
-      canRollBack: plan.steps.some((step) => step.undo),
-      ...ownership(now),
-    };
-    const journal = new Journal(record.name);
-    try {
-      await catalog.transaction(async (store) => {
-        if ((await takeLocks(store, record, plan.locks, now)) > preparedAt.getTime()) throw new StalePlan();
-        await store.records(jobRecords).put(record);
-        await journal.write(store, { spec, steps: plan.steps.map(({ id, title }) => ({ id, title })) });
-        await child?.adopt(store, record.name);
-        await recordEvent(store, {
-          action: kind,
-          what: plan.title,
-          details: plan.particulars,
-          outcome: 'started',
-          job: record.name,
-        });
-      });
-    } catch (error) {
-      // Another job changed the target while this one was being prepared, so its checks are made again.
-      if (error instanceof StalePlan) return this.start(kind, input, options, child);
-      throw error;
-    }
-    return this.execute(record, plan, journal, withNotices(plan, options));
+    const outcome = await whenFree(this.context, options, async () => {
+      await this.tidy();
+      return this.begin(kind, input, options);
+    });
+    // A job that was frozen at the start may have lost its lease since.
+    if (outcome.state === 'done') await this.releaseStoppedJobs().catch(() => undefined);
+    return outcome;
   }
 
   /** A finished job gives its recorded outcome and changes nothing. */
   async resume(id: string, options: RunOptions = {}): Promise<JobOutcome> {
-    const record = await this.load(id);
-    if (record.state === 'rolled-back') {
-      throw inputError('job-rolled-back', `Job ${id} was rolled back.`, 'Start it anew.');
+    const { state } = await this.load(id);
+    if (isFinished(state) && state !== 'done') {
+      throw inputError(`job-${state}`, `Job ${id} was ${state.replace('-', ' ')}.`, 'Start it anew.');
     }
-    return record.state === 'done' ? this.recordedOutcome(record) : this.takeOver(record, false, options);
+    return whenFree(this.context, options, () => this.takeOver(id, 'done', options));
   }
 
-  async rollBack(id: string, options: RunOptions = {}): Promise<JobOutcome> {
-    const record = await this.load(id);
-    return record.state === 'rolled-back' ? this.recordedOutcome(record) : this.takeOver(record, true, options);
+  rollBack(id: string, options: RunOptions = {}): Promise<JobOutcome> {
+    return whenFree(this.context, options, () => this.takeOver(id, 'rolled-back', options));
+  }
+
+  /** Ends a job that has stopped, as it is: its locks and its fence go, and what it has done stays. */
+  async abandon(id: string, options: RunOptions = {}): Promise<JobSummary> {
+    const { error } = await this.takeOver(id, 'abandoned', options);
+    const summary = summarise(await this.load(id), await this.context.catalog.now());
+    if (error && !isFinished(summary.state)) throw HeddleError.from(error);
+    return summary;
   }
 
   /** Asks the job's process to stop, and waits until it has. */
   async cancel(id: string, signal?: AbortSignal): Promise<JobSummary> {
     const { catalog } = this.context;
-    const jobs = catalog.records(jobRecords);
     for (let isAsked = false; ; isAsked = true) {
       const [record, now] = [await this.load(id), await catalog.now()];
       const state = stateOf(record, now);
       if (isFinished(state) || state === 'cancelled' || (isAsked && state === 'failed')) return summarise(record, now);
       if (record.pastNoReturn) throw noReturnError(id);
-      if (state === 'running') {
-        if (!record.cancelRequested) await jobs.update(id, (latest) => ({ ...latest, cancelRequested: true }));
-        await sleep(100, undefined, { signal });
-      } else if (record.rollsBackOnCancel) {
-        await this.rollBack(id);
-      } else {
-        await jobs.update(id, (latest) =>
-          latest.owner.run === record.owner.run
-            ? { ...latest, state: 'cancelled', endedAt: now.toISOString() }
-            : latest,
-        );
-        await recordEvent(catalog, { action: record.kind, what: record.title, outcome: 'cancelled', job: id });
+      if (state !== 'running') {
+        await this.takeOver(id, 'cancelled', {});
+        continue;
       }
+      if (!record.cancelRequested) {
+        await catalog.records(jobRecords).update(id, (latest) => ({ ...latest, cancelRequested: true }));
+      }
+      await sleep(100, undefined, { signal });
     }
   }
 
-  private async prepare(
-    kind: string,
-    input: unknown,
-    options: CallOptions,
-  ): Promise<{ definition: AnyJobDefinition; spec: unknown; plan: JobPlan<unknown> }> {
-    const parsed = this.kinds.parse(kind, input);
-    const definition = await this.kinds.definition(kind);
-    const spec = asRecorded(await definition.prepare(this.context, parsed, prepareOptions(options)));
-    return { definition, spec, plan: await definition.plan(this.context, spec) };
+  private prepareOptions({ signal = new AbortController().signal, onProgress }: CallOptions): PrepareOptions {
+    return {
+      signal,
+      progress: (progress) => onProgress?.(progress),
+      previewJob: async (kind, input) => (await this.prepare(kind, input, { signal })).preview,
+    };
   }
 
-  private async takeOver(known: JobRecord, rollBack: boolean, options: RunOptions): Promise<JobOutcome> {
+  private async prepare(kind: string, input: unknown, options: CallOptions): Promise<Prepared> {
+    const parsed = this.kinds.parse(kind, input);
+    const definition = await this.kinds.definition(kind);
+    const spec = asRecorded(await definition.prepare(this.context, parsed, this.prepareOptions(options)));
+    const plan = await definition.plan(this.context, spec);
+    const observed = await this.observer.observe(this.context, plan.locks);
+    if (observed.foreign && !plan.acceptsForeign) throw observed.foreign;
+    const { title, confirmation, notices = [] } = plan;
+    const [steps, { assumptions }] = [plan.steps.map(previewStep), observed];
+    const previewId = previewIdOf([kind, parsed], plan, assumptions);
+    const preview = { previewId, kind, title, steps, assumptions, notices: [...notices], confirmation };
+    return { definition, spec, plan, observed, preview };
+  }
+
+  private async begin(kind: string, input: unknown, options: RunOptions, child?: ChildRequest): Promise<JobOutcome> {
     const { catalog } = this.context;
-    const { plan } = await this.replan(known);
+    const preparedAt = await catalog.now();
+    const { spec, plan, observed, preview } = await this.prepare(kind, input, options);
+    if (options.expect !== undefined && options.expect !== preview.previewId) throw previewChangedError(preview);
     await this.requireWritable(plan);
     const now = await catalog.now();
-    const mine = ownership(now);
+    const name = newJobId(now);
+    const [journal, lease] = [new Journal(name), new Lease(name)];
+    const record: JobRecord = {
+      name,
+      version: JOB_VERSION,
+      kind,
+      title: plan.title,
+      parent: child?.parent,
+      startedBy: catalog.author.who,
+      startedAt: now.toISOString(),
+      generation: 1,
+      keepsLocks: plan.keepsLocks ?? false,
+      canRollBack: plan.steps.some((step) => step.undo),
+      ...ownership(now, lease),
+    };
+    let earlier: JobRecord[];
+    try {
+      earlier = await catalog.transaction(async (store) => {
+        const holders = await takeLocks(store, record, plan, now);
+        if (holders.some(({ endedAt }) => endedAt && Date.parse(endedAt) > preparedAt.getTime())) throw new StalePlan();
+        await store.records(jobRecords).put(record);
+        await journal.write(store, {
+          spec,
+          steps: plan.steps.map(({ id, title }) => ({ id, title })),
+          assumptions: observed.assumptions,
+          audit: { targets: observed.targets, details: plan.particulars },
+        });
+        await child?.adopt(store, name);
+        await recordJobEvent(store, record, 'started', { reason: options.reason });
+        return holders;
+      });
+    } catch (error) {
+      // Another job changed the target while this one was being prepared, so its checks are made again.
+      if (error instanceof StalePlan) return this.begin(kind, input, options, child);
+      throw error;
+    }
+    const displaced = earlier.filter(({ state }) => !isFinished(state));
+    return this.execute({ record, plan, journal, lease, options }, 'done', async (job) => {
+      // An operator who skips the preview still hears its notices.
+      for (const notice of preview.notices) job.notice(notice);
+      if (displaced.length > 0) await this.evict(job, plan, displaced);
+    });
+  }
+
+  private async takeOver(id: string, wanted: Goal, options: RunOptions): Promise<JobOutcome> {
+    const { catalog } = this.context;
+    await this.observer.upgrade(this.context);
+    const known = await this.load(id);
+    if (known.state === wanted && isFinished(wanted)) return this.recordedOutcome(known);
+    const { plan } = await this.replan(known);
+    const works = wanted === 'done' || wanted === 'rolled-back';
+    if (works) await this.requireWritable(plan);
+    const [lease, now] = [new Lease(id), await catalog.now()];
+    const mine = ownership(now, lease);
+    let earlier: JobRecord[] = [];
     const record = await catalog.transaction(async (store) => {
-      const latest = await store.records(jobRecords).update(known.name, (locked) => locked);
+      const latest = await store.records(jobRecords).update(id, (locked) => locked);
       if (latest.owner.run === mine.owner.run) return latest;
       const state = stateOf(latest, now);
       if (state === 'running') throw busyError(latest, true);
-      if (rollBack && !actionsOf(latest, state).includes('roll-back')) throw rollBackError(latest);
+      if (wanted === 'rolled-back' && !mayRollBack(latest)) throw rollBackError(latest);
       if (isFinished(state)) return latest;
       if (latest.state === 'running') await markInterrupted(store, latest, now);
-      await takeLocks(store, latest, plan.locks, now);
-      const fresh = { endedAt: undefined, error: undefined, cancelRequested: false };
+      // Releasing needs the locks only so that no other job raises the same fence meanwhile.
+      if (works || (await store.records(holdRecords).find(id))) earlier = await takeLocks(store, latest, plan, now);
       const taken = {
         ...latest,
         ...mine,
-        ...fresh,
+        endedAt: undefined,
+        error: works ? undefined : latest.error,
+        cancelRequested: false,
         generation: latest.generation + 1,
-        rollingBack: rollBack || latest.rollingBack,
+        rollingBack: wanted === 'rolled-back' || latest.rollingBack,
       };
       await store.records(jobRecords).put(taken);
-      await recordEvent(store, { action: taken.kind, what: taken.title, outcome: 'resumed', job: taken.name });
+      if (works) await recordJobEvent(store, taken, 'resumed', { reason: options.reason });
       return taken;
     });
     if (isFinished(record.state)) return this.recordedOutcome(record);
     // Read under the lock: the earlier process may have recorded more since the plan was made.
-    return this.execute(record, plan, await Journal.load(catalog, record.name), options);
+    const journal = await Journal.load(catalog, id);
+    const goal = works && record.rollingBack ? 'rolled-back' : wanted;
+    const displaced = earlier.filter(({ state }) => !isFinished(state));
+    return this.execute({ record, plan, journal, lease, options }, goal, async (job) => {
+      if (works) await this.requireAsAssumed(record, plan, journal);
+      const evicting = this.evict(job, plan, displaced);
+      await (works ? evicting : evicting.catch((error: unknown) => this.context.log.error('Evicting failed', error)));
+      if (goal === 'done') await plan.recheck?.(job);
+    });
   }
 
-  private execute(
-    record: JobRecord,
-    plan: JobPlan<unknown>,
-    journal: Journal,
-    options: RunOptions,
+  private async requireAsAssumed(record: JobRecord, plan: JobPlan<unknown>, journal: Journal): Promise<void> {
+    const { assumptions, foreign } = await this.observer.observe(this.context, plan.locks);
+    const recorded = journal.get<Assumption[]>('assumptions');
+    const changes = recorded
+      ? changesBetween(recorded, assumptions, record)
+      : await this.observer.changesSince(this.context, record, plan.locks);
+    if (changes.length > 0) throw outdatedError(record.name, changes);
+    if (foreign && !plan.acceptsForeign && !record.rollingBack) throw foreign;
+  }
+
+  private evict({ signal }: RunningJob, plan: JobPlan<unknown>, displaced: JobRecord[]): Promise<void> {
+    return evict(this.context, plan, { displaced, signal }, (server) => this.observer.sweep(this.context, server));
+  }
+
+  private async execute(
+    parts: Omit<JobRunParts, 'context' | 'runChild'>,
+    goal: Goal,
+    admit: (job: RunningJob) => Promise<unknown>,
   ): Promise<JobOutcome> {
-    activeRuns.add(record.owner.run);
-    this.context.log.info(`Job ${record.name} (${record.kind}) runs, generation ${record.generation}`);
-    return this.runOf(record, plan, journal, options).execute();
+    const { name, kind, generation } = parts.record;
+    this.context.log.info(`Job ${name} (${kind}) runs, generation ${generation}`);
+    return this.runOf(parts).execute(goal, admit);
   }
 
-  private runOf(record: JobRecord, plan: JobPlan<unknown>, journal: Journal, options: RunOptions): JobRun {
-    const runChild = async (child: ChildRequest, childOptions: RunOptions): Promise<JobOutcome> => {
+  private runOf(parts: Omit<JobRunParts, 'context' | 'runChild'>): JobRun {
+    const runChild = async (child: ChildRequest, options: RunOptions): Promise<JobOutcome> => {
       const earlier = child.earlier ? await this.context.catalog.records(jobRecords).find(child.earlier) : undefined;
-      return earlier && earlier.state !== 'rolled-back'
-        ? this.resume(earlier.name, childOptions)
-        : this.start(child.kind, child.input, childOptions, child);
+      return earlier && (earlier.state === 'done' || !isFinished(earlier.state))
+        ? this.takeOver(earlier.name, 'done', options)
+        : this.begin(child.kind, child.input, options, child);
     };
-    return new JobRun({ context: this.context, record, plan, journal, options, runChild });
+    return new JobRun({ ...parts, context: this.context, runChild });
   }
 
   private async load(id: string): Promise<JobRecord> {
@@ -219,70 +277,45 @@ export class JobEngine {
   }
 
   private async recordedOutcome({ name, kind, state }: JobRecord): Promise<JobOutcome> {
-    await this.finishCleanUps();
+    await this.tidy();
     const journal = await Journal.load(this.context.catalog, name);
     return { job: name, kind, state: state as JobOutcome['state'], result: journal.get('result'), actions: [] };
   }
 
-  private async finishCleanUps(): Promise<void> {
+  /** Does what jobs whose process died have left undone. */
+  private async tidy(): Promise<void> {
+    await this.observer.upgrade(this.context);
+    await this.releaseStoppedJobs();
     for (const { name } of await this.context.catalog.records(cleanUpRecords).list()) {
       try {
         const record = await this.load(name);
-        const { plan, journal } = await this.replan(record);
-        await this.runOf(record, plan, journal, {}).cleanUp();
+        await this.runOf({ record, ...(await this.replan(record)), lease: new Lease(name), options: {} }).cleanUp();
       } catch (error) {
         this.context.log.error(`Job ${name} cannot be cleaned up after`, error);
       }
     }
   }
 
-  private async findReadOnlyServer({
-    steps,
-    readsOnly,
-    changesServers = [],
-  }: JobPlan<unknown>): Promise<string | undefined> {
-    const stated = readsOnly ? [] : steps.flatMap((step) => step.statements.map((statement) => statement.server));
-    for (const name of new Set([...stated, ...changesServers])) {
-      if ((await this.context.servers.get(name)).readOnly) return name;
+  /** Each is taken over for this, so that nobody resumes it while its fence is being opened. */
+  private async releaseStoppedJobs(): Promise<void> {
+    const { catalog, log } = this.context;
+    const holding = (await catalog.records(holdRecords).list()).map(({ name }) => name);
+    for (const record of await catalog.records(jobRecords).findAll(holding)) {
+      const state = stateOf(record, await catalog.now());
+      if (state === 'running' || record.pastNoReturn) continue;
+      await this.takeOver(record.name, state, {}).catch((error: unknown) => {
+        if (errorInfo(error).code !== 'target-busy') log.error(`Job ${record.name} cannot be released`, error);
+      });
     }
-    return undefined;
   }
 
   private async requireWritable(plan: JobPlan<unknown>): Promise<void> {
-    const readOnly = await this.findReadOnlyServer(plan);
+    const readOnly = await findReadOnlyServer(this.context, plan);
     if (readOnly) throw readOnlyServerError(readOnly);
   }
 }
 
-function ownership(now: Date): Pick<JobRecord, 'state' | 'owner' | 'heartbeatAt'> {
-  return { state: 'running', owner: { ...identifyProcess(), run: randomUUID() }, heartbeatAt: now.toISOString() };
-}
-
-/** An operator who skips the preview still hears its notices. */
-function withNotices({ notices = [] }: JobPlan<unknown>, options: RunOptions): RunOptions {
-  const onEvent: RunOptions['onEvent'] = (event) => {
-    options.onEvent?.(event);
-    if (event.type !== 'started') return;
-    for (const message of notices) options.onEvent?.({ type: 'notice', job: event.job, message });
-  };
-  return { ...options, onEvent };
-}
-
-function noReturnError(id: string): Error {
-  return inputError(
-    'past-no-return',
-    `Job ${id} is past the point where it can turn back.`,
-    'Let it finish, or resume it.',
-  );
-}
-
-function rollBackError({ name, state, pastNoReturn }: JobRecord): Error {
-  if (state === 'done') return inputError('job-done', `Job ${name} is done.`, 'Reverse its effect with a new job.');
-  return pastNoReturn
-    ? noReturnError(name)
-    : inputError(
-        'no-roll-back',
-        `Job ${name} is of a kind that cannot be rolled back.`,
-        'Resume it, or leave it as it is.',
-      );
+function ownership(now: Date, { lengthMs }: Lease): Pick<JobRecord, 'state' | 'owner' | 'heartbeatAt' | 'leaseMs'> {
+  const owner = { ...identifyProcess(), run: randomUUID() };
+  return { state: 'running', owner, heartbeatAt: now.toISOString(), leaseMs: lengthMs };
 }

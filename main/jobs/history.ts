@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { CallOutput, ParsedCallInput } from '@shared/contract';
 import type { JobDetail } from '@shared/jobs';
 import type { Context } from '@main/catalog/context';
@@ -37,4 +38,18 @@ export async function showJob({ catalog }: Context, id: string): Promise<JobDeta
     return { ...step, state: summary.state === 'failed' ? ('failed' as const) : ('pending' as const) };
   });
   return { ...summary, steps, result: journal.get('result') };
+}
+
+export async function waitForJob(
+  context: Context,
+  id: string,
+  seconds: number = Infinity,
+  signal?: AbortSignal,
+): Promise<JobDetail> {
+  const { catalog } = context;
+  const deadline = Date.now() + seconds * 1000;
+  const runs = async (): Promise<boolean> =>
+    stateOf(await catalog.records(jobRecords).get(id), await catalog.now()) === 'running';
+  while ((await runs()) && Date.now() < deadline) await sleep(500, undefined, { signal });
+  return showJob(context, id);
 }

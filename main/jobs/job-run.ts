@@ -2,17 +2,19 @@ import path from 'node:path';
 import { errorInfo, errorText, HeddleError } from '@shared/errors';
 import type { JobEvent, JobOutcome, StepState, TimedProgress } from '@shared/jobs';
 import type { RunOptions } from '@shared/service';
-import { recordEvent } from '@main/catalog/audit';
 import type { RecordStore } from '@main/catalog/catalog';
 import type { Context } from '@main/catalog/context';
 import type { JobPlan, RunningJob, Step } from './definition';
-import { withoutPasswords, type Journal } from './journal';
-import { lockLostError } from './locks';
+import { endOwnTransactions, metadataOf } from './eviction';
+import { recordJobEvent, withoutPasswords, type Journal } from './journal';
+import type { Lease } from './lease';
 import { previewStep } from './previews';
 import { ProgressMeter } from './progress-meter';
-import { actionsOf, activeRuns, cleanUpRecords, endedRuns, isFinished, jobRecords, type JobRecord } from './records';
+import { actionsOf, cleanUpRecords, endedRuns, holdRecords, isFinished, jobRecords, type JobRecord } from './records';
 
 const HEARTBEAT_MS = 1000;
+/** A job that has not stopped this long after a cancel has its transactions terminated. */
+const CANCEL_GRACE_MS = 3000;
 
 export interface ChildRequest {
   parent: string;
@@ -24,46 +26,53 @@ export interface ChildRequest {
   adopt(store: RecordStore, id: string): Promise<void>;
 }
 
+/** What a run is for. The last three only release what the job holds, and leave it in the state of that name. */
+export type Goal = 'done' | 'rolled-back' | 'interrupted' | 'cancelled' | 'failed' | 'abandoned';
+
 export interface JobRunParts {
   context: Context;
   record: JobRecord;
   plan: JobPlan<unknown>;
   journal: Journal;
+  lease: Lease;
   options: RunOptions;
   runChild(request: ChildRequest, options: RunOptions): Promise<JobOutcome>;
 }
 
-type Ending = Pick<JobOutcome, 'state' | 'result' | 'error'>;
+type Ending = Pick<JobOutcome, 'result' | 'error'> & { state: Goal };
 
 /** One process's turn at a job whose locks it holds. */
 export class JobRun {
   private record: JobRecord;
-  private stopper = new AbortController();
+  private readonly cancelling = new AbortController();
+  private cancelledAt?: number;
+  private signal: AbortSignal;
   private progress?: TimedProgress;
-  private isLost = false;
 
   constructor(private readonly parts: JobRunParts) {
     this.record = parts.record;
+    this.signal = AbortSignal.any([this.cancelling.signal, parts.lease.signal]);
   }
 
-  /** Runs the steps that are left, or undoes the ones that were begun if the job is being rolled back. */
-  async execute(): Promise<JobOutcome> {
-    const { plan, journal, options } = this.parts;
-    const { name: job, kind, title, owner } = this.record;
+  /** `admit` comes first, and throws if the job may not go on. */
+  async execute(goal: Goal, admit: (job: RunningJob) => Promise<unknown>): Promise<JobOutcome> {
+    const { context, plan, journal, options } = this.parts;
+    const { name: job, kind, title } = this.record;
     const cancel = (): void => this.cancel();
     options.signal?.addEventListener('abort', cancel);
     if (options.signal?.aborted) cancel();
-    const stopHeartbeat = this.startHeartbeat();
+    const [stopHeartbeat, unpin] = [this.startHeartbeat(), context.servers.pinLocal()];
     try {
       const steps = plan.steps.map((step) => ({ ...previewStep(step), state: journal.stepState(step.id) }));
       this.emit({ type: 'started', job, kind, title, steps });
-      const ending = this.record.rollingBack ? await this.undoSteps() : await this.runSteps();
+      const ending = await this.pursue(goal, admit).catch((error: unknown) => this.stopped(error));
+      const isReleased = ['done', 'rolled-back'].includes(ending.state) || (await this.release(ending.state));
       await stopHeartbeat();
-      return await this.finish(ending);
+      return await this.finish(ending, isReleased);
     } finally {
       await stopHeartbeat();
+      unpin();
       options.signal?.removeEventListener('abort', cancel);
-      activeRuns.delete(owner.run);
     }
   }
 
@@ -71,88 +80,99 @@ export class JobRun {
   async cleanUp(): Promise<void> {
     const { context, plan } = this.parts;
     try {
-      await plan.cleanUp?.(this.runningJob());
-      await context.catalog.records(cleanUpRecords).remove(this.record.name);
+      await plan.cleanUp?.({ ...this.runningJob(), context });
     } catch (error) {
       context.log.error(`Cleaning up after job ${this.record.name} failed`, error);
+      if (this.record.state !== 'abandoned') return;
     }
+    await context.catalog.records(cleanUpRecords).remove(this.record.name);
   }
 
-  private async runSteps(): Promise<Ending> {
+  private async pursue(goal: Goal, admit: (job: RunningJob) => Promise<unknown>): Promise<Ending> {
     const { context, plan, journal } = this.parts;
-    try {
-      for (const step of plan.steps) {
-        if (journal.stepState(step.id) === 'done' && !step.repeatOnResume) continue;
-        this.stopper.signal.throwIfAborted();
-        if (step.pointOfNoReturn) await this.changeRecord(context.catalog, { pastNoReturn: true });
-        await this.perform(step, 'done', async (job) => {
-          if (step.run) return step.run(job);
-          for (const statement of step.statements) await job.execute(statement);
-        });
-      }
-      return { state: 'done', result: await plan.result(this.runningJob()) };
-    } catch (error) {
-      if (this.stopper.signal.aborted && !this.isLost && !this.record.pastNoReturn) {
-        return plan.rollsBackOnCancel ? this.undoSteps() : { state: 'cancelled' };
-      }
-      const report = async (): Promise<unknown> => plan.result(this.runningJob());
-      return {
-        ...this.failure(error),
-        result: plan.reportsOnFailure ? await report().catch(() => undefined) : undefined,
-      };
+    await admit(this.runningJob());
+    if (goal === 'rolled-back') {
+      for (const step of this.begunSteps()) await this.perform(step, 'undone', async (job) => step.undo?.(job));
     }
+    if (goal !== 'done') return { state: goal, error: this.record.error };
+    for (const step of plan.steps) {
+      const repeats = step.repeatOnResume === 'until-no-return' ? !this.record.pastNoReturn : step.repeatOnResume;
+      if (journal.stepState(step.id) === 'done' && !repeats) continue;
+      this.signal.throwIfAborted();
+      if (step.pointOfNoReturn) await this.changeRecord(context.catalog, { pastNoReturn: true });
+      await this.perform(step, 'done', async (job) => {
+        if (step.run) return step.run(job);
+        for (const statement of step.statements) await job.execute(statement);
+      });
+    }
+    return { state: 'done', result: await plan.result(this.runningJob()) };
   }
 
-  private async undoSteps(): Promise<Ending> {
-    const { context, plan, journal } = this.parts;
-    this.stopper = new AbortController();
-    try {
-      await this.changeRecord(context.catalog, { rollingBack: true });
-      for (const step of plan.steps.toReversed()) {
-        if (['pending', 'undone'].includes(journal.stepState(step.id))) continue;
-        await this.perform(step, 'undone', async (job) => step.undo?.(job));
-      }
-      return { state: 'rolled-back' };
-    } catch (error) {
-      return this.failure(error);
+  /** The last first. */
+  private begunSteps(): Step[] {
+    const { plan, journal } = this.parts;
+    return plan.steps.filter(({ id }) => !['pending', 'undone'].includes(journal.stepState(id))).reverse();
+  }
+
+  private async stopped(error: unknown): Promise<Ending> {
+    const { plan, lease } = this.parts;
+    if (this.cancelling.signal.aborted && !lease.isLost && !this.record.pastNoReturn) return { state: 'cancelled' };
+    const report = async (): Promise<unknown> => plan.result(this.runningJob());
+    const reports = plan.reportsOnFailure && !this.record.rollingBack && errorInfo(error).code !== 'job-outdated';
+    return { ...this.failure(error), result: reports ? await report().catch(() => undefined) : undefined };
+  }
+
+  /** A customer must not wait for someone to resume a job. False where something is still held. */
+  private async release(state: Goal): Promise<boolean> {
+    const { context, lease } = this.parts;
+    if (this.record.pastNoReturn && state !== 'abandoned') return true;
+    [this.signal, this.cancelledAt] = [lease.signal, undefined];
+    let isReleased = true;
+    for (const step of this.begunSteps()) {
+      await step.release?.(this.runningJob(step)).catch((error: unknown) => {
+        context.log.error(`Job ${this.record.name} cannot release "${step.title}"`, error);
+        this.notice(`"${step.title}" is still in force: ${errorInfo(error).message}`);
+        isReleased = false;
+      });
     }
+    return isReleased;
   }
 
   private async perform(step: Step, goal: StepState, work: (job: RunningJob) => Promise<unknown>): Promise<void> {
-    const { context, journal } = this.parts;
     const { name: job } = this.record;
-    const announce = (state: StepState): void =>
-      this.emit({ type: 'step', job, step: step.id, title: step.title, state });
+    const title = goal === 'undone' ? `Undo: ${step.title}` : step.title;
+    const announce = (state: StepState): void => this.emit({ type: 'step', job, step: step.id, title, state });
     const meter = new ProgressMeter((progress) => {
       this.progress = progress;
       this.emit({ type: 'progress', job, step: step.id, progress });
     });
     const running = this.runningJob(step, meter);
-    await journal.write(context.catalog, { [`step/${step.id}`]: 'running' });
+    const record = (state: StepState): Promise<void> =>
+      this.parts.journal.write(running.context.catalog, { [`step/${step.id}`]: state });
+    await record('running');
     try {
       announce('running');
       await work(running);
       meter.flush();
       announce(goal);
     } catch (error) {
-      if (!this.stopper.signal.aborted) announce('failed');
+      if (!this.signal.aborted) announce('failed');
       throw error;
     }
-    if (this.isLost) throw lockLostError(job);
-    await journal.write(context.catalog, { [`step/${step.id}`]: goal });
+    await record(goal);
   }
 
   private runningJob(step?: Step, meter?: ProgressMeter): RunningJob {
-    const { context, journal, runChild } = this.parts;
+    const { journal, lease, runChild } = this.parts;
     const { name: id, generation } = this.record;
-    const { signal } = this.stopper;
-    const notice = (message: string): void => this.emit({ type: 'notice', job: id, message });
+    const { signal } = this;
+    const context = this.parts.context.guardedBy({ metadata: metadataOf(this.record), check: () => lease.check() });
     return {
       id,
       generation,
       context,
       signal,
-      notice,
+      notice: (message) => this.notice(message),
       repeating: step !== undefined && journal.stepState(step.id) !== 'pending',
       folder: path.join(context.home.jobs, id),
       execute: async ({ cypher, parameters, secrets, ...place }) =>
@@ -165,12 +185,11 @@ export class JobRun {
         const adopt: ChildRequest['adopt'] = (store, child) => journal.write(store, { [entry]: child });
         const onEvent = (event: JobEvent): void => {
           if (event.type === 'progress') meter?.update(event.progress);
-          if (event.type === 'notice') notice(event.message);
+          if (event.type === 'notice') this.notice(event.message);
         };
-        const outcome = await runChild(
-          { parent: id, kind, input, earlier: journal.get(entry), adopt },
-          { signal, onEvent },
-        );
+        lease.check();
+        const child = { parent: id, kind, input, earlier: journal.get<string>(entry), adopt };
+        const outcome = await runChild(child, { signal, onEvent, reason: this.parts.options.reason });
         if (outcome.state === 'done') return outcome.result as never;
         throw HeddleError.from(outcome.error ?? { code: 'cancelled', message: `Job ${outcome.job} was cancelled.` });
       },
@@ -178,67 +197,76 @@ export class JobRun {
   }
 
   private failure(cause: unknown): Ending {
-    const error = this.isLost ? lockLostError(this.record.name) : cause;
-    this.parts.context.log.error(`Job ${this.record.name} (${this.record.kind}) failed`, error);
+    const { context, lease } = this.parts;
+    const error: unknown = lease.isLost ? lease.signal.reason : cause;
+    context.log.error(`Job ${this.record.name} (${this.record.kind}) failed`, error);
     return { state: 'failed', error: errorInfo(error) };
   }
 
-  private async finish(ending: Ending): Promise<JobOutcome> {
-    const { context, plan, journal } = this.parts;
-    const { name: job, kind, title, owner } = this.record;
+  private async finish(ending: Ending, isReleased: boolean): Promise<JobOutcome> {
+    const { context, plan, journal, options } = this.parts;
+    const { name: job, kind, owner } = this.record;
     const { state, error, result } = ending;
     const needsCleanUp = isFinished(state) && plan.cleanUp !== undefined;
     try {
       const endedAt = (await context.catalog.now()).toISOString();
       await context.catalog.transaction(async (store) => {
-        await this.changeRecord(
-          store,
-          { state, error, endedAt, progress: this.progress, cancelRequested: false },
+        const change = {
           state,
-        );
+          error,
+          endedAt,
+          progress: this.progress ?? this.record.progress,
+          cancelRequested: false,
+        };
+        await this.changeRecord(store, change, state);
         if (result !== undefined) await journal.write(store, { result: withoutPasswords(result) });
         if (needsCleanUp) await store.records(cleanUpRecords).put({ name: job });
-        await recordEvent(store, { action: kind, what: title, outcome: state, job, error: error && errorText(error) });
+        if ((isReleased || isFinished(state)) && plan.steps.some(({ release }) => release)) {
+          await store.records(holdRecords).remove(job);
+        }
+        await recordJobEvent(store, this.record, state, { reason: options.reason, error: error && errorText(error) });
       });
     } catch (unrecorded) {
       endedRuns.add(owner.run);
       const failed = state === 'failed' ? ending : this.failure(unrecorded);
-      return { job, kind, ...failed, actions: this.isLost ? [] : actionsOf(this.record, 'interrupted') };
+      const isTaken = errorInfo(unrecorded).code === 'lock-lost';
+      return { job, kind, ...failed, state: 'failed', actions: isTaken ? [] : actionsOf(this.record, 'interrupted') };
     }
     context.log.info(`Job ${job} (${kind}) ended: ${state}`);
-    if (needsCleanUp) await this.cleanUp();
-    return { job, kind, ...ending, actions: actionsOf(this.record, state) };
+    if (needsCleanUp) await this.cleanUp().catch((cause: unknown) => context.log.error('Cleaning up failed', cause));
+    return { job, kind, ...ending, actions: actionsOf(this.record, state) } as JobOutcome;
   }
 
   /** Changes the record only while this run owns it. `landed` is the state that a lost commit reply may have left. */
-  private async changeRecord(
-    store: RecordStore,
-    change: Partial<JobRecord>,
-    landed?: JobRecord['state'],
-  ): Promise<void> {
+  private async changeRecord(store: RecordStore, change: Partial<JobRecord>, landed?: Goal): Promise<void> {
     const { name, owner } = this.record;
     const stored = await store.records(jobRecords).update(name, (record) => {
-      if (record.owner.run === owner.run && (record.state === 'running' || record.state === landed)) {
-        return { ...record, ...change };
-      }
-      this.isLost = true;
-      this.stopper.abort(lockLostError(name));
-      throw lockLostError(name);
+      const isOwn = record.owner.run === owner.run && (record.state === 'running' || record.state === landed);
+      if (isOwn) return { ...record, ...change };
+      throw this.parts.lease.revoke();
     });
     this.record = { ...this.record, ...change, cancelRequested: stored.cancelRequested };
   }
 
   private startHeartbeat(): () => Promise<void> {
-    const { catalog } = this.parts.context;
-    let beating: Promise<void> | undefined;
+    const { context, plan, lease } = this.parts;
+    const { catalog } = context;
+    let [beating, terminating]: (Promise<void> | undefined)[] = [];
     const beat = async (): Promise<void> => {
       await this.changeRecord(catalog, { heartbeatAt: (await catalog.now()).toISOString(), progress: this.progress });
       if (this.record.cancelRequested) this.cancel();
     };
     const timer = setInterval(() => {
-      // A catalog that is briefly out of reach must not end the work.
-      beating ??= beat()
-        .catch(() => undefined)
+      if (this.signal.aborted && Date.now() - (this.cancelledAt ??= Date.now()) >= CANCEL_GRACE_MS) {
+        terminating ??= endOwnTransactions(context, plan, this.record)
+          .catch((error: unknown) => context.log.error('Ending its transactions failed', error))
+          .finally(() => (terminating = undefined));
+      }
+      if (lease.isLost) return;
+      // A catalog that is briefly out of reach must not end the work. The lease says for how long.
+      beating ??= lease
+        .renew(beat)
+        .catch((error: unknown) => context.log.error(`Job ${this.record.name} cannot renew its lease`, error))
         .finally(() => (beating = undefined));
     }, HEARTBEAT_MS);
     return async () => {
@@ -249,7 +277,11 @@ export class JobRun {
 
   private cancel(): void {
     if (this.record.pastNoReturn || this.record.rollingBack) return;
-    this.stopper.abort(new HeddleError('cancelled', `Job ${this.record.name} was cancelled.`));
+    this.cancelling.abort(new HeddleError('cancelled', `Job ${this.record.name} was cancelled.`));
+  }
+
+  private notice(message: string): void {
+    this.emit({ type: 'notice', job: this.record.name, message });
   }
 
   private emit(event: JobEvent): void {

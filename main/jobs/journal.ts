@@ -1,6 +1,9 @@
+import type { AuditEvent, AuditOutcome } from '@shared/audit';
 import type { StepState } from '@shared/jobs';
+import { recordEvent } from '@main/catalog/audit';
 import type { RecordStore } from '@main/catalog/catalog';
 import { defineCollection } from '@main/catalog/records';
+import type { JobRecord } from './records';
 
 interface JournalEntry {
   name: string;
@@ -25,6 +28,10 @@ export class Journal {
     return this.entries.get(key) as T | undefined;
   }
 
+  keys(): string[] {
+    return [...this.entries.keys()];
+  }
+
   stepState(step: string): StepState {
     return this.get<StepState>(`step/${step}`) ?? 'pending';
   }
@@ -34,6 +41,17 @@ export class Journal {
     await store.records(entryRecords).putAll(entries.map(([key, value]) => ({ name: `${this.job}/${key}`, value })));
     for (const [key, value] of entries) this.entries.set(key, asRecorded(value));
   }
+}
+
+/** Each event of a job says whom it concerns and what it does, so that a filter finds its outcome too. */
+export async function recordJobEvent(
+  store: RecordStore,
+  { name: job, kind: action, title: what }: JobRecord,
+  outcome: AuditOutcome,
+  more: Pick<AuditEvent, 'reason' | 'error'> = {},
+): Promise<void> {
+  const about = (await store.records(entryRecords).find(`${job}/audit`))?.value as Partial<AuditEvent> | undefined;
+  await recordEvent(store, { action, what, outcome, job, ...about, ...more });
 }
 
 /** A value as a resume would read it back. */

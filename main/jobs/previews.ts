@@ -1,6 +1,7 @@
 import type { StepPreview } from '@shared/jobs';
+import type { Context } from '@main/catalog/context';
 import { mapToJson } from '@main/neo4j/values';
-import type { Step } from './definition';
+import type { JobPlan, Step } from './definition';
 
 const MASK = '********';
 
@@ -15,4 +16,13 @@ export function previewStep({ id, title, statements }: Step): StepPreview {
       parameters: { ...mapToJson(parameters), ...Object.fromEntries(Object.keys(secrets).map((name) => [name, MASK])) },
     })),
   };
+}
+
+/** A server that the plan would change, and that is saved as read-only. */
+export async function findReadOnlyServer({ servers }: Context, plan: JobPlan<unknown>): Promise<string | undefined> {
+  const stated = plan.readsOnly ? [] : plan.steps.flatMap((step) => step.statements.map(({ server }) => server));
+  for (const name of new Set([...stated, ...(plan.changesServers ?? [])])) {
+    if ((await servers.get(name)).readOnly) return name;
+  }
+  return undefined;
 }

@@ -5,10 +5,10 @@ import type { JobAction, JobState, JobSummary, TimedProgress } from '@shared/job
 import { defineCollection } from '@main/catalog/records';
 import { isAlive, type ProcessIdentity } from '@main/platform/processes';
 
-export const JOB_VERSION = 1;
+export const JOB_VERSION = 2;
 
-/** A job whose process cannot be checked from here counts as dead after this long without a heartbeat. */
-const SILENT_FOR_MS = 60_000;
+/** The lease of a record that names none. */
+const FIRST_LEASE_MS = 60_000;
 
 export interface JobRecord {
   /** The job's id. Ids sort by time. */
@@ -25,9 +25,10 @@ export interface JobRecord {
   owner: ProcessIdentity & { run: string };
   generation: number;
   heartbeatAt: string;
+  /** After this long without a heartbeat, anyone may take the job's locks. */
+  leaseMs?: number;
   cancelRequested?: boolean;
   keepsLocks: boolean;
-  rollsBackOnCancel: boolean;
   canRollBack: boolean;
   pastNoReturn?: boolean;
   /** A roll-back has begun, so only a roll-back can end it. */
@@ -44,17 +45,17 @@ export const jobRecords = defineCollection<JobRecord, 'state'>(
 /** Jobs that have ended and have not yet removed their checkpoints. */
 export const cleanUpRecords = defineCollection<{ name: string }>('JobCleanUp');
 
-/** The runs of this process that have not ended. */
-export const activeRuns = new Set<string>();
+/** Jobs with a step that may still have to be released. */
+export const holdRecords = defineCollection<{ name: string }>('JobHold');
 
 export function newJobId(now: Date): string {
   return now.getTime().toString(36) + randomBytes(2).toString('hex');
 }
 
-export function stateOf({ state, owner, heartbeatAt }: JobRecord, now: Date): JobState {
-  if (state !== 'running' || activeRuns.has(owner.run)) return state;
+export function stateOf({ state, owner, heartbeatAt, leaseMs = FIRST_LEASE_MS }: JobRecord, now: Date): JobState {
+  if (state !== 'running') return state;
   const isDead = owner.host === os.hostname() && !isAlive(owner);
-  return isDead || endedRuns.has(owner.run) || now.getTime() - Date.parse(heartbeatAt) > SILENT_FOR_MS
+  return isDead || endedRuns.has(owner.run) || now.getTime() - Date.parse(heartbeatAt) > leaseMs
     ? 'interrupted'
     : 'running';
 }
@@ -63,15 +64,22 @@ export function stateOf({ state, owner, heartbeatAt }: JobRecord, now: Date): Jo
 export const endedRuns = new Set<string>();
 
 export function isFinished(state: JobState): boolean {
-  return state === 'done' || state === 'rolled-back';
+  return state === 'done' || state === 'rolled-back' || state === 'abandoned';
+}
+
+export function mayRollBack({ state, rollingBack, canRollBack, pastNoReturn }: JobRecord): boolean {
+  return !isFinished(state) && (rollingBack === true || (canRollBack && !pastNoReturn));
 }
 
 export function actionsOf(record: JobRecord, state: JobState): JobAction[] {
   if (isFinished(state)) return [];
-  const canTurnBack = !record.pastNoReturn;
-  if (state === 'running') return canTurnBack && !record.rollingBack ? ['cancel'] : [];
-  if (record.rollingBack) return ['roll-back'];
-  return record.canRollBack && canTurnBack ? ['resume', 'roll-back'] : ['resume'];
+  if (state === 'running') return record.pastNoReturn || record.rollingBack ? [] : ['cancel'];
+  const resume: JobAction[] = record.rollingBack
+    ? []
+    : record.error?.code === 'job-outdated'
+      ? ['abandon']
+      : ['resume'];
+  return mayRollBack(record) ? [...resume, 'roll-back'] : resume;
 }
 
 export function summarise(record: JobRecord, now: Date): JobSummary {

@@ -4,8 +4,9 @@ import { HeddleError } from '@shared/errors';
 import type { Capabilities, DatabaseStatus, Login } from '@shared/servers';
 import { probeCapabilities } from './capabilities';
 import { Database } from './database';
+import { gatherStatuses, IDENTITY_COLUMNS, STATUS_COLUMNS, type ShowDatabasesRow } from './database-status';
 import { gatherWritesTo } from './gathered-writes';
-import { gatherStatuses, STATUS_COLUMNS, type ShowDatabasesRow } from './database-status';
+import type { Guard } from './guard';
 
 export interface Address {
   name: string;
@@ -14,6 +15,7 @@ export interface Address {
   caFile?: string;
 }
 
+const ASKED_BY_NAME = 8;
 const RETRY_FOR_MS = 15_000;
 const ONLINE_WITHIN_MS = 300_000;
 
@@ -36,22 +38,29 @@ function openDriver({ uri, caFile }: Address, { username, password }: Login, use
   });
 }
 
+interface ConnectionParts {
+  bookmarks: Map<string, BookmarkManager>;
+  driver: Driver;
+  probe: { capabilities?: Promise<Capabilities> };
+  guard?: Guard;
+}
+
 /** One login on one server. */
 export class Connection {
   readonly driver: Driver;
   readonly username: string;
   readonly #login: Login;
-  private probed?: Promise<Capabilities>;
+  private readonly parts: ConnectionParts;
 
   constructor(
     readonly address: Address,
     login: Login,
-    private readonly bookmarks = new Map<string, BookmarkManager>(),
-    useBigInt = true,
+    { bookmarks = new Map(), driver, probe = {}, guard }: Partial<ConnectionParts> = {},
   ) {
     this.#login = login;
-    this.driver = openDriver(address, login, useBigInt);
+    this.driver = driver ?? openDriver(address, login, true);
     this.username = login.username;
+    this.parts = { bookmarks, driver: this.driver, probe, guard };
   }
 
   get name(): string {
@@ -64,25 +73,34 @@ export class Connection {
 
   database(name: string): Database {
     const place = { server: this.name, uri: this.address.uri, username: this.username, database: name };
-    return new Database(this.driver, place, this.bookmarksOf(name), this.address.readOnly);
+    return new Database(this.driver, place, this.bookmarksOf(name), this.address.readOnly, this.parts.guard);
   }
 
   /** The same server under another login, which sees all that this one has done. The caller closes it. */
   as(login: Login): Connection {
-    return new Connection(this.address, login, this.bookmarks);
+    return new Connection(this.address, login, { bookmarks: this.parts.bookmarks, guard: this.parts.guard });
+  }
+
+  /** This connection as a job uses it, or with no guard, as it is outside any job. */
+  guardedBy(guard: Guard | undefined): Connection {
+    return new Connection(this.address, this.#login, { ...this.parts, guard });
   }
 
   /** The same login, for a library that expects the driver's own integer objects. The caller closes it. */
   withoutBigInt(): Connection {
-    return new Connection(this.address, this.#login, this.bookmarks, false);
+    return new Connection(this.address, this.#login, {
+      ...this.parts,
+      driver: openDriver(this.address, this.#login, false),
+    });
   }
 
   capabilities(): Promise<Capabilities> {
-    this.probed ??= probeCapabilities(this.system, this.address.readOnly).catch((error: unknown) => {
-      this.probed = undefined;
+    const { probe } = this.parts;
+    probe.capabilities ??= probeCapabilities(this.system, this.address.readOnly).catch((error: unknown) => {
+      probe.capabilities = undefined;
       throw error;
     });
-    return this.probed;
+    return probe.capabilities;
   }
 
   /** Every database that this login sees, without ids. */
@@ -92,8 +110,24 @@ export class Connection {
 
   /** For an alias this is its target. */
   async findDatabase(name: string): Promise<DatabaseStatus | undefined> {
-    const command = `SHOW DATABASE $name YIELD ${STATUS_COLUMNS}, databaseID`;
+    const command = `SHOW DATABASE $name YIELD ${STATUS_COLUMNS}, ${IDENTITY_COLUMNS}`;
     return gatherStatuses(await this.system.read<ShowDatabasesRow>(command, { name }))[0];
+  }
+
+  /** Those of `names` that are databases or aliases. A few are asked for by name, since ids cost a visit to each store. */
+  async findDatabases(names: string[]): Promise<Map<string, DatabaseStatus>> {
+    if (names.length <= ASKED_BY_NAME) {
+      const found = await Promise.all(names.map((name) => this.findDatabase(name)));
+      return new Map(names.flatMap((name, index) => (found[index] ? [[name, found[index]] as const] : [])));
+    }
+    const rows = await this.system.read<ShowDatabasesRow>(
+      `SHOW DATABASES YIELD ${STATUS_COLUMNS}, ${IDENTITY_COLUMNS}`,
+    );
+    const wanted = new Set(names);
+    const all = gatherStatuses(rows).flatMap((status) =>
+      [status.name, ...status.aliases].map((name) => [name, status] as const),
+    );
+    return new Map(all.filter(([name]) => wanted.has(name)));
   }
 
   /** `WAIT` can return without the database being usable, so this reads its state back. */
@@ -123,11 +157,11 @@ export class Connection {
 
   /** Each database follows its own writes and the system database's, so that a new grant is known everywhere. */
   private bookmarksOf(database: string): BookmarkManager {
-    let manager = this.bookmarks.get(database);
+    let manager = this.parts.bookmarks.get(database);
     if (!manager) {
       const bookmarksSupplier = async (): Promise<Iterable<string>> => this.bookmarksOf('system').getBookmarks();
       manager = neo4j.bookmarkManager(database === 'system' ? {} : { bookmarksSupplier });
-      this.bookmarks.set(database, manager);
+      this.parts.bookmarks.set(database, manager);
     }
     return manager;
   }

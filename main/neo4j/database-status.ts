@@ -1,3 +1,4 @@
+import type { DateTime } from 'neo4j-driver';
 import type { DatabaseStatus } from '@shared/servers';
 
 export interface ShowDatabasesRow {
@@ -12,11 +13,14 @@ export interface ShowDatabasesRow {
   aliases: string[] | null;
   constituents: string[] | null;
   databaseID?: string | null;
+  creationTime?: DateTime<bigint> | null;
 }
 
 /** These columns need no visit to each database's store, so listing stays quick with hundreds of them. */
 export const STATUS_COLUMNS =
   'name, type, access, address, currentStatus, requestedStatus, statusMessage, default, aliases, constituents';
+
+export const IDENTITY_COLUMNS = 'databaseID, creationTime';
 
 /** A cluster gives one row for each member that hosts a database. The least healthy one speaks for it. */
 export function gatherStatuses(rows: ShowDatabasesRow[]): DatabaseStatus[] {
@@ -35,6 +39,7 @@ export function gatherStatuses(rows: ShowDatabasesRow[]): DatabaseStatus[] {
       aliases: row.aliases ?? [],
       constituents: row.constituents ?? [],
       id: row.databaseID ?? known?.id,
+      createdAt: row.creationTime?.toStandardDate().toISOString(),
     });
   }
   return [...statuses.values()];

@@ -1,6 +1,7 @@
-import type { BookmarkManager, Driver, ManagedTransaction, Record as DriverRecord, Session } from 'neo4j-driver';
+import type { BookmarkManager, Driver, Record as DriverRecord, ManagedTransaction, Session } from 'neo4j-driver';
 import { HeddleError } from '@shared/errors';
 import { explainNeo4jError, type ErrorPlace } from './errors';
+import { guardSession, type Guard } from './guard';
 
 export type Parameters = Record<string, unknown>;
 export type Row = Record<string, unknown>;
@@ -33,6 +34,7 @@ export class Database {
     private readonly place: Required<ErrorPlace>,
     private readonly bookmarks: BookmarkManager,
     private readonly readOnly: boolean,
+    private readonly guard?: Guard,
   ) {}
 
   get name(): string {
@@ -59,8 +61,8 @@ export class Database {
   }
 
   /** Several statements in one write transaction. After a transient fault `work` runs again. */
-  transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    return this.session('WRITE', (session) => session.executeWrite((transaction) => work(wrap(transaction))));
+  transaction<T>(work: (transaction: Transaction) => Promise<T>, timeoutMs?: number): Promise<T> {
+    return this.session('WRITE', (session) => session.executeWrite((open) => work(wrap(open)), { timeout: timeoutMs }));
   }
 
   /** Reads a large result as fast as the consumer takes it. */
@@ -92,6 +94,12 @@ export class Database {
 
   private open(mode: AccessMode): Session {
     if (mode === 'WRITE' && this.readOnly) throw readOnlyServerError(this.server);
-    return this.driver.session({ database: this.name, defaultAccessMode: mode, bookmarkManager: this.bookmarks });
+    this.guard?.check();
+    const session = this.driver.session({
+      database: this.name,
+      defaultAccessMode: mode,
+      bookmarkManager: this.bookmarks,
+    });
+    return this.guard ? guardSession(session, this.guard) : session;
   }
 }

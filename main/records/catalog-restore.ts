@@ -10,6 +10,7 @@ import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { accessWithin, Records, STORE } from '@main/catalog/records';
 import { collectionOf } from '@main/catalog/refile';
+import { upgradeReleasedRecords } from '@main/fleet/placements/upgrade';
 import type { JobDefinition, RunningJob } from '@main/jobs/definition';
 import { busyError } from '@main/jobs/locks';
 import { isFinished, jobRecords, stateOf } from '@main/jobs/records';
@@ -116,6 +117,7 @@ export const catalogRestore: JobDefinition<
     return {
       title: `Restore the catalog from ${path.basename(summary.file)}`,
       locks: ['catalog'],
+      basis: spec.digest,
       notices:
         kept.length > 0 ? [`The file does not have ${someOf(kept, NAMES_SHOWN)}. They stay in the catalog.`] : [],
       confirmation: overwritten.length > 0 ? { loses, name: location.database } : undefined,
@@ -130,7 +132,11 @@ export const catalogRestore: JobDefinition<
           id: 'restore',
           title: `Write ${summary.records} records, all but the history in one transaction, and read them back`,
           statements: [{ ...location, cypher: STORE }],
-          run: (job) => restore(job, spec),
+          async run(job) {
+            await restore(job, spec);
+            // A file of the first release has no claims.
+            await upgradeReleasedRecords(job.context);
+          },
         },
       ],
       result: (job) => ({ ...summary, replaced: replacedFile(job) }),

@@ -6,7 +6,7 @@ import { nodeThrough, relationshipThrough, type Lens } from '@shared/schema/lens
 import { subjectOf } from './embeddings/slot';
 import { requireLabels, requireProperties, requireType } from '@main/fleet/views/exposure';
 import type { View } from '@main/fleet/views/view';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { mapToJson } from '@main/neo4j/values';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { fuse, type Fused } from './fusion';
@@ -56,7 +56,7 @@ async function searchOnce(
   view: View,
   queries: string[],
   search: SearchOptions,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<SearchResult[]> {
   const { signal, progress } = options;
   const subject = subjectOf(search);
@@ -98,7 +98,7 @@ export async function searchTarget(
   view: View,
   queries: string[],
   search: SearchOptions,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<SearchResult[]> {
   if (queries.some((query) => query.trim() === '')) {
     throw inputError('empty-query', 'There is no text to search for.', 'Give a word or a question.');

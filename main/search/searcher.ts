@@ -8,7 +8,7 @@ import type { Definition } from '@shared/schema/definitions';
 import type { TargetDatabase } from '@shared/targets';
 import { countsHere } from '@main/fleet/views/placement';
 import type { View } from '@main/fleet/views/view';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { merge, type Candidate } from './candidates';
 import { countAll } from './embeddings/inspection';
@@ -79,7 +79,7 @@ async function findSources(
   return { ...verdict, sources };
 }
 
-async function groupByModel(view: View, sources: Source[], options: PrepareOptions): Promise<ModelGroup[]> {
+async function groupByModel(view: View, sources: Source[], options: WorkOptions): Promise<ModelGroup[]> {
   const groups: ModelGroup[] = [];
   const embedded = sources.filter((source): source is ModelGroup['sources'][number] => source.vectors !== undefined);
   for (const [id, own] of groupBy(embedded, ({ vectors }) => vectors.model)) {
@@ -124,7 +124,7 @@ export class Searcher {
     readonly verdict: Gathered,
   ) {}
 
-  static async open(view: View, subject: Subject, search: SearchOptions, options: PrepareOptions): Promise<Searcher> {
+  static async open(view: View, subject: Subject, search: SearchOptions, options: WorkOptions): Promise<Searcher> {
     const { sources, complete, notices } = await findSources(view, subject, search);
     if (!sources.some(({ vectors, index }) => vectors ?? index)) {
       const lacks = { hybrid: 'no vectors and no full-text index', vector: 'no vectors', text: 'no full-text index' };

@@ -1,10 +1,10 @@
 import type { z } from 'zod';
 import type { CallSpec, JobSpec } from '@shared/contract/define';
 import type { Context } from '@main/catalog/context';
-import type { JobDefinition, PrepareOptions } from '@main/jobs/definition';
+import type { JobDefinition, WorkOptions } from '@main/jobs/definition';
 import type { JobEngine } from '@main/jobs/engine';
 
-export interface HandlerOptions extends PrepareOptions {
+export interface HandlerOptions extends WorkOptions {
   engine: JobEngine;
 }
 

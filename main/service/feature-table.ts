@@ -5,14 +5,14 @@ import { demoJobs } from '@shared/contract/demo';
 import { embeddingCalls, embeddingJobs } from '@shared/contract/embeddings';
 import { exploreCalls, exploreJobs } from '@shared/contract/explore';
 import { importCalls, importJobs } from '@shared/contract/imports';
+import { jobCalls } from '@shared/contract/jobs';
 import { overviewCalls } from '@shared/contract/overview';
 import { schemaCalls, schemaJobs } from '@shared/contract/schema';
 import { serverCalls, serverJobs } from '@shared/contract/servers';
 import { shardCalls, shardJobs } from '@shared/contract/shards';
+import { targetCalls, targetJobs } from '@shared/contract/targets';
 import { tenantCalls, tenantJobs } from '@shared/contract/tenants';
 import { transferCalls, transferJobs } from '@shared/contract/transfers';
-import { jobCalls } from '@shared/contract/jobs';
-import { targetCalls } from '@shared/contract/targets';
 
 interface Feature {
   calls?: object;
@@ -35,7 +35,7 @@ const features: [names: object, load: () => Promise<Feature>][] = [
   [demoJobs, () => import('./features/demo')],
   [jobCalls, () => import('./features/jobs')],
   [overviewCalls, () => import('./features/overview')],
-  [targetCalls, () => import('./features/targets')],
+  [{ ...targetCalls, ...targetJobs }, () => import('./features/targets')],
 ];
 
 /** The handler of a call, or the definition of a kind of job. */

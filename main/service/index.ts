@@ -6,6 +6,7 @@ import type { LeaveOut } from '@shared/selection';
 import type { Service } from '@shared/service';
 import { Context, type ContextOptions } from '@main/catalog/context';
 import { withWaysAround } from '@main/fleet/selection';
+import { fleetObserver } from '@main/fleet/placements/observer';
 import { JobEngine } from '@main/jobs/engine';
 import { explainFileError } from '@main/platform/files';
 import type { HandlerOptions } from './bindings';
@@ -30,13 +31,17 @@ function inputSchema(table: Record<string, { input: z.ZodType }>, name: string):
 
 export function createService(options: ServiceOptions): OpenService {
   const context = new Context(options);
-  const engine = new JobEngine(context, {
-    parse: (kind, input) => parseInput('The request', inputSchema(jobs, kind), input),
-    definition: (kind) => {
-      inputSchema(jobs, kind);
-      return loadBinding(kind);
+  const engine = new JobEngine(
+    context,
+    {
+      parse: (kind, input) => parseInput('The request', inputSchema(jobs, kind), input),
+      definition: (kind) => {
+        inputSchema(jobs, kind);
+        return loadBinding(kind);
+      },
     },
-  });
+    fleetObserver,
+  );
 
   async function explained(name: string, work: () => Promise<unknown>): Promise<never> {
     try {

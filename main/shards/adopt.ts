@@ -5,12 +5,14 @@ import type { Route } from '@shared/route/schema';
 import { isLoopbackHost } from '@shared/servers';
 import { constituentName, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
+import { ownedBy } from '@main/fleet/placements/claims';
+import { adoptStep } from '@main/fleet/placements/database-steps';
+import { recordStep, requireUnusedName } from '@main/fleet/sets/create';
+import { requireSetName, rivalOf } from '@main/fleet/sets/layout';
+import { loadRoute, setLocks, setResult, type RouteSource } from '@main/fleet/sets/sets';
 import type { JobDefinition } from '@main/jobs/definition';
 import { readAliases, type Alias } from './aliases';
-import { recordStep, requireUnusedName } from '@main/fleet/sets/create';
 import { learnRules } from './data/rules';
-import { ownerOf, requireSetName } from '@main/fleet/sets/layout';
-import { loadRoute, setLocks, setResult, type RouteSource } from '@main/fleet/sets/sets';
 
 interface AdoptInput extends RouteSource, DataHints {
   name: string;
@@ -67,7 +69,7 @@ async function shardsOf(context: Context, input: AdoptInput, set: string, route:
   const shards: Shard[] = [];
   for (const name of names) {
     const shard = await shardBehind(context, input, route, name, aliases.get(constituentName(set, name))!);
-    const owner = await ownerOf(context, shard, shards);
+    const owner = await rivalOf(context, shard, shards);
     if (owner)
       throw adoptionError(
         `Database ${shard.database} of shard ${name} belongs to ${owner}.`,
@@ -100,7 +102,9 @@ export const adoptJob: JobDefinition<AdoptInput, ShardSetResult, undefined, Shar
   plan: (_context, set) => ({
     title: `Adopt the composite ${set.name}`,
     locks: setLocks(set),
-    steps: [recordStep(set)],
+    keepsLocks: true,
+    basis: set.route,
+    steps: [adoptStep(ownedBy({ shardSet: set })), recordStep(set)],
     notices: [`No data is changed. "heddle shards check ${set.name}" then shows whether it follows the route.`],
     result: () => setResult(set),
   }),

@@ -4,7 +4,7 @@ import { errorInfo } from '@shared/errors';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
 import { isSameDatabase } from '@main/fleet/targets';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { findAliasFaults } from './aliases';
 import { entityText } from './data/copy';
 import type { Entity } from './data/entities';
@@ -103,7 +103,7 @@ export async function checkSet(
   context: Context,
   set: ShardSet,
   hints: DataHints,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<CheckResult> {
   const unreachable = await findUnreachable(context, set);
   const aliases = await findAliasFaults(context, set, answering(set, unreachable));

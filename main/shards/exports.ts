@@ -6,10 +6,10 @@ import { SLOT_COUNT, slotOwners, slotRuns } from '@shared/route/hash';
 import { createCypher } from '@shared/schema/statements';
 import { constituentName, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
-import type { Statement } from '@main/jobs/definition';
-import { readDefinitions } from '@main/graph/schema/read';
-import { topologyClause } from '@main/fleet/sets/database-steps';
+import { topologyClause } from '@main/fleet/placements/database-steps';
 import { aliasUrl, linkStatements } from '@main/fleet/sets/links';
+import { readDefinitions } from '@main/graph/schema/read';
+import type { Statement } from '@main/jobs/definition';
 
 /** With every slot written out, so that a reader needs nothing but the hash. */
 function routeFile({ name, route, routeVersion, placements }: ShardSet): string {

@@ -10,18 +10,22 @@ import {
   type TenantAction,
   type TenantDetail,
   type TenantHealth,
+  type TenantSummary,
 } from '@shared/tenant';
-import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
+import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { firstOf, wordsOf } from '@main/catalog/records';
-import { mapConcurrently } from '@main/platform/concurrently';
+import { readFences } from '@main/fleet/fence';
 import { readHealth, worstHealth } from '@main/fleet/health';
-import { databasesOf, getHolding, type Holding } from '@main/fleet/lookup';
+import { findLeftovers, summariseLeftover } from '@main/fleet/placements/leftovers';
+import { tenantTargets, type Target, type TenantTarget } from '@main/fleet/targets';
+import { getTenant } from '@main/fleet/tenants';
 import { sizeOf } from '@main/neo4j/size';
+import { mapConcurrently } from '@main/platform/concurrently';
 
 type Part = TenantDetail['databases'][number];
 
-const placesOf = (holding: Holding): DatabaseRef[] => [holding.tenant, ...databasesOf(holding)];
+const placesOf = ({ entry, databases }: Target): DatabaseRef[] => [entry, ...databases];
 const isReadable = (health: TenantHealth): boolean => health === 'online' || health === 'read-only';
 
 async function measure(context: Context, parts: Part[]): Promise<void> {
@@ -43,15 +47,15 @@ function sizeOfAll(parts: Part[]): GraphSize | undefined {
   return sizes.length === parts.length ? totalSize(sizes) : undefined;
 }
 
-type Inspected = Holding & { name: string; health: TenantHealth; parts: Part[] };
+type Inspected = TenantTarget & Pick<TenantSummary, 'health' | 'writesStoppedBy'> & { parts: Part[] };
 
-async function inspect(context: Context, holdings: Holding[]): Promise<Inspected[]> {
-  const healthOf = await readHealth(context, holdings.flatMap(placesOf));
-  return holdings.map((holding) => ({
-    ...holding,
-    name: holding.tenant.name,
-    health: worstHealth(placesOf(holding).map(healthOf)),
-    parts: databasesOf(holding).map((place): Part => ({ ...place, health: healthOf(place) })),
+async function inspect(context: Context, targets: TenantTarget[]): Promise<Inspected[]> {
+  const [healthOf, fencesOn] = await Promise.all([readHealth(context, targets.flatMap(placesOf)), readFences(context)]);
+  return targets.map((target) => ({
+    ...target,
+    writesStoppedBy: fencesOn(target),
+    health: worstHealth(placesOf(target).map(healthOf)),
+    parts: target.databases.map((place): Part => ({ ...place, health: healthOf(place) })),
   }));
 }
 
@@ -67,12 +71,7 @@ export async function listTenants(
     healthWords.every((word) => word === health || tenantRecords.text!(tenant).join(' ').toLowerCase().includes(word));
   async function* pages(): AsyncGenerator<Inspected[]> {
     for await (const tenants of catalog.records(tenantRecords).pages({ words, after: cursor }, limit)) {
-      const sets = await catalog.records(shardSetRecords).findAll(tenants.flatMap(({ shardSet }) => shardSet ?? []));
-      const holdings = tenants.map((tenant) => ({
-        tenant,
-        shardSet: sets.find(({ name }) => name === tenant.shardSet),
-      }));
-      yield (await inspect(context, holdings)).filter(matches);
+      yield (await inspect(context, await tenantTargets(context, tenants))).filter(matches);
     }
   }
   const { items, ...more } = await firstOf(pages(), limit);
@@ -82,7 +81,7 @@ export async function listTenants(
       items.flatMap(({ parts }) => parts),
     );
   const tenants = items.map(
-    ({ tenant: { name, plan, state, server, database, subscription }, shardSet, health, parts }) => ({
+    ({ tenant: { name, plan, state, server, database, subscription }, shardSet, health, writesStoppedBy, parts }) => ({
       name,
       plan,
       state,
@@ -91,6 +90,7 @@ export async function listTenants(
       expiresAt: subscription.expiresAt,
       shards: shardSet?.shards.length ?? 0,
       health,
+      writesStoppedBy,
       size: sizeOfAll(parts),
     }),
   );
@@ -120,7 +120,7 @@ function actionsOf(tenant: Tenant, health: TenantHealth, capabilities: Capabilit
 }
 
 export async function showTenant(context: Context, name: string): Promise<TenantDetail> {
-  const [{ tenant, health, parts }] = await inspect(context, [await getHolding(context, name)]);
+  const [{ tenant, health, writesStoppedBy, parts }] = await inspect(context, [await getTenant(context, name)]);
   await measure(context, parts);
   const capabilities = await context.servers
     .connect(tenant.server)
@@ -131,5 +131,6 @@ export async function showTenant(context: Context, name: string): Promise<Tenant
     () => '',
   );
   const actions = actionsOf(tenant, health, capabilities);
-  return { ...tenant, uri, health, size: sizeOfAll(parts), databases: parts, actions };
+  const leftovers = (await findLeftovers(context, tenant.name)).map(summariseLeftover);
+  return { ...tenant, uri, health, writesStoppedBy, size: sizeOfAll(parts), databases: parts, leftovers, actions };
 }

@@ -4,18 +4,19 @@ import { renewed } from '@shared/tenant';
 import { audited } from '@main/catalog/audit';
 import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
-import { removeCheckpoints } from '@main/jobs/checkpoint';
-import type { JobDefinition, Step } from '@main/jobs/definition';
-import { databasesOf, getSettledHolding, holdingLocks, type Holding } from '@main/fleet/lookup';
 import { getPlan } from '@main/fleet/plans';
 import { scriptsStep } from '@main/fleet/provisioning/scripts';
+import { tenantTarget, type TenantRecords } from '@main/fleet/targets';
+import { getSettledTenant, tenantLocks } from '@main/fleet/tenants';
+import { removeCheckpoints } from '@main/jobs/checkpoint';
+import type { JobDefinition, Step } from '@main/jobs/definition';
 
 export async function renew(
   context: Context,
   wanted: string,
   terms: number,
 ): Promise<{ name: string; expiresAt: string }> {
-  const { name, plan: planName } = (await getSettledHolding(context, wanted)).tenant;
+  const { name, plan: planName } = (await getSettledTenant(context, wanted)).tenant;
   const [plan, now] = [await getPlan(context, planName), await context.catalog.now()];
   const what = `Renew tenant ${name} for ${terms * plan.termDays} days`;
   const { subscription } = await audited(context.catalog, { action: 'tenant-renew', what, targets: [name] }, () =>
@@ -26,15 +27,15 @@ export async function renew(
   return { name, expiresAt: subscription.expiresAt };
 }
 
-interface ChangeSpec extends Holding {
+interface ChangeSpec extends TenantRecords {
   plan: Plan;
   scripts: Script[];
 }
 
 /** Each script is recorded as it ends, so that a later change does not run it again if this one is abandoned. */
-function scriptStep({ plan, ...holding }: ChangeSpec, script: Script, index: number): Step {
-  const { name } = holding.tenant;
-  const work = { tenant: { ...holding.tenant, plan: plan.name }, scripts: [script], databases: databasesOf(holding) };
+function scriptStep(spec: ChangeSpec, script: Script, index: number): Step {
+  const { name, tenant, databases } = tenantTarget(spec);
+  const work = { tenant: { ...tenant, plan: spec.plan.name }, scripts: [script], databases };
   const step = scriptsStep(`script/${index + 1}`, `Run "${script.name}" as ${name}`, [work], 'used');
   const isSame = ({ cypher }: Script): boolean => cypher === script.cypher;
   return {
@@ -58,10 +59,13 @@ export const changePlanJob: JobDefinition<
   ChangeSpec
 > = {
   async prepare(context, input) {
-    const [holding, plan] = [await getSettledHolding(context, input.name), await getPlan(context, input.plan)];
-    const { scriptsRun, plan: present } = holding.tenant;
+    const [{ tenant, shardSet }, plan] = [
+      await getSettledTenant(context, input.name),
+      await getPlan(context, input.plan),
+    ];
+    const { scriptsRun, plan: present } = tenant;
     const offered = plan.name === present ? plan.scripts.map((script) => ({ ...script, repeat: false })) : plan.scripts;
-    return { ...holding, plan, scripts: scriptsToRun({ ...plan, scripts: offered }, scriptsRun) };
+    return { tenant, shardSet, plan, scripts: scriptsToRun({ ...plan, scripts: offered }, scriptsRun) };
   },
   plan(_context, spec) {
     const { tenant, plan, scripts } = spec;
@@ -69,6 +73,7 @@ export const changePlanJob: JobDefinition<
       id: 'catalog',
       title: `Record plan ${plan.name}`,
       statements: [],
+      pointOfNoReturn: true,
       run: ({ context }) =>
         context.catalog.records(tenantRecords).update(tenant.name, (stored) => ({
           ...stored,
@@ -78,11 +83,12 @@ export const changePlanJob: JobDefinition<
     };
     return {
       title: `Change tenant ${tenant.name} to plan ${plan.name}`,
-      locks: holdingLocks(spec),
+      locks: tenantLocks(spec),
+      basis: plan.price,
       steps: [...scripts.map((script, index) => scriptStep(spec, script, index)), record],
       result: () => ({ name: tenant.name, plan: plan.name, scripts: scripts.map(({ name }) => name) }),
       async cleanUp({ context, id }) {
-        for (const place of scripts.length > 0 ? databasesOf(spec) : []) {
+        for (const place of scripts.length > 0 ? tenantTarget(spec).databases : []) {
           await removeCheckpoints(await context.servers.database(place), id);
         }
       },

@@ -2,12 +2,12 @@ import type { ParsedJobInput } from '@shared/contract';
 import type { TenantState } from '@shared/contract/tenants';
 import { HeddleError, inputError } from '@shared/errors';
 import type { Tenant } from '@shared/tenant';
-import { TEMPORARY_USER_PREFIX } from '@main/fleet/access/temporary-logins';
-import type { JobDefinition, Step } from '@main/jobs/definition';
 import { administrationStep, listUsers } from '@main/fleet/access/administration';
-import { userStatusStatements } from '@main/fleet/access/logins';
-import { changeTenant, getSettledHolding, tenantLock } from '@main/fleet/lookup';
-import { endSessionsStep } from '@main/fleet/access/transactions';
+import { endSessionsStep, userStatusStatements } from '@main/fleet/access/logins';
+import { TEMPORARY_USER_PREFIX } from '@main/fleet/access/temporary-logins';
+import { changeTenant, getSettledTenant } from '@main/fleet/tenants';
+import type { JobDefinition, Step } from '@main/jobs/definition';
+import { tenantLock } from '@main/jobs/lock-names';
 
 interface SuspensionSpec {
   tenant: Tenant;
@@ -62,7 +62,7 @@ function stateStep({ name, state, suspendedUsers }: Tenant, change: Pick<Tenant,
 
 export const suspendJob: JobDefinition<ParsedJobInput<'tenant-suspend'>, TenantState, undefined, SuspensionSpec> = {
   async prepare(context, { name }) {
-    const { tenant } = await getSettledHolding(context, name);
+    const { tenant } = await getSettledTenant(context, name);
     if (!tenant.roles) {
       const message = `Server ${tenant.server} cannot suspend users.`;
       throw inputError('unsupported', message, "Rotate the tenant's passwords and keep the new ones to yourself.");
@@ -103,7 +103,7 @@ export const suspendJob: JobDefinition<ParsedJobInput<'tenant-suspend'>, TenantS
 
 export const resumeJob: JobDefinition<ParsedJobInput<'tenant-resume'>, TenantState, undefined, SuspensionSpec> = {
   async prepare(context, { name }) {
-    const { tenant } = await getSettledHolding(context, name);
+    const { tenant } = await getSettledTenant(context, name);
     const users = tenant.users.map((user) => user.name).filter((user) => tenant.suspendedUsers?.includes(user));
     return { tenant, users };
   },

@@ -3,12 +3,18 @@ import { inputError } from '@shared/errors';
 import type { Access, Tenant, TenantLogin, TenantUser } from '@shared/tenant';
 import { checkUserName, databaseNameFor } from '@shared/tenant-names';
 import { tenantRecords } from '@main/catalog/collections';
-import type { JobDefinition, JobPlan, RunningJob, Step } from '@main/jobs/definition';
 import { administrationStep, listUserNames } from '@main/fleet/access/administration';
-import { takenError } from '@main/fleet/provisioning/claims';
-import { administratorWarning, dropUserStatements, issuePasswords, usersStep } from '@main/fleet/access/logins';
-import { getSettledHolding, tenantLock } from '@main/fleet/lookup';
-import { endSessionsStep } from '@main/fleet/access/transactions';
+import {
+  administratorWarning,
+  dropUserStatements,
+  endSessionsStep,
+  issuePasswords,
+  usersStep,
+} from '@main/fleet/access/logins';
+import { takenError } from '@main/fleet/access/new-names';
+import { getSettledTenant } from '@main/fleet/tenants';
+import type { JobDefinition, JobPlan, RunningJob, Step } from '@main/jobs/definition';
+import { tenantLock } from '@main/jobs/lock-names';
 
 interface UserSpec {
   tenant: Tenant;
@@ -50,7 +56,7 @@ function handOutPlan(title: string, { tenant, user }: UserSpec, before: Step[]):
 
 export const addUserJob: JobDefinition<ParsedJobInput<'tenant-add-user'>, TenantLogin, undefined, UserSpec> = {
   async prepare(context, { name, access, user }) {
-    const { tenant } = await getSettledHolding(context, name);
+    const { tenant } = await getSettledTenant(context, name);
     if (tenant.state === 'suspended') {
       throw inputError('tenant-suspended', `Tenant ${tenant.name} is suspended.`, 'Resume it first.');
     }
@@ -86,7 +92,7 @@ export const rotatePasswordJob: JobDefinition<
   UserSpec
 > = {
   async prepare(context, { name, user }) {
-    const { tenant } = await getSettledHolding(context, name);
+    const { tenant } = await getSettledTenant(context, name);
     return { tenant, user: userOf(tenant, user) };
   },
   plan: (_context, spec) =>

@@ -1,7 +1,9 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
-import { databaseLock, type JobDefinition } from '@main/jobs/definition';
-import { getSettledHolding } from '@main/fleet/lookup';
-import { whileWritesAreStopped, writeStopNotices } from './export';
+import { fenceNotices } from '@main/fleet/fence';
+import { getSettledTenant } from '@main/fleet/tenants';
+import type { JobDefinition } from '@main/jobs/definition';
+import { databaseLock } from '@main/jobs/lock-names';
+import { fenceOf, whileFenced } from './export';
 import { PASSAGE, passageStep, prepareCopy, removePassage, type CopySpec } from './passage';
 import { restorePlan } from './restore';
 
@@ -12,10 +14,10 @@ export const cloneTenantJob: JobDefinition<
   CopySpec
 > = {
   async prepare(context, { name, to, server }) {
-    const holding = await getSettledHolding(context, name);
-    return prepareCopy(context, holding, {
+    const target = await getSettledTenant(context, name);
+    return prepareCopy(context, target, {
       name: to,
-      server: server ?? holding.tenant.server,
+      server: server ?? target.tenant.server,
     });
   },
   plan(_context, { source, receiver }) {
@@ -23,12 +25,11 @@ export const cloneTenantJob: JobDefinition<
     return {
       ...plan,
       locks: [...plan.locks, ...source.databases.map(databaseLock)],
-      notices: [...writeStopNotices(source, 'it has been read'), ...(plan.notices ?? [])],
+      notices: [...fenceNotices(fenceOf(source), source.tenant.name, 'it has been read'), ...(plan.notices ?? [])],
       confirmation: source.confirmation,
       readsOnly: true,
       changesServers: [receiver.draft.tenant.server, ...source.guarded.map(({ server }) => server)],
-      rollsBackOnCancel: true,
-      steps: [...whileWritesAreStopped(source, passageStep(source)), ...plan.steps],
+      steps: [...whileFenced(source, passageStep(source)), ...plan.steps],
       cleanUp: removePassage,
     };
   },

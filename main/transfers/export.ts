@@ -2,31 +2,27 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { ParsedJobInput } from '@shared/contract';
 import type { ExportResult } from '@shared/contract/transfers';
-import { errorInfo, inputError } from '@shared/errors';
+import { inputError } from '@shared/errors';
 import type { Confirmation } from '@shared/jobs';
 import type { DatabaseRef } from '@shared/targets';
 import { totalSize } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import { databaseLock, type JobDefinition, type RunningJob, type Step } from '@main/jobs/definition';
-import { explainFileError } from '@main/platform/files';
-import { readHealth } from '@main/fleet/health';
-import { databasesOf, getSettledHolding, type Holding } from '@main/fleet/lookup';
 import { serversOf } from '@main/fleet/access/privileges';
-import { allowWrites, allowWritesStep, stopWrites, stopWritesStep, unguardedServers } from '@main/fleet/write-stop';
-import { carriedBy } from './carried';
+import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type Denial, type FencePlan } from '@main/fleet/fence';
+import { requireReadable } from '@main/fleet/health';
+import type { TenantRecords, TenantTarget } from '@main/fleet/targets';
+import { getTenant, unfinishedError } from '@main/fleet/tenants';
 import type { GraphEnd } from '@main/graph/file/format';
 import { graphQueries } from '@main/graph/file/lines';
-import { partialFileOf, requireUnchanged, writeExport, type Source } from '@main/graph/file/writer';
+import { readHeader } from '@main/graph/file/reader';
+import { partialFileOf, writeExport, type Source } from '@main/graph/file/writer';
+import { outdatedError } from '@main/jobs/assumptions';
+import type { JobDefinition, JobPlan, RunningJob, Step } from '@main/jobs/definition';
+import { targetLocks } from '@main/jobs/lock-names';
+import { explainFileError } from '@main/platform/files';
+import { carriedBy } from './carried';
 
 const ENDS = 'export/ends';
-
-export async function requireReadable(context: Context, databases: DatabaseRef[]): Promise<void> {
-  const healthOf = await readHealth(context, databases);
-  const down = databases.find((place) => !['online', 'read-only'].includes(healthOf(place)));
-  if (!down) return;
-  const message = `Database ${down.database} on server ${down.server} is ${healthOf(down)}, so it cannot be read.`;
-  throw inputError('database-unavailable', message, 'Start it first.');
-}
 
 async function requireFreeFile(file: string, overwrite: boolean): Promise<void> {
   const found = await fs.stat(file).catch(() => undefined);
@@ -44,66 +40,87 @@ async function requireFreeFile(file: string, overwrite: boolean): Promise<void> 
   }
 }
 
-export async function requireExportable(
-  context: Context,
-  databases: DatabaseRef[],
-  file: string,
-  overwrite: boolean,
-): Promise<void> {
+/** The file of an export, and what was there when the job began. */
+interface Output {
+  file: string;
+  /** The size and time of the file that the operator allowed it to replace. */
+  replaces?: string;
+}
+
+async function stampOf(file: string): Promise<string | undefined> {
+  const found = await fs.stat(file).catch(() => undefined);
+  return found && `${found.size} bytes at ${found.mtimeMs}`;
+}
+
+async function prepareOutput(file: string, overwrite: boolean): Promise<Output> {
   await requireFreeFile(file, overwrite);
-  await requireReadable(context, databases);
+  return { file: path.resolve(file), replaces: await stampOf(file) };
+}
+
+async function requireReplaceable({ id }: RunningJob, { file, replaces }: Output): Promise<void> {
+  const stamp = await stampOf(file);
+  if (stamp === undefined || stamp === replaces || (await readHeader(file).catch(() => undefined))?.id === id) return;
+  throw outdatedError(id, [`${file} was written since it began`]);
 }
 
 /** A tenant as the source of an export, a clone or a move. */
-export interface TenantSource extends Holding, Source {
-  /** The databases in which privileges stop its writers. */
+export interface TenantSource extends TenantRecords, Source {
+  /** The databases in which a fence stops its writers. */
   guarded: DatabaseRef[];
+  denials?: Denial[];
   confirmation?: Confirmation;
 }
 
-export async function tenantSource(context: Context, holding: Holding): Promise<TenantSource> {
-  const { tenant, shardSet } = holding;
-  const { name, plan, scriptsRun } = tenant;
-  const databases = databasesOf(holding);
-  const unguarded = await unguardedServers(context, tenant, databases);
-  const throughAliases = shardSet?.remoteAccess.writes ? serversOf(shardSet.shards.filter(({ remote }) => remote)) : [];
-  const open = [...new Set([...unguarded, ...throughAliases])].join(', ');
-  const loses = `Heddle cannot stop the writers of ${name} on server ${open}. Go on only if you have stopped them.`;
+export async function tenantSource(
+  context: Context,
+  { name, tenant, shardSet, databases }: TenantTarget,
+): Promise<TenantSource> {
+  await requireReadable(context, databases);
+  const fence = await planFence(context, databases);
+  const { plan, scriptsRun } = tenant;
+  const about = {
+    name,
+    plan,
+    scriptsRun,
+    route: shardSet?.route,
+    placements: shardSet?.placements,
+    ...(await carriedBy(context, name)),
+  };
   return {
-    ...holding,
-    about: {
-      name,
-      plan,
-      scriptsRun,
-      route: shardSet?.route,
-      placements: shardSet?.placements,
-      ...(await carriedBy(context, name)),
-    },
+    tenant,
+    shardSet,
+    about,
     databases,
-    guarded: databases.filter(({ server }) => !unguarded.includes(server)),
-    confirmation: open ? { name, loses } : undefined,
+    guarded: fence.databases,
+    denials: fence.denials,
+    confirmation: fenceConfirmation(fence, name),
   };
 }
 
-export function writeStopNotices({ tenant, guarded }: TenantSource, until: string): string[] {
-  if (guarded.length === 0) return [];
-  const earlier = tenant.adopted ? ' Logins from before its adoption are not stopped: stop those yourself.' : '';
-  return [`${tenant.name} can read but not write until ${until}.${earlier}`];
+export function fenceOf({ guarded, denials }: TenantSource): FencePlan {
+  return { databases: guarded, denials };
 }
 
-export function exportStep(
-  title: string,
+export async function writeAndRemember(
+  job: RunningJob,
   source: Source,
-  fileOf: (job: RunningJob) => string,
-): Required<Pick<Step, 'run'>> & Step {
+  file: string,
+  beforeReplacing?: () => Promise<void>,
+): Promise<void> {
+  await job.remember(ENDS, await writeExport(job, source, file, beforeReplacing));
+}
+
+export function exportStep(title: string, source: Source, outputOf: (job: RunningJob) => Output): Step {
   return {
     id: 'export',
     title,
     statements: source.databases.flatMap(({ server, database }) =>
       graphQueries('own').map((cypher) => ({ server, database, cypher })),
     ),
-    run: async (job) => job.remember(ENDS, await writeExport(job, source, fileOf(job))),
-    undo: (job) => fs.rm(partialFileOf(fileOf(job), job), { force: true }),
+    run: async (job) =>
+      job.recall(ENDS) ??
+      writeAndRemember(job, source, outputOf(job).file, () => requireReplaceable(job, outputOf(job))),
+    undo: (job) => fs.rm(partialFileOf(outputOf(job).file, job), { force: true }),
   };
 }
 
@@ -111,93 +128,65 @@ export function exportedEnds(job: RunningJob): GraphEnd[] {
   return job.recall<GraphEnd[]>(ENDS) ?? [];
 }
 
-/** Runs `step` with the tenant's writes stopped. If it fails, the tenant need not wait for someone to resume it. */
-export function whileWritesAreStopped({ tenant, guarded }: TenantSource, step: ReturnType<typeof exportStep>): Step[] {
-  if (guarded.length === 0) return [step];
-  const run = async (job: RunningJob): Promise<void> => {
-    try {
-      if (job.repeating) await stopWrites(job, tenant, guarded);
-      await step.run(job);
-    } catch (error) {
-      await allowWrites(job, tenant, guarded).catch((cause: unknown) =>
-        job.context.log.error('Writes stay stopped', cause),
-      );
-      throw error;
-    }
-  };
-  return [
-    stopWritesStep('stop-writes', tenant, guarded),
-    { ...step, run },
-    allowWritesStep('allow-writes', tenant, guarded),
-  ];
+export function whileFenced(source: TenantSource, exporting: Step): Step[] {
+  const { raise, open } = fenceSteps(fenceOf(source), (job) => job.recall(ENDS));
+  return [...raise, exporting, ...open];
 }
 
-async function exportResult(job: RunningJob, name: string, file: string): Promise<ExportResult> {
-  return { name, file, ...totalSize(exportedEnds(job)), bytes: (await fs.stat(file)).size };
-}
-
-export type FileExport = TenantSource & { file: string };
-
-export async function prepareExport(
-  context: Context,
-  holding: Holding,
-  file: string,
-  overwrite: boolean,
-): Promise<FileExport> {
-  await requireExportable(context, databasesOf(holding), file, overwrite);
-  return { ...(await tenantSource(context, holding)), file: path.resolve(file) };
-}
-
-export function exportToFileSteps({ file, ...source }: FileExport): Step[] {
-  return whileWritesAreStopped(
-    source,
-    exportStep(`Write ${file} and verify it`, source, () => file),
-  );
-}
-
-/** For a job that was resumed, perhaps days after it wrote the file. */
-export async function refreshExport(job: RunningJob, { file, ...source }: FileExport): Promise<void> {
-  try {
-    await requireUnchanged(job, source, exportedEnds(job), 'Export it again.');
-  } catch (error) {
-    if (errorInfo(error).code !== 'source-changed') throw error;
-    job.notice(`${source.tenant.name} was written to since its export, so it is exported again.`);
-    await job.remember(ENDS, await writeExport(job, source, file));
-  }
-}
-
-export const exportTenantJob: JobDefinition<ParsedJobInput<'tenant-export'>, ExportResult, undefined, FileExport> = {
-  prepare: async (context, { name, file, overwrite }) =>
-    prepareExport(context, await getSettledHolding(context, name), file, overwrite),
-  plan: (_context, spec) => ({
-    title: `Export tenant ${spec.tenant.name}`,
-    locks: spec.databases.map(databaseLock),
-    notices: writeStopNotices(spec, 'the file is written'),
-    confirmation: spec.confirmation,
+function exportPlan(title: string, spec: Source & Output): JobPlan<ExportResult> {
+  const { about, file, replaces } = spec;
+  return {
+    title,
+    particulars: `To ${file}`,
+    locks: targetLocks(spec),
     readsOnly: true,
-    changesServers: serversOf(spec.guarded),
-    rollsBackOnCancel: true,
-    steps: exportToFileSteps(spec),
-    result: (job) => exportResult(job, spec.tenant.name, spec.file),
-  }),
+    basis: replaces,
+    recheck: (job) => requireReplaceable(job, spec),
+    steps: [exportStep(`Write ${file} and verify it`, spec, () => spec)],
+    result: async (job) => ({
+      name: about.name,
+      file,
+      ...totalSize(exportedEnds(job)),
+      bytes: (await fs.stat(file)).size,
+    }),
+    cleanUp: (job) => fs.rm(partialFileOf(file, job), { force: true }),
+  };
+}
+
+export const exportTenantJob: JobDefinition<
+  ParsedJobInput<'tenant-export'>,
+  ExportResult,
+  undefined,
+  TenantSource & Output
+> = {
+  async prepare(context, { name, file, overwrite }) {
+    const target = await getTenant(context, name);
+    // One that is being dropped is exported by the job that drops it, which holds its locks.
+    if (target.tenant.state === 'onboarding') throw unfinishedError(target.tenant);
+    return { ...(await prepareOutput(file, overwrite)), ...(await tenantSource(context, target)) };
+  },
+  plan(_context, spec) {
+    const plan = exportPlan(`Export tenant ${spec.tenant.name}`, spec);
+    return {
+      ...plan,
+      notices: fenceNotices(fenceOf(spec), spec.tenant.name, 'the file is written'),
+      confirmation: spec.confirmation,
+      changesServers: serversOf(spec.guarded),
+      steps: whileFenced(spec, plan.steps[0]),
+    };
+  },
 };
 
 export const exportDatabaseJob: JobDefinition<
   ParsedJobInput<'database-export'>,
   ExportResult,
   undefined,
-  Source & { file: string }
+  Source & Output
 > = {
   async prepare(context, { server, database, file, overwrite }) {
-    const databases = [{ server, database }];
-    await requireExportable(context, databases, file, overwrite);
-    return { about: { name: database, scriptsRun: [] }, databases, file: path.resolve(file) };
+    const [output, databases] = [await prepareOutput(file, overwrite), [{ server, database }]];
+    await requireReadable(context, databases);
+    return { about: { name: database, scriptsRun: [] }, databases, ...output };
   },
-  plan: (_context, { file, ...source }) => ({
-    title: `Export database ${source.about.name}`,
-    locks: source.databases.map(databaseLock),
-    readsOnly: true,
-    steps: [exportStep(`Write ${file} and verify it`, source, () => file)],
-    result: (job) => exportResult(job, source.about.name, file),
-  }),
+  plan: (_context, spec) => exportPlan(`Export database ${spec.about.name}`, spec),
 };

@@ -1,12 +1,12 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Context } from '@main/catalog/context';
-import type { RunningJob } from '@main/jobs/definition';
-import { databasesOf, type Holding } from '@main/fleet/lookup';
-import { exportedEnds, exportStep, requireReadable, tenantSource, type TenantSource } from './export';
+import type { TenantTarget } from '@main/fleet/targets';
 import type { Header } from '@main/graph/file/format';
-import { prepareReceiver, type Destination, type Receiver } from './restore';
 import { exportedSchema } from '@main/graph/file/writer';
+import type { RunningJob, Step } from '@main/jobs/definition';
+import { exportedEnds, exportStep, tenantSource, type TenantSource } from './export';
+import { prepareReceiver, type Destination, type Receiver } from './restore';
 
 export interface CopySpec {
   source: TenantSource;
@@ -21,12 +21,11 @@ export const PASSAGE = {
 };
 
 export const removePassage = ({ folder }: RunningJob): Promise<void> => fs.rm(folder, { recursive: true, force: true });
-export const passageStep = (source: TenantSource): ReturnType<typeof exportStep> =>
-  exportStep(`Export ${source.tenant.name} to a temporary file`, source, PASSAGE.fileOf);
+export const passageStep = (source: TenantSource): Step =>
+  exportStep(`Export ${source.tenant.name} to a temporary file`, source, (job) => ({ file: PASSAGE.fileOf(job) }));
 
-export async function prepareCopy(context: Context, holding: Holding, to: Destination): Promise<CopySpec> {
-  await requireReadable(context, databasesOf(holding));
-  const source = await tenantSource(context, holding);
+export async function prepareCopy(context: Context, target: TenantTarget, to: Destination): Promise<CopySpec> {
+  const source = await tenantSource(context, target);
   const graphs: Header['graphs'] = [];
   for (const place of source.databases) {
     graphs.push({ shard: place.shard, schema: await exportedSchema(await context.servers.database(place)) });

@@ -6,26 +6,25 @@ import type { Placements } from '@shared/shard-set';
 import type { TargetDatabase } from '@shared/targets';
 import { totalSize, type GraphSize, type TenantLogin } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import type { JobDefinition, JobPlan } from '@main/jobs/definition';
-import { requireSupported } from '@main/graph/schema/apply';
-import { Drafter, type Draft, type TenantRequest } from '@main/fleet/provisioning/drafts';
 import { issuePasswords } from '@main/fleet/access/logins';
-import { databasesOf } from '@main/fleet/lookup';
 import { loadPlans, planAmong } from '@main/fleet/plans';
+import { Drafter, type Draft, type TenantRequest } from '@main/fleet/provisioning/drafts';
 import {
   activate,
   draftLocks,
   draftNotices,
+  draftTarget,
   groupOf,
-  holdingOf,
   provisionSteps,
   recordStep,
 } from '@main/fleet/provisioning/provision';
-import { carrySteps } from './carried';
 import type { GraphEnd, Header } from '@main/graph/file/format';
-import { loadSteps, type Load } from './load-steps';
 import { checkExport, readHeader } from '@main/graph/file/reader';
 import type { Source } from '@main/graph/file/writer';
+import { requireSupported } from '@main/graph/schema/apply';
+import type { JobDefinition, JobPlan } from '@main/jobs/definition';
+import { carrySteps } from './carried';
+import { loadSteps, type Load } from './load-steps';
 
 /** A new tenant that an export will fill. */
 export interface Receiver extends Pick<Load, 'databases' | 'graphs'> {
@@ -62,7 +61,7 @@ export async function prepareReceiver(
   if (plan === undefined) throw inputError('plan-needed', 'The export names no plan.', 'Choose one with --plan.');
   const routed = await shardsOf(context, about, server);
   const shards = routed && { ...routed, moving };
-  const drafter = await Drafter.open(context, moving ? name : undefined);
+  const drafter = new Drafter(context, moving ? name : undefined);
   const draft = await drafter.add({ name, plan: planAmong(await loadPlans(context), plan), server, shards });
   await drafter.finish();
   await requireSupported(
@@ -70,7 +69,7 @@ export async function prepareReceiver(
     [server],
     graphs.flatMap(({ schema }) => schema),
   );
-  const made = databasesOf(holdingOf(draft));
+  const made = draftTarget(draft).databases;
   const databases = graphs.map(({ shard }): TargetDatabase => {
     const place = made.find((candidate) => candidate.shard === shard);
     if (place) return place;
@@ -121,10 +120,13 @@ export const restoreTenantJob: JobDefinition<
     const { ends } = await checkExport(file, signal);
     return { receiver, file: path.resolve(file), id: header.id, ends };
   },
-  plan: (_context, { receiver, file, id, ends }) =>
-    restorePlan(`Restore tenant ${receiver.draft.tenant.name} from ${path.basename(file)}`, receiver, {
+  plan: (_context, { receiver, file, id, ends }) => ({
+    particulars: `From ${file}`,
+    basis: [id, ends],
+    ...restorePlan(`Restore tenant ${receiver.draft.tenant.name} from ${path.basename(file)}`, receiver, {
       fileOf: () => file,
       idOf: () => id,
       endsOf: () => ends,
     }),
+  }),
 };

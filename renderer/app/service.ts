@@ -39,14 +39,18 @@ async function ask<Answer>(request: ServiceRequest, options: CallOptions = {}): 
 }
 
 async function sendJob<Answer>(request: ServiceRequest, options: RunOptions = {}): Promise<Answer> {
+  const { expect, waitSeconds, reason } = options;
   try {
-    return await send<Answer>(request, {
-      signal: options.signal,
-      onEvent(event) {
-        if (event.type === 'started') ownJobs.value.add(event.job);
-        options.onEvent?.(event);
+    return await send<Answer>(
+      { ...request, terms: { expect, waitSeconds, reason } },
+      {
+        signal: options.signal,
+        onEvent(event) {
+          if (event.type === 'started') ownJobs.value.add(event.job);
+          options.onEvent?.(event);
+        },
       },
-    });
+    );
   } finally {
     revision.value++;
   }

@@ -32,7 +32,7 @@ const finished = ref(false);
 watch(show, (shown) => shown && (busy.value = finished.value = false));
 
 function onEnded(outcome: Outcome): void {
-  finished.value = outcome.state !== 'rolled-back';
+  finished.value = outcome.state !== 'rolled-back' && outcome.error?.code !== 'job-outdated';
   emit('ended', outcome);
 }
 </script>

@@ -40,11 +40,13 @@ defineSlots<{
 }>();
 
 const TYPING_PAUSE_MS = 350;
+const WAIT_SECONDS = 3600;
 
 const previewing = useAction((options) => service.previewJob(props.kind, props.input as JobInput<Kind>, options));
 const { data: preview, error: previewError, loading: previewLoading, progress: previewProgress } = previewing;
 const { state, follow, cancel, reset } = useJobRun<JobResult<Kind>>();
 const typedName = ref('');
+const reason = ref('');
 const waiting = ref(false);
 let pause: ReturnType<typeof setTimeout> | undefined;
 
@@ -52,6 +54,7 @@ const started = computed(() => state.job !== undefined);
 const stale = computed(() => waiting.value || previewLoading.value);
 const confirmed = computed(() => !preview.value?.confirmation || typedName.value === preview.value.confirmation.name);
 const ready = computed(() => preview.value !== undefined && !stale.value && confirmed.value);
+const isOutdated = computed(() => state.outcome?.error?.code === 'job-outdated');
 const notices = computed(() => [...new Set([...(preview.value?.notices ?? []), ...state.notices])]);
 
 async function loadPreview(): Promise<void> {
@@ -92,8 +95,16 @@ async function run(start: (options: RunOptions) => Promise<JobOutcome>): Promise
   if (outcome?.state === 'done') emit('done', outcome.result as JobResult<Kind>);
 }
 
-async function start(): Promise<void> {
-  if (ready.value) await run((options) => service.runJob(props.kind, props.input as JobInput<Kind>, options));
+async function start(waitSeconds?: number): Promise<void> {
+  if (!ready.value) return;
+  const terms = { expect: preview.value?.previewId, reason: reason.value.trim() || undefined, waitSeconds };
+  await run((options) => service.runJob(props.kind, props.input as JobInput<Kind>, { ...options, ...terms }));
+  if (state.error?.code !== 'preview-changed') return;
+  // The operator decides again, on what is true now.
+  state.error = { ...state.error, remedy: 'The preview below is the new one.' };
+  typedName.value = '';
+  await previewing.run();
+  if (previewError.value) preview.value = undefined;
 }
 
 defineExpose({ startOver });
@@ -117,6 +128,7 @@ defineExpose({ startOver });
     </template>
     <JobProgress v-if="state.progress" :progress="state.progress" />
     <JobProgress v-else-if="previewProgress" :progress="previewProgress" />
+    <LoadingState v-else-if="state.running && !started" label="Waiting to start…" />
     <LoadingState v-else-if="stale && !preview" label="Preparing the preview…" />
 
     <div v-if="preview || started" class="stack" :aria-busy="stale" :data-loading="stale || undefined">
@@ -125,7 +137,10 @@ defineExpose({ startOver });
       <template v-if="preview?.confirmation && !started">
         <NoticeBox tone="error" title="This cannot be undone">{{ preview.confirmation.loses }}</NoticeBox>
         <FormField :label="`Type ${preview.confirmation.name} to confirm`">
-          <NInput v-model:value="typedName" placeholder="" @keydown.enter="start" />
+          <NInput v-model:value="typedName" placeholder="" @keydown.enter="start()" />
+        </FormField>
+        <FormField label="Reason" hint="Optional. It goes into the audit trail.">
+          <NInput v-model:value="reason" placeholder="" />
         </FormField>
       </template>
       <JobSteps v-if="started" :steps="state.steps" />
@@ -148,9 +163,12 @@ defineExpose({ startOver });
         Show in Jobs
       </RouterLink>
       <slot name="buttons" :running="state.running" :ended="started && !state.running" />
+      <NButton v-if="!started && state.error?.code === 'target-busy'" :disabled="!ready" @click="start(WAIT_SECONDS)">
+        Wait, then start
+      </NButton>
       <NButton v-if="state.running" :loading="state.cancelling" @click="cancel">Cancel job</NButton>
       <template v-else-if="started">
-        <NButton v-if="state.outcome?.state === 'rolled-back'" @click="startOver()">Start over</NButton>
+        <NButton v-if="state.outcome?.state === 'rolled-back' || isOutdated" @click="startOver()">Start over</NButton>
         <JobRecovery
           :actions="state.outcome?.actions ?? ['resume']"
           @resume="run((options) => service.resumeJob(state.job!, options))"
@@ -161,7 +179,7 @@ defineExpose({ startOver });
         <NButton v-if="previewLoading" @click="previewing.cancel">Stop the preview</NButton>
         <NButton v-else type="primary" :disabled="input === undefined" @click="loadPreview">Preview</NButton>
       </template>
-      <NButton v-else :type="preview?.confirmation ? 'error' : 'primary'" :disabled="!ready" @click="start">
+      <NButton v-else :type="preview?.confirmation ? 'error' : 'primary'" :disabled="!ready" @click="start()">
         {{ action }}
       </NButton>
     </div>

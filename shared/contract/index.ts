@@ -11,7 +11,7 @@ import { overviewCalls } from './overview';
 import { schemaCalls, schemaJobs } from './schema';
 import { serverCalls, serverJobs } from './servers';
 import { shardCalls, shardJobs } from './shards';
-import { targetCalls } from './targets';
+import { targetCalls, targetJobs } from './targets';
 import { tenantCalls, tenantJobs } from './tenants';
 import { transferCalls, transferJobs } from './transfers';
 
@@ -43,6 +43,7 @@ export const jobs = {
   ...schemaJobs,
   ...serverJobs,
   ...shardJobs,
+  ...targetJobs,
   ...tenantJobs,
   ...transferJobs,
 };

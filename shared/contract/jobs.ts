@@ -3,7 +3,7 @@ import type { JobDetail, JobSummary } from '../jobs';
 import { call, pageFields, type Paged } from './define';
 
 /** `stopped` is failed, cancelled or interrupted. */
-export const JOB_LIST_STATES = ['running', 'stopped', 'done', 'rolled-back'] as const;
+export const JOB_LIST_STATES = ['running', 'stopped', 'done', 'rolled-back', 'abandoned'] as const;
 
 const jobId = z.object({ id: z.string().min(1) });
 
@@ -15,4 +15,8 @@ export const jobCalls = {
   'jobs/show': call(jobId).returns<JobDetail>(),
   /** Stops a job in whichever process runs it, and waits until it has stopped. */
   'jobs/cancel': call(jobId).returns<JobSummary>(),
+  /** Ends a job that has stopped, as it is. Its locks and its fence go, and it cannot be resumed. */
+  'jobs/abandon': call(jobId).returns<JobSummary>(),
+  /** Answers once the job no longer runs, or when the time is up. */
+  'jobs/wait': call(jobId.extend({ seconds: z.int().nonnegative().optional() })).returns<JobDetail>(),
 };

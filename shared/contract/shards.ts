@@ -188,7 +188,9 @@ export const shardJobs = {
       drop: z.boolean().default(false),
     }),
   ).returns<RollResult>(),
-  'shards-drop': job(z.object({ name, exportFolder: filePath.optional() })).returns<{
+  'shards-drop': job(
+    z.object({ name, exportFolder: filePath.optional(), keepData: z.boolean().default(false) }),
+  ).returns<{
     name: string;
     state: 'dropped';
     files: string[];

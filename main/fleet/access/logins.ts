@@ -1,9 +1,10 @@
 import type { Tenant, TenantLogin, TenantUser } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { systemStatement, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
+import { endTransactions } from '@main/neo4j/transactions';
 import { generatePassword } from '@main/platform/passwords';
 import { listUserNames, sendTogether } from './administration';
-import { createOwn, isClaimed } from '../provisioning/claims';
+import { createOwn, isReserved } from './new-names';
 
 export function administratorWarning(server: string): string {
   return `Server ${server} has no roles: every login there is an administrator of the whole server, the tenant's too.`;
@@ -49,7 +50,7 @@ export function usersStep(id: string, title: string, tenants: Tenant[]): Step {
         existing: async () => listUserNames(await job.context.servers.connect(server)),
         create: () => sendTogether(job.context, statements),
       }),
-    undo: async (job) => isClaimed(job, id) && sendTogether(job.context, dropUserStatements(server, names)),
+    undo: async (job) => isReserved(job, id) && sendTogether(job.context, dropUserStatements(server, names)),
   };
 }
 
@@ -88,5 +89,16 @@ export function issuePasswords(tenants: Tenant[], afterwards?: (job: RunningJob)
       }
       return logins;
     },
+  };
+}
+
+/** Suspending or dropping a user does not end what it has begun. */
+export function endSessionsStep(server: string, users: string[]): Step {
+  return {
+    id: 'transactions',
+    title: 'End open transactions',
+    statements: [],
+    run: async ({ context, signal }) =>
+      endTransactions(await context.servers.connect(server), ({ username }) => users.includes(username), { signal }),
   };
 }

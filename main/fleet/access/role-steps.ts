@@ -1,7 +1,7 @@
 import type { Access } from '@shared/tenant';
 import type { Step } from '@main/jobs/definition';
 import { listRoles, sendTogether } from './administration';
-import { createOwn, isClaimed } from '../provisioning/claims';
+import { createOwn, isReserved } from './new-names';
 import { createRoleStatements, dropRoleStatements, grantStatements, serversOf, type Ground } from './privileges';
 
 export interface RoleWork {
@@ -34,7 +34,7 @@ export function rolesStep(id: string, title: string, works: RoleWork[]): Step {
     },
     undo: async (job) => {
       for (const { server, key, names } of parts) {
-        if (isClaimed(job, key)) await sendTogether(job.context, dropRoleStatements(server, names));
+        if (isReserved(job, key)) await sendTogether(job.context, dropRoleStatements(server, names));
       }
     },
   };

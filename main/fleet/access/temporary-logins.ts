@@ -12,7 +12,7 @@ export const TEMPORARY_USER_PREFIX = 'heddle_tmp_';
 const FOREIGN_LOGIN_LIFE_MS = 7 * 24 * 3600_000;
 
 const hostTag = (): string => createHash('sha256').update(os.hostname()).digest('hex').slice(0, 8);
-const swept = new WeakMap<Connection, Promise<unknown>>();
+const swept = new WeakMap<Connection['driver'], Promise<unknown>>();
 
 export interface TemporaryLogin {
   connection: Connection;
@@ -42,6 +42,7 @@ export async function sweepTemporaryLogins(administrator: Connection): Promise<s
   );
   const leftovers = users.map(({ user }) => user).filter(isLeftover);
   for (const user of leftovers) await administrator.system.write('DROP USER $user IF EXISTS', { user });
+  if (!(await administrator.capabilities()).roles) return leftovers;
   const roles = await administrator.system.read<{ role: string }>(
     'SHOW ROLES YIELD role WHERE role STARTS WITH $prefix RETURN role',
     { prefix: TEMPORARY_USER_PREFIX },
@@ -65,14 +66,14 @@ export async function openTemporaryLogins(
 ): Promise<{ connections: Connection[]; close(): Promise<void> }> {
   if (requests.length === 0) return { connections: [], close: async () => undefined };
   const administrator = await context.servers.connect(server);
-  if (!swept.has(administrator)) {
+  if (!swept.has(administrator.driver)) {
     const sweep = sweepTemporaryLogins(administrator);
     swept.set(
-      administrator,
+      administrator.driver,
       sweep.catch((error: unknown) => context.log.error('Sweeping logins failed', error)),
     );
   }
-  await swept.get(administrator);
+  await swept.get(administrator.driver);
 
   const logins = requests.map((request) => ({ ...request, username: temporaryName(), password: generatePassword() }));
   await administrator.system.transaction(async (transaction) => {
@@ -86,8 +87,10 @@ export async function openTemporaryLogins(
   const connections = logins.map(({ username, password }) => administrator.as({ username, password }));
   const close = async (): Promise<void> => {
     await Promise.all(connections.map((connection) => connection.close()));
-    await administrator.system
-      .transaction(async (transaction) => {
+    // A job that has lost its lease must still remove them.
+    await administrator
+      .guardedBy(undefined)
+      .system.transaction(async (transaction) => {
         for (const { username } of logins) await transaction.run('DROP USER $user IF EXISTS', { user: username });
       })
       .catch((error: unknown) => context.log.error('Temporary logins are left for the next sweep', error));

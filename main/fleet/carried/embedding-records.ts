@@ -12,10 +12,10 @@ export async function forgetEmbeddings(
   { catalog }: Context,
   { tenant, shardSet, plan }: { tenant?: string; shardSet?: string; plan?: string },
 ): Promise<void> {
-  const sets = plan ? [] : await catalog.records(shardSetRecords).list();
-  const shards = sets
-    .filter((set) => set.name === shardSet || (tenant !== undefined && set.tenant === tenant))
-    .flatMap((set) => set.shards.map((shard) => `${set.name}.${shard.name}`));
+  const sets = catalog.records(shardSetRecords);
+  const shards = (await (tenant ? sets.findBy('tenant', [tenant]) : sets.findAll(shardSet ? [shardSet] : []))).flatMap(
+    (set) => set.shards.map((shard) => `${set.name}.${shard.name}`),
+  );
   const targets = [tenant, shardSet, ...shards];
   const isGone = (scope: Scope): boolean =>
     'plan' in scope ? scope.plan === plan : !scope.server && targets.includes(scope.target);

@@ -1,17 +1,16 @@
 import { inputError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
 import type { Step } from '@main/jobs/definition';
-import { clearDatabase, DELETE_DATA } from '@main/neo4j/contents';
-import { dismantleSetSteps } from '../sets/drop';
 import { administrationStep, listUsers } from '../access/administration';
-import { dropDatabaseStatement } from './database-steps';
-import { dropUserStatements } from '../access/logins';
-import type { Holding } from '../lookup';
+import { dropUserStatements, endSessionsStep } from '../access/logins';
 import { dropRoleStatements, groundsOf, serversOf, withRoles } from '../access/privileges';
-import { endSessionsStep } from '../access/transactions';
+import { ownedBy } from '../placements/claims';
+import { dropStep } from '../placements/database-steps';
+import { dismantleSetSteps } from '../sets/drop';
+import type { TenantRecords } from '../targets';
 
 /** What a tenant has on its servers, as found there. */
-export interface Belongings extends Holding {
+export interface Belongings extends TenantRecords {
   users: string[];
   activeUsers: string[];
   roleServers: string[];
@@ -21,8 +20,11 @@ export interface Belongings extends Holding {
   ownsDatabase: boolean;
 }
 
-export async function findBelongings(context: Context, holding: Holding, dropsData: boolean): Promise<Belongings> {
-  const { tenant } = holding;
+export async function findBelongings(
+  context: Context,
+  { tenant, shardSet }: TenantRecords,
+  dropsData: boolean,
+): Promise<Belongings> {
   const connection = await context.servers.connect(tenant.server);
   const roles = Object.values(tenant.roles ?? {});
   // A user that has its name but neither its role nor its home was made anew by someone else.
@@ -38,8 +40,9 @@ export async function findBelongings(context: Context, holding: Holding, dropsDa
     throw inputError('default-database', message, 'Make another the default first, or leave the data there.');
   }
   return {
-    ...holding,
-    roleServers: tenant.roles ? serversOf(await withRoles(context, groundsOf(tenant, holding.shardSet))) : [],
+    tenant,
+    shardSet,
+    roleServers: tenant.roles ? serversOf(await withRoles(context, groundsOf(tenant, shardSet))) : [],
     users: users.map(({ user }) => user),
     activeUsers: tenant.roles ? users.filter(({ suspended }) => !suspended).map(({ user }) => user) : [],
     aliases: ownsDatabase ? database.aliases : [],
@@ -68,16 +71,8 @@ export function dropDataSteps({ tenant, shardSet, ownsDatabase }: Belongings): S
   if (shardSet) return dismantleSetSteps(shardSet);
   if (!ownsDatabase) return [];
   const { server, database } = tenant;
-  const id = 'drop-database';
-  if (!tenant.wholeServer) {
-    return [{ id, title: `Drop database ${database} on ${server}`, statements: [dropDatabaseStatement(tenant)] }];
-  }
-  return [
-    {
-      id,
-      title: `Empty database ${database} on ${server}, of its indexes and constraints too`,
-      statements: DELETE_DATA.map((cypher) => ({ server, database, cypher })),
-      run: async ({ context }) => clearDatabase(await context.servers.database(tenant)),
-    },
-  ];
+  const title = tenant.wholeServer
+    ? `Empty database ${database} on ${server}, of its indexes and constraints too`
+    : `Drop database ${database} on ${server}`;
+  return [dropStep('drop-database', title, ownedBy({ tenant })[0])];
 }

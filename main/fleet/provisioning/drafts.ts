@@ -3,16 +3,20 @@ import type { Plan } from '@shared/plan';
 import type { DatabaseRef } from '@shared/targets';
 import { subscribe, type Tenant, type TenantNames } from '@shared/tenant';
 import { checkTenantName, databaseNameFor, roleNamesFor, tenantKey } from '@shared/tenant-names';
+import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
-import { catalogTargets, isSameDatabase, type Target } from '../targets';
-import { isEmpty } from '@main/neo4j/contents';
 import { requireRoom } from '@main/neo4j/database-room';
-import { prepareSet, type SetRequest, type SetSpec } from '../sets/create';
-import { takenError } from './claims';
-import { serverInUseError } from './database-steps';
-import { unfinishedError } from '../lookup';
+import { takenError } from '../access/new-names';
 import { groundsOf, serversOf, withRoles, type Ground } from '../access/privileges';
+import { requireEmptyServer } from '../placements/database-steps';
+import { leftoverError } from '../placements/leftovers';
+import { prepareSet, type SetRequest, type SetSpec } from '../sets/create';
+import { isSameDatabase, ownerOf, placeOf, shardSetTarget, targetsNamed, tenantTargets } from '../targets';
+import { isSettled, unfinishedError } from '../tenants';
 import { Survey, type ServerNames } from './survey';
+
+/** Some of them may be unfinished. */
+const NEIGHBOURS_READ = 5;
 
 /** A tenant that has been checked against the world and is yet to be made. */
 export interface Draft {
@@ -42,33 +46,23 @@ export function tenantExistsError(tenant: Tenant): Error {
 /** Checks new tenants against the catalog, their servers and each other. It changes nothing. */
 export class Drafter {
   private readonly survey: Survey;
-  private readonly byKey = new Map<string, Target>();
+  /** The one before each new tenant on its server, which its proof tries to reach. */
   private readonly lastOnServer = new Map<string, DatabaseRef>();
   private readonly drafts: Draft[] = [];
 
-  private constructor(
+  /** `moving` names a tenant that is to be made again on another server, and so does not stand in its own way. */
+  constructor(
     private readonly context: Context,
-    private readonly targets: Target[],
-    private readonly catalog: DatabaseRef,
-    private readonly now: Date,
+    private readonly moving?: string,
   ) {
     this.survey = new Survey(context);
-    for (const target of targets) {
-      for (const name of [target.name, target.shardSet?.name ?? target.name]) this.byKey.set(tenantKey(name), target);
-      if (target.tenant?.state === 'onboarding') continue;
-      for (const { server, database } of target.databases) this.lastOnServer.set(server, { server, database });
-    }
-  }
-
-  /** `moving` names a tenant that is to be made again on another server, and so does not stand in its own way. */
-  static async open(context: Context, moving?: string): Promise<Drafter> {
-    const targets = (await catalogTargets(context)).filter(({ tenant }) => !moving || tenant?.name !== moving);
-    return new Drafter(context, targets, await context.catalog.location(), await context.catalog.now());
   }
 
   async names({ name, server, adopt }: Omit<TenantRequest, 'plan'>, sharded: boolean): Promise<TenantNames> {
     checkTenantName(name);
-    const namesake = this.byKey.get(tenantKey(name));
+    const drafted = this.drafts.find(({ tenant }) => tenantKey(tenant.name) === tenantKey(name));
+    if (drafted) throw tenantExistsError({ ...drafted.tenant, state: 'active' });
+    const namesake = (await targetsNamed(this.context, [name])).find((target) => target.name !== this.moving);
     if (namesake?.tenant) throw tenantExistsError(namesake.tenant);
     if (namesake) throw inputError('shard-set-exists', `There is a shard set named ${name}.`, 'Choose another name.');
 
@@ -80,7 +74,8 @@ export class Drafter {
     const database = adopt ?? (canCreate ? stem : defaultDatabase);
     if (!isNew && !sharded) await this.requireUnowned({ server, database }, canCreate, adopt === undefined);
     const refusal = clash(stem);
-    if (refusal) throw refusal;
+    if (refusal)
+      throw (isNew && onServer.databases.has(stem) && (await this.ownedError({ server, database: stem }))) || refusal;
     return { database, user: stem, roles: hasRoles ? roleNamesFor(stem) : undefined };
   }
 
@@ -98,23 +93,21 @@ export class Drafter {
       state: 'onboarding',
       roles,
       users: [{ name: user, access: 'owner' }],
-      subscription: subscribe(plan, this.now),
+      subscription: subscribe(plan, await this.context.catalog.now()),
       scriptsRun: adopt ? [] : plan.scripts,
       job: '',
       wholeServer: !onServer.capabilities.databases || undefined,
       adopted: adopt !== undefined || undefined,
     };
     const grounds = roles ? await this.reserveRoles(tenant, groundsOf(tenant, setSpec?.set)) : [];
-    const outOfBounds = serversOf(grounds).flatMap((at) =>
-      [this.catalog, this.lastOnServer.get(at)].filter((place): place is DatabaseRef => place?.server === at),
-    );
+    const outOfBounds: DatabaseRef[] = [];
+    for (const at of serversOf(grounds)) {
+      const others = [await this.context.catalog.location(), await this.neighbourOn(at)];
+      outOfBounds.push(...others.filter((place): place is DatabaseRef => place?.server === at));
+    }
     onServer.databases.add(database);
     onServer.users.add(user);
-    const entry = { server, database };
-    const target: Target = { name, kind: 'tenant', tenant: { ...tenant, state: 'active' }, databases: [entry], entry };
-    this.byKey.set(tenantKey(name), target);
-    this.targets.push(target);
-    this.lastOnServer.set(server, entry);
+    this.lastOnServer.set(server, { server, database });
     const draft = { tenant, setSpec, grounds, outOfBounds };
     this.drafts.push(draft);
     return draft;
@@ -131,26 +124,39 @@ export class Drafter {
   }
 
   private clash(stem: string, isNew: boolean, server: string, onServer: ServerNames): Error | undefined {
-    if (isNew && onServer.databases.has(stem)) {
-      const owner = this.ownerOf({ server, database: stem });
-      if (!owner) return takenError('database', stem, server);
-      return inputError('database-exists', `Database ${stem} belongs to ${owner}.`, 'Choose another name.');
-    }
+    if (isNew && onServer.databases.has(stem)) return takenError('database', stem, server);
     if (onServer.users.has(stem)) return takenError('user', stem, server);
     const role = Object.values(roleNamesFor(stem)).find((name) => onServer.roles.has(name));
     return role === undefined ? undefined : takenError('role', role, server);
   }
 
-  private ownerOf(place: DatabaseRef): string | undefined {
-    if (isSameDatabase(place, this.catalog)) return 'the catalog';
-    const owner = this.targets.find(({ entry, databases }) =>
-      [entry, ...databases].some((own) => isSameDatabase(own, place)),
-    );
-    return owner && `${owner.tenant ? 'tenant' : 'shard set'} ${owner.name}`;
+  private async ownerOf(place: DatabaseRef): Promise<string | undefined> {
+    const drafted = this.drafts.find(({ tenant }) => isSameDatabase(tenant, place));
+    return drafted ? `tenant ${drafted.tenant.name}` : ownerOf(this.context, place, this.moving);
+  }
+
+  private async ownedError(place: DatabaseRef): Promise<Error | undefined> {
+    const owner = await this.ownerOf(place);
+    if (!owner) return leftoverError(this.context, place);
+    return inputError('database-exists', `Database ${place.database} belongs to ${owner}.`, 'Choose another name.');
+  }
+
+  private async neighbourOn(server: string): Promise<DatabaseRef | undefined> {
+    if (this.lastOnServer.has(server)) return this.lastOnServer.get(server);
+    const { catalog } = this.context;
+    const last = { by: ['server', server] as ['server', string], descending: true };
+    const tenants = (await catalog.records(tenantRecords).page(NEIGHBOURS_READ, last)).filter(isSettled);
+    const targets = [
+      ...(await tenantTargets(this.context, tenants)),
+      ...(await catalog.records(shardSetRecords).page(1, last)).map(shardSetTarget),
+    ];
+    const others = targets.filter(({ name, shardSet }) => !this.moving || (shardSet?.tenant ?? name) !== this.moving);
+    const neighbour = others.flatMap(({ databases }) => databases).find((place) => place.server === server);
+    return neighbour && placeOf(neighbour);
   }
 
   private async requireUnowned(place: DatabaseRef, canCreate: boolean, mustBeEmpty: boolean): Promise<void> {
-    const owner = this.ownerOf(place);
+    const owner = await this.ownerOf(place);
     if (owner && canCreate) {
       throw inputError('database-owned', `Database ${place.database} belongs to ${owner}.`, 'Choose another database.');
     }
@@ -158,7 +164,10 @@ export class Drafter {
       const message = `Server ${place.server} cannot create databases, and its only one belongs to ${owner}.`;
       throw inputError('server-in-use', message, 'One tenant takes the whole of such a server. Use another.');
     }
-    if (mustBeEmpty && !(await isEmpty(await this.context.servers.database(place)))) throw serverInUseError(place);
+    if (mustBeEmpty)
+      await requireEmptyServer(this.context, place).catch(async (error: unknown) => {
+        throw (await leftoverError(this.context, place)) ?? error;
+      });
   }
 
   private async reserveRoles({ roles }: Tenant, wanted: Ground[]): Promise<Ground[]> {
@@ -174,6 +183,6 @@ export class Drafter {
   }
 }
 
-export function needsDatabase({ tenant }: Draft): boolean {
+function needsDatabase({ tenant }: Draft): boolean {
   return !tenant.shardSet && !tenant.wholeServer && !tenant.adopted;
 }

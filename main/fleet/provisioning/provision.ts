@@ -1,13 +1,14 @@
 import { tenantRecords } from '@main/catalog/collections';
 import type { RunningJob, Step } from '@main/jobs/definition';
-import { buildSetSteps, createSetSteps } from '../sets/create';
-import { setLocks } from '../sets/sets';
-import { createDatabasesStep, takeServerStep } from './database-steps';
-import { needsDatabase, tenantExistsError, type Draft } from './drafts';
 import { administratorWarning, usersStep } from '../access/logins';
-import { holdingLocks, type Holding } from '../lookup';
-import { proofStep } from './proof';
 import { rolesStep } from '../access/role-steps';
+import { ownedBy } from '../placements/claims';
+import { adoptStep, createStep, takeServerStep } from '../placements/database-steps';
+import { buildSetSteps, createSetSteps } from '../sets/create';
+import { tenantTarget, type TenantTarget } from '../targets';
+import { tenantLocks } from '../tenants';
+import { tenantExistsError, type Draft } from './drafts';
+import { proofStep } from './proof';
 
 /** Drafts for one server that go through each step together. */
 export interface Group {
@@ -24,16 +25,12 @@ export function groupOf(draft: Draft): Group {
   return { drafts: [draft], idSuffix: '', label: draft.tenant.name };
 }
 
-export function holdingOf({ tenant, setSpec }: Draft): Holding {
-  return { tenant, shardSet: setSpec?.set };
+export function draftTarget({ tenant, setSpec }: Draft): TenantTarget {
+  return tenantTarget({ tenant, shardSet: setSpec?.set });
 }
 
 export function draftLocks(drafts: Draft[]): string[] {
-  const locks = drafts.flatMap((draft) => [
-    ...holdingLocks(holdingOf(draft)),
-    ...(draft.setSpec ? setLocks(draft.setSpec.set) : []),
-  ]);
-  return [...new Set(locks)];
+  return drafts.map(draftTarget).flatMap(tenantLocks);
 }
 
 export function draftNotices(drafts: Draft[]): string[] {
@@ -76,11 +73,17 @@ export function activate({ context }: RunningJob, drafts: Draft[]): Promise<void
 function storageSteps({ drafts, idSuffix, label, moving }: Group): Step[] {
   const [{ tenant, setSpec }] = drafts;
   if (setSpec) return moving ? buildSetSteps(setSpec.set) : createSetSteps(setSpec);
-  if (tenant.adopted) return [];
-  if (tenant.wholeServer) return [takeServerStep(`database${idSuffix}`, tenant)];
-  const names = drafts.filter(needsDatabase).map((draft) => draft.tenant.database);
-  const title = names.length === 1 ? `Create database ${names[0]}` : `Create the databases of ${label}`;
-  return [createDatabasesStep(`database${idSuffix}`, title, tenant.server, names)];
+  const [id, places] = [`database${idSuffix}`, drafts.flatMap(ownedBy)];
+  if (tenant.adopted) return [adoptStep(places)];
+  if (tenant.wholeServer)
+    return [takeServerStep(id, `Take database ${tenant.database}, the only one of server ${tenant.server}`, places[0])];
+  return [
+    createStep(
+      id,
+      places.length === 1 ? `Create database ${tenant.database}` : `Create the databases of ${label}`,
+      places,
+    ),
+  ];
 }
 
 /** Makes a group's databases, roles and users, runs `filling`, and proves that the tenants are kept apart. */

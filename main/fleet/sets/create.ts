@@ -1,14 +1,15 @@
 import type { ShardSetResult } from '@shared/contract/shards';
 import { inputError } from '@shared/errors';
 import type { Route } from '@shared/route/schema';
-import type { Placements, ShardSet } from '@shared/shard-set';
+import type { Placements, Shard, ShardSet } from '@shared/shard-set';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { JobDefinition, Step } from '@main/jobs/definition';
-import { createDatabaseStep, createShardStep } from './database-steps';
+import { ownedBy, setDatabases } from '../placements/claims';
+import { createStep, takeServerStep } from '../placements/database-steps';
 import { checkNewShards, layOutShards, requireSetName } from './layout';
 import { aliasSteps, linkNotices } from './links';
-import { compositeOf, loadRoute, setLocks, setResult, type RouteSource } from './sets';
+import { loadRoute, setLocks, setResult, type RouteSource } from './sets';
 
 export interface SetRequest {
   name: string;
@@ -33,8 +34,7 @@ export async function requireUnusedName({ catalog }: Context, name: string, tena
   if (await catalog.records(shardSetRecords).find(name)) {
     throw inputError('shard-set-exists', `There is already a shard set named ${name}.`, 'Choose another name.');
   }
-  const tenants = await catalog.records(tenantRecords).list();
-  if (tenants.some((other) => other.name !== tenant && other.name.toLowerCase() === name)) {
+  if ((await catalog.records(tenantRecords).findBy('name', [name])).some((other) => other.name !== tenant)) {
     throw inputError('tenant-exists', `There is already a tenant named ${name}.`, 'Choose another name.');
   }
 }
@@ -69,16 +69,24 @@ export function recordStep(set: ShardSet): Step {
   };
 }
 
-/** Makes a set on its servers, and leaves the catalog alone. */
+export function createShardStep(set: ShardSet, shard: Shard): Step {
+  const [id, [place]] = [`shard/${shard.name}`, setDatabases(set, [shard])];
+  return shard.wholeServer
+    ? takeServerStep(id, `Take the database of ${shard.server} for shard ${shard.name}`, place)
+    : createStep(id, `Create shard ${shard.name} on ${shard.server}`, [{ ...place, topology: shard.topology }]);
+}
+
+export function createCompositeStep(set: ShardSet): Step {
+  return createStep('composite', `Create the composite ${set.name}`, [
+    { ...ownedBy({ shardSet: set })[0], composite: true },
+  ]);
+}
+
+/** Makes a set on its servers, and leaves the catalog's record of it alone. */
 export function buildSetSteps(set: ShardSet): Step[] {
   return [
-    ...set.shards.map(createShardStep),
-    createDatabaseStep(
-      'composite',
-      `Create the composite ${set.name}`,
-      compositeOf(set),
-      'CREATE COMPOSITE DATABASE $name WAIT',
-    ),
+    ...set.shards.map((shard) => createShardStep(set, shard)),
+    createCompositeStep(set),
     ...aliasSteps(set, set.shards),
   ];
 }
@@ -97,6 +105,7 @@ export const createSetJob: JobDefinition<Omit<SetRequest, 'route'> & RouteSource
       steps: createSetSteps(spec),
       notices: spec.notices,
       keepsLocks: true,
+      basis: spec.set.route,
       result: () => setResult(spec.set),
     }),
   };

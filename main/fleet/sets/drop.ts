@@ -3,50 +3,49 @@ import { shardSetRecords } from '@main/catalog/collections';
 import type { Step } from '@main/jobs/definition';
 import { forgetEmbeddings } from '../carried/embedding-records';
 import { forgetSchema } from '../carried/forget';
-import { dropDatabaseStatement, removeShard, removeShardStatements } from './database-steps';
+import { ownedBy, releaseClaims, setDatabases } from '../placements/claims';
+import { dropStep } from '../placements/database-steps';
 import { dropLoginStatements, executeAll } from './links';
 import { forgetRoutes } from './route-history';
-import { compositeOf } from './sets';
 
-export function dropShardStep(shard: Shard): Step {
+export function dropShardStep(set: ShardSet, shard: Shard): Step {
+  const title = `${shard.wholeServer ? 'Empty' : 'Drop'} shard ${shard.name} on ${shard.server}`;
+  const drop = dropStep(`drop-shard/${shard.name}`, title, setDatabases(set, [shard])[0]);
   return {
-    id: `drop-shard/${shard.name}`,
-    title: `${shard.wholeServer ? 'Empty' : 'Drop'} shard ${shard.name} on ${shard.server}`,
-    statements: [...dropLoginStatements(shard), ...removeShardStatements(shard)],
+    ...drop,
+    statements: [...drop.statements, ...dropLoginStatements(shard)],
     async run(job) {
+      await drop.run(job);
       await executeAll(job, dropLoginStatements(shard));
-      await removeShard(job, shard);
     },
   };
 }
 
-/** Removes a set from its servers, and leaves the catalog alone. */
+/** Removes a set from its servers, and leaves the catalog's record of it alone. */
 export function dismantleSetSteps(set: ShardSet): Step[] {
+  const composite = { ...ownedBy({ shardSet: set })[0], composite: true };
   return [
     {
-      id: 'drop-composite',
-      title: `Drop the composite ${set.name} and its aliases`,
-      statements: [dropDatabaseStatement(compositeOf(set), true)],
+      ...dropStep('drop-composite', `Drop the composite ${set.name} and its aliases`, composite),
       pointOfNoReturn: true,
     },
-    ...set.shards.map(dropShardStep),
+    ...set.shards.map((shard) => dropShardStep(set, shard)),
   ];
 }
 
-/** The job must hold `setLocks(set)`. The record goes last, so that a set that is half gone can still be found. */
-export function dropSetSteps(set: ShardSet): Step[] {
-  return [
-    ...dismantleSetSteps(set),
-    {
-      id: 'forget-set',
-      title: 'Remove the set from the catalog',
-      statements: [],
-      async run({ context }) {
-        await forgetSchema(context, { shardSet: set.name });
-        await forgetEmbeddings(context, { shardSet: set.name });
-        await forgetRoutes(context, set.name);
-        await context.catalog.records(shardSetRecords).remove(set.name);
-      },
+/** It goes last, so that a set that is half gone can still be found. */
+export function forgetSetStep(set: ShardSet): Step {
+  return {
+    id: 'forget-set',
+    title: 'Remove the set from the catalog',
+    statements: [],
+    pointOfNoReturn: true,
+    async run({ context }) {
+      await forgetSchema(context, { shardSet: set.name });
+      await forgetEmbeddings(context, { shardSet: set.name });
+      await forgetRoutes(context, set.name);
+      await releaseClaims(context, ownedBy({ shardSet: set }));
+      await context.catalog.records(shardSetRecords).remove(set.name);
     },
-  ];
+  };
 }

@@ -2,10 +2,10 @@ import { inputError } from '@shared/errors';
 import { databaseSuffix, shardNames } from '@shared/route/router';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
-import { catalogTargets, isSameDatabase } from '../targets';
-import type { Connection } from '@main/neo4j/connection';
-import { isEmpty } from '@main/neo4j/contents';
 import { requireRoom } from '@main/neo4j/database-room';
+import { requireEmptyServer } from '../placements/database-steps';
+import { leftoverError } from '../placements/leftovers';
+import { isSameDatabase, ownerOf } from '../targets';
 import { checkLinks, linkFor } from './links';
 
 const MAX_DATABASE_NAME = 63;
@@ -55,38 +55,25 @@ export async function layOutShards(
   return shards;
 }
 
-export function nameTakenError(server: string, name: string): Error {
-  return inputError(
-    'database-exists',
-    `Server ${server} already has a database or an alias named ${name}.`,
-    'Choose another name. An existing composite database can be adopted with "heddle shards adopt".',
-  );
-}
-
-export async function requireFreeNames(connection: Connection, names: string[]): Promise<void> {
+async function requireFreeNames(context: Context, server: string, names: string[]): Promise<void> {
+  const connection = await context.servers.connect(server);
   const known = (await connection.listDatabases()).flatMap(({ name, aliases }) => [name, ...aliases]);
   const taken = names.find((name) => known.includes(name));
-  if (taken) throw nameTakenError(connection.name, taken);
-  await requireRoom(connection, names.length);
-}
-
-export async function requireEmptyServer(context: Context, shard: Shard): Promise<void> {
-  if (await isEmpty(await context.servers.database(shard))) return;
-  throw inputError(
-    'server-in-use',
-    `Server ${shard.server} has one database, which shard ${shard.name} would take, and it holds data, indexes or constraints.`,
-    'Use an empty server.',
+  if (taken === undefined) return requireRoom(connection, names.length);
+  throw (
+    (await leftoverError(context, { server, database: taken })) ??
+    inputError(
+      'database-exists',
+      `Server ${server} already has a database or an alias named ${taken}.`,
+      'Choose another name. An existing composite database can be adopted with "heddle shards adopt".',
+    )
   );
 }
 
 /** Who else has a shard's database: one of `peers`, a tenant, a set or the catalog. */
-export async function ownerOf(context: Context, shard: Shard, peers: Shard[]): Promise<string | undefined> {
+export async function rivalOf(context: Context, shard: Shard, peers: Shard[]): Promise<string | undefined> {
   const rival = peers.find((other) => other !== shard && isSameDatabase(other, shard));
-  if (rival) return `shard ${rival.name}`;
-  if (isSameDatabase(await context.catalog.location(), shard)) return 'the catalog';
-  return (await catalogTargets(context)).find(({ databases }) =>
-    databases.some((place) => isSameDatabase(place, shard)),
-  )?.name;
+  return rival ? `shard ${rival.name}` : ownerOf(context, shard);
 }
 
 /** Refuses new shards that their servers cannot take, before anything changes. */
@@ -97,7 +84,7 @@ export async function checkNewShards(
   composite = false,
 ): Promise<void> {
   for (const shard of added.filter(({ wholeServer }) => wholeServer)) {
-    const user = await ownerOf(context, shard, added);
+    const user = await rivalOf(context, shard, added);
     if (user) {
       const message = `Server ${shard.server} has one database, so it cannot hold shard ${shard.name} as well as ${user}.`;
       throw inputError('server-in-use', message, 'Give each such shard a server of its own.');
@@ -110,7 +97,7 @@ export async function checkNewShards(
   ];
   for (const server of new Set(wanted.map((place) => place.server))) {
     const names = wanted.filter((place) => place.server === server).map(({ database }) => database);
-    await requireFreeNames(await context.servers.connect(server), names);
+    await requireFreeNames(context, server, names);
   }
   await checkLinks(context, set, added);
 }

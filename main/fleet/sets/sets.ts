@@ -8,7 +8,7 @@ import type { Shard, ShardSet } from '@shared/shard-set';
 import type { DatabaseRef } from '@shared/targets';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
-import { databaseLock } from '@main/jobs/definition';
+import { databaseLock, setLock } from '@main/jobs/lock-names';
 import { readDataFile } from '@main/platform/files';
 
 export interface RouteSource {
@@ -38,28 +38,12 @@ export function requireSettled(set: ShardSet): ShardSet {
   });
 }
 
-/** For a job that holds no locks while it is stopped: the set must still be as one of `planned` has it. */
-export async function requireAsPlanned({ catalog }: Context, ...planned: ShardSet[]): Promise<void> {
-  const { name } = planned[0];
-  const layout = (set?: ShardSet): string =>
-    JSON.stringify([set?.routeVersion, set?.route, set?.placements, set?.shards.map(placeOf)]);
-  const current = await catalog.records(shardSetRecords).find(name);
-  if (planned.some((set) => layout(set) === layout(current))) return;
-  throw new HeddleError('route-changed', `Shard set ${name} has changed since this job began.`, {
-    remedy: 'Start the job anew.',
-  });
-}
-
 export function compositeOf({ server, name }: Pick<ShardSet, 'server' | 'name'>): DatabaseRef {
   return { server, database: name };
 }
 
-export function placeOf({ server, database }: DatabaseRef): DatabaseRef {
-  return { server, database };
-}
-
 export function setLocks(set: ShardSet, shards: Shard[] = set.shards): string[] {
-  return [...new Set([`shard set ${set.name}`, ...[compositeOf(set), ...shards].map(databaseLock)])];
+  return [setLock(set), ...[compositeOf(set), ...shards].map(databaseLock)];
 }
 
 export function setResult({ name, shards }: ShardSet): ShardSetResult {

@@ -6,13 +6,14 @@ import type { Access } from '@shared/tenant';
 import { ownerNames } from '@shared/audit';
 import { audited } from '@main/catalog/audit';
 import type { Context } from '@main/catalog/context';
-import { isSharded, resolveTarget, type Target } from '../targets';
-import { openTargetLogin, type TemporaryLogin } from '../access/temporary-logins';
-import { targetLocks } from '@main/jobs/definition';
+import { targetLocks } from '@main/jobs/lock-names';
 import { requireNotHeld } from '@main/jobs/locks';
 import { readOnlyServerError, type Database } from '@main/neo4j/database';
 import { isUnreachable } from '@main/neo4j/errors';
+import { openTargetLogin, type TemporaryLogin } from '../access/temporary-logins';
 import { lensOf } from '../carried/lenses';
+import { requireOwn } from '../placements/observer';
+import { isSharded, resolveTarget, type Target } from '../targets';
 
 export interface ViewRequest {
   target: string;
@@ -32,6 +33,7 @@ export class View {
 
   static async open(context: Context, request: ViewRequest, access: Access): Promise<View> {
     const target = await resolveTarget(context, request.target, request.server);
+    if (access !== 'reader') await requireOwn(context, target);
     const lens = await lensOf(context, target, request.lens);
     // Only an administrator can do anything in the system database, and Heddle's operator is one.
     const login =

@@ -63,7 +63,7 @@ async function* exportText(job: RunningJob, { about, databases: places }: Source
 /** A read in Neo4j is no snapshot, so only a second one shows that nothing was written during the first. */
 export async function requireUnchanged(
   job: RunningJob,
-  { databases }: Source,
+  { databases }: Pick<Source, 'databases'>,
   ends: GraphEnd[],
   remedy: string,
 ): Promise<void> {
@@ -81,13 +81,24 @@ export function partialFileOf(file: string, job: RunningJob): string {
 }
 
 /** The file appears under its name only once it has been read back and compared with the databases. */
-export async function writeExport(job: RunningJob, source: Source, file: string): Promise<GraphEnd[]> {
+export async function writeExport(
+  job: RunningJob,
+  source: Source,
+  file: string,
+  beforeReplacing?: () => Promise<void>,
+): Promise<GraphEnd[]> {
   const partial = partialFileOf(file, job);
   try {
     await fs.mkdir(path.dirname(file), { recursive: true });
     await pipeline(exportText(job, source), createGzip(), createWriteStream(partial, { mode: 0o600, flush: true }));
     const { ends } = await checkExport(partial, job.signal);
-    await requireUnchanged(job, source, ends, "Stop the writers that do not use the tenant's roles, then resume.");
+    await requireUnchanged(
+      job,
+      source,
+      ends,
+      'Stop the writers that a fence cannot stop, such as administrators, then resume.',
+    );
+    await beforeReplacing?.();
     await fs.rename(partial, file);
     return ends;
   } catch (error) {

@@ -2,7 +2,7 @@ import type { FilesAndTarget } from '@shared/contract/imports';
 import type { SourceCounts, VerifyResult } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
 import { withTemporaryAccess } from '@main/sources/files/download';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { inEachDatabase } from '../each-database';
 import { prepareReading } from '../reading';
 import { FinalEntities } from '../rows/final-entities';
@@ -14,11 +14,7 @@ import type { StoredEntity } from './subjects';
 
 const REPORT_EVERY = 1000;
 
-async function compare(
-  context: Context,
-  reading: Reading,
-  { signal, progress }: PrepareOptions,
-): Promise<VerifyResult> {
+async function compare(context: Context, reading: Reading, { signal, progress }: WorkOptions): Promise<VerifyResult> {
   const screen = new Screen(reading, 'verify');
   const entities = new FinalEntities(context, screen, signal);
   const tally = new Tally(reading);
@@ -59,7 +55,7 @@ async function compare(
 }
 
 /** Compares what an import of the files would leave with what the target holds. It changes nothing. */
-export function verifyImport(context: Context, input: FilesAndTarget, options: PrepareOptions): Promise<VerifyResult> {
+export function verifyImport(context: Context, input: FilesAndTarget, options: WorkOptions): Promise<VerifyResult> {
   return withTemporaryAccess(options.signal, async (access) =>
     compare(context, await prepareReading(context, input, access, 'verify'), options),
   );

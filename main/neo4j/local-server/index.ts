@@ -1,14 +1,15 @@
+import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readTextFile } from '@main/platform/files';
-import { identifyProcess, isAlive } from '@main/platform/processes';
 import { HeddleError } from '@shared/errors';
 import type { LocalServerStatus, Login } from '@shared/servers';
+import { readTextFile } from '@main/platform/files';
+import { identifyProcess, isAlive } from '@main/platform/processes';
 import { useClassArchive } from './class-archive';
-import { type JavaCommand, javaCommand, type Launch, launch } from './launch';
+import { javaCommand, launch, type JavaCommand, type Launch } from './launch';
 import { prepareFolder, SETTINGS_FILE } from './settings';
 import { findSoftware, prepareSoftware } from './software';
-import { findLiveServer, type LiveServer, LOOPBACK, requestStop } from './state';
+import { findLiveServer, LOOPBACK, requestStop, type LiveServer } from './state';
 
 export interface LocalServerOptions {
   /** False gives unmodified Neo4j Community. */
@@ -32,6 +33,7 @@ const uriOf = ({ port }: LiveServer): string => `bolt://${LOOPBACK}:${port}`;
 export class LocalServer {
   readonly importFolder: string;
   readonly settingsFile: string;
+  private readonly stopMark: string;
   private starting?: Promise<RunningServer>;
   private attempt?: Launch;
 
@@ -40,6 +42,7 @@ export class LocalServer {
     private readonly options: LocalServerOptions = {},
   ) {
     this.importFolder = path.join(folder, 'import');
+    this.stopMark = path.join(folder, 'stopped');
     this.settingsFile = path.join(folder, SETTINGS_FILE);
   }
 
@@ -56,6 +59,7 @@ export class LocalServer {
 
   /** Returns when the process has ended, with every database checkpointed. */
   async stop(): Promise<void> {
+    await fs.writeFile(this.stopMark, '').catch(() => undefined);
     let server = await requestStop(this.folder);
     // A process that was only just launched does not listen yet.
     while (!server && (this.starting || this.startedHere)) {
@@ -69,6 +73,14 @@ export class LocalServer {
       if (Date.now() > deadline) throw this.stuck('stop');
       await sleep(POLL_MS);
     }
+  }
+
+  /** Whether someone stopped it since its last start. A crash leaves no such mark. */
+  wasStopped(): Promise<boolean> {
+    return fs.access(this.stopMark).then(
+      () => true,
+      () => false,
+    );
   }
 
   async status(): Promise<LocalServerStatus> {
@@ -124,6 +136,7 @@ export class LocalServer {
   private async launch(isFirst: boolean): Promise<void> {
     const report = (message: string): void => this.options.onProgress?.(message);
     const folder = await prepareFolder(this.folder);
+    await fs.rm(this.stopMark, { force: true });
     const software = await prepareSoftware(folder, report);
     if (isFirst) report('Starting the local server');
     this.attempt = await launch(software, folder, this.options.extension ?? true);

@@ -1,5 +1,5 @@
-import type { SchemaChangeResult } from '@shared/contract/schema';
 import { unique } from '@shared/collections';
+import type { SchemaChangeResult } from '@shared/contract/schema';
 import type { Confirmation } from '@shared/jobs';
 import type { Definition } from '@shared/schema/definitions';
 import type { Difference, NamedDatabase, UnreadDatabase } from '@shared/schema/drift';
@@ -8,8 +8,9 @@ import { createCypher, dropCypher } from '@shared/schema/statements';
 import { skipNotices, type Skipped } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
 import { asOffline, named } from '@main/fleet/selection';
-import { databaseLock, type JobPlan, type RunningJob, type Step } from '@main/jobs/definition';
 import { awaitDefinitions } from '@main/graph/schema/apply';
+import type { JobPlan, RunningJob, Step } from '@main/jobs/definition';
+import { databaseLock } from '@main/jobs/lock-names';
 import { storeModel, type ResolvedOwner } from '../owners';
 
 interface Change extends NamedDatabase {

@@ -7,14 +7,14 @@ import { definitionsOf } from '@shared/schema/file';
 import { selectionText } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
 import { databasesOf, named, selectForJob, survey } from '@main/fleet/selection';
-import type { JobDefinition, PrepareOptions } from '@main/jobs/definition';
 import { requireSupported } from '@main/graph/schema/apply';
+import { readDefinitions } from '@main/graph/schema/read';
+import type { JobDefinition, WorkOptions } from '@main/jobs/definition';
+import { readSchemaSource } from '../files';
+import { ownersNeedingModel } from '../owners';
 import { planChange, type ChangeSpec } from './change-plan';
 import { compareTargets, compareWith, differencesOf, type Compared } from './drift';
 import { requireNoDuplicates } from './duplicates';
-import { readSchemaSource } from '../files';
-import { ownersNeedingModel } from '../owners';
-import { readDefinitions } from '@main/graph/schema/read';
 
 type ChangeJob<Kind extends 'schema-create' | 'schema-drop' | 'schema-push' | 'schema-fix'> = JobDefinition<
   ParsedJobInput<Kind>,
@@ -33,7 +33,7 @@ async function specOf(
   context: Context,
   { databases, unread }: Compared,
   { replace, prune }: Permissions,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<Omit<ChangeSpec, 'title'>> {
   if (databases.length === 0 && unread.length > 0) throw HeddleError.from(unread[0].error);
   const mends = ({ kind }: Comparison): boolean => kind === 'missing' || (kind === 'extra' ? prune : replace);

@@ -18,7 +18,7 @@ import { slotOf } from '@shared/schema/sameness';
 import type { Context } from '@main/catalog/context';
 import { databasesOf, named, resolveTargets, survey, type SelectedDatabase } from '@main/fleet/selection';
 import { resolveTarget, type Target } from '@main/fleet/targets';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { mergeDefinitions, schemaRecords, schemasAmong, targetKeys } from '@main/fleet/carried/schemas';
 import { readSchemaSource } from '../files';
 import { definitionsOfTarget } from './listing';
@@ -48,7 +48,7 @@ export async function compareWith(
   context: Context,
   targets: Target[],
   baseline: Baseline,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<Compared> {
   const { read, unread } = await survey(context, databasesOf(targets), readStoredDefinitions, options);
   return { databases: read.map(({ place, found }) => compare(place, baseline, found)), unread };
@@ -61,7 +61,7 @@ function peersOf({ target: { shardSet, tenant } }: SelectedDatabase): string {
 }
 
 /** Each database is read once and each group's common schema is worked out once, however many there are. */
-async function compareWithPeers(context: Context, targets: Target[], options: PrepareOptions): Promise<Compared> {
+async function compareWithPeers(context: Context, targets: Target[], options: WorkOptions): Promise<Compared> {
   const chosen = databasesOf(targets);
   const groups = new Set(chosen.map(peersOf));
   const names = new Set(chosen.map(({ name }) => name));
@@ -118,7 +118,7 @@ export async function compareTargets(
   context: Context,
   targets: Target[],
   input: DiffInput,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<Compared> {
   const baseline = await statedBaseline(context, input);
   return baseline ? compareWith(context, targets, baseline, options) : compareWithPeers(context, targets, options);
@@ -131,7 +131,7 @@ export function differencesOf(
   return comparisons.filter(isDifference).map((comparison) => ({ database, server, target, ...comparison }));
 }
 
-export async function driftMatrix(context: Context, input: DiffInput, options: PrepareOptions): Promise<Drift> {
+export async function driftMatrix(context: Context, input: DiffInput, options: WorkOptions): Promise<Drift> {
   const { databases, unread } = await compareTargets(context, await resolveTargets(context, input), input, options);
   const columns: Definition[] = [];
   const indexes = new Map<string, number>();

@@ -9,7 +9,7 @@ import { patternOf } from '@shared/schema/statements';
 import type { Context } from '@main/catalog/context';
 import { databasesOf, resolveTargets, survey } from '@main/fleet/selection';
 import { isSharded, type Target } from '@main/fleet/targets';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { toJson } from '@main/neo4j/values';
 import { isHomeRelationship } from '../model/shapes';
@@ -67,7 +67,7 @@ async function duplicatesAcross(
 export async function findDuplicates(
   context: Context,
   { definition, acrossShards, limit, ...selection }: ParsedCallInput<'schema/duplicates'>,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<CallOutput<'schema/duplicates'>> {
   const places = (await resolveTargets(context, selection)).flatMap((target): (NamedDatabase & { set?: Target })[] =>
     acrossShards && isSharded(target) ? [{ name: target.name, ...target.entry, set: target }] : databasesOf([target]),
@@ -89,7 +89,7 @@ export async function findDuplicates(
 export async function requireNoDuplicates(
   context: Context,
   changes: (NamedDatabase & { create: Definition[] })[],
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<void> {
   const checks = changes.flatMap((change) =>
     change.create

@@ -7,7 +7,7 @@ import type { Selection } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
 import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selection';
 import { resolveTarget, type Target } from '@main/fleet/targets';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { modelOf } from '@main/fleet/carried/schemas';
 import { schemaText, writeSchemaFile } from '../files';
 import { readDefinitions, readStoredDefinitions } from '@main/graph/schema/read';
@@ -19,7 +19,7 @@ function isNeverRead({ definition, state, readCount }: StoredDefinition): boolea
 export async function listDefinitions(
   context: Context,
   selection: Selection,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<CallOutput<'schema/list'>> {
   const databases = databasesOf(await resolveTargets(context, selection));
   const { read, unread } = await survey(context, databases, readStoredDefinitions, options);

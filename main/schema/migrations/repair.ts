@@ -3,7 +3,8 @@ import { HeddleError, inputError } from '@shared/errors';
 import type { NamedDatabase } from '@shared/schema/drift';
 import { selectionText, skipNotices, type Skipped } from '@shared/selection';
 import { asOffline, databasesOf, named, selectForJob, survey } from '@main/fleet/selection';
-import { databaseLock, type JobDefinition } from '@main/jobs/definition';
+import type { JobDefinition } from '@main/jobs/definition';
+import { databaseLock } from '@main/jobs/lock-names';
 import { ATTEMPT, LOCK, readHistory } from './history';
 
 type Input = ParsedJobInput<'migration-repair'>;

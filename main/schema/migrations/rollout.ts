@@ -4,9 +4,10 @@ import { errorInfo, HeddleError, inputError, type ErrorInfo } from '@shared/erro
 import type { MigrationStatus, RolloutResult } from '@shared/schema/migrations';
 import { selectionText, skipNotices, type Skipped } from '@shared/selection';
 import { tenantRecords } from '@main/catalog/collections';
-import { selectForJob } from '@main/fleet/selection';
 import { actOn } from '@main/fleet/access/temporary-logins';
-import { databaseLock, type JobDefinition, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
+import { selectForJob } from '@main/fleet/selection';
+import type { JobDefinition, RunningJob, Statement, Step } from '@main/jobs/definition';
+import { databaseLock } from '@main/jobs/lock-names';
 import { isUnreachable } from '@main/neo4j/errors';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { readMigrationFolder, type Script } from './folder';

@@ -6,7 +6,7 @@ import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selection';
 import type { Target } from '@main/fleet/targets';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { assess } from './assess';
 import { readMigrationFolder, type Migration } from './folder';
 import { readHistory } from './history';
@@ -24,7 +24,7 @@ export async function readStatuses(
   context: Context,
   places: MigratedDatabase[],
   migrations: Migration[],
-  options?: PrepareOptions,
+  options?: WorkOptions,
 ): Promise<{ statuses: MigrationStatus[]; refusal?: HeddleError }> {
   const [{ read, unread }, tenants] = await Promise.all([
     survey(
@@ -63,7 +63,7 @@ export async function readStatuses(
 export async function migrationMatrix(
   context: Context,
   input: ParsedCallInput<'migrations/status'>,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<MigrationMatrix> {
   const { migrations, notices } = await readMigrationFolder(input.folder, input.autocrlf);
   const places = migratedDatabases(await resolveTargets(context, input));

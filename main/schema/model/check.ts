@@ -7,10 +7,10 @@ import type { Model } from '@shared/schema/model';
 import { nodeFaults, relationshipFaults } from '@shared/schema/model-check';
 import { selectionText } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
-import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selection';
-import type { PrepareOptions } from '@main/jobs/definition';
-import type { Database } from '@main/neo4j/database';
 import { modelOf } from '@main/fleet/carried/schemas';
+import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selection';
+import type { WorkOptions } from '@main/jobs/definition';
+import type { Database } from '@main/neo4j/database';
 import { nodeShapes, relationshipShapes, type Counted } from './shapes';
 
 async function violationsIn(database: Database, place: NamedDatabase & { model: Model }): Promise<ModelViolation[]> {
@@ -34,7 +34,7 @@ async function violationsIn(database: Database, place: NamedDatabase & { model: 
 export async function checkModel(
   context: Context,
   { model: given, ...selection }: ParsedCallInput<'model/check'>,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<CallOutput<'model/check'>> {
   const places: (NamedDatabase & { model: Model })[] = [];
   const unchecked: string[] = [];

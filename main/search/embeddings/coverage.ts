@@ -4,15 +4,15 @@ import { modelTitle, type ProviderKind } from '@shared/embeddings/model';
 import { errorInfo } from '@shared/errors';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
-import { narrow } from '@main/fleet/selection';
-import type { PrepareOptions } from '@main/jobs/definition';
 import { getDefinition, targetsOf } from '@main/fleet/carried/embeddings';
+import { narrow } from '@main/fleet/selection';
+import type { WorkOptions } from '@main/jobs/definition';
 import { CHARACTERS_PER_TOKEN } from './backfill/fill';
-import { modelId } from './fingerprints';
-import { findModel } from './models';
 import { noCoverage, scan, type Scanned } from './backfill/scan';
 import type { BackfillSpec } from './backfill/steps';
 import { inspectDatabase, needsSwitch, recipeOf } from './backfill/target-plan';
+import { modelId } from './fingerprints';
+import { findModel } from './models';
 
 /** Guesses, until a backfill with the model has been measured. */
 const TOKENS_PER_SECOND: Record<ProviderKind, number> = { local: 8000, openai: 15_000, voyage: 15_000, ollama: 2000 };
@@ -20,7 +20,7 @@ const TOKENS_PER_SECOND: Record<ProviderKind, number> = { local: 8000, openai: 1
 interface Counting {
   context: Context;
   definition: EmbeddingDefinition;
-  options: PrepareOptions;
+  options: WorkOptions;
   onPending?(entity: Scanned): void;
 }
 
@@ -62,7 +62,7 @@ async function countCoverage({ context, definition, options, onPending }: Counti
 export async function coverageOf(
   context: Context,
   { definition: name, server }: ParsedCallInput<'embeddings/coverage'>,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<Coverage> {
   const definition = await getDefinition(context, name);
   const model = await findModel(context, modelId(definition.model));
@@ -80,7 +80,7 @@ export async function coverageOf(
 export async function backfillDetails(
   context: Context,
   spec: BackfillSpec,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<BackfillDetails> {
   const { definition, model, targets } = spec;
   const { maxTokens, kind } = model.settings;

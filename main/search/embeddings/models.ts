@@ -2,7 +2,7 @@ import { LOCAL_MODEL, modelSettings, modelTitle, type ModelSettings } from '@sha
 import { HeddleError, inputError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
 import { defineCollection } from '@main/catalog/records';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { modelId } from './fingerprints';
 import { isFailure, PROBE_TEXT, vectorFault, type Embedder } from '../providers/embedder';
 import { LOCAL_DIMENSIONS, LOCAL_MAX_TOKENS } from '../providers/model-files';
@@ -49,11 +49,7 @@ function settingsFault({ kind, model, url, dimensions, maxTokens, precision }: M
 }
 
 /** Asks the provider only about a model that has not been used before. */
-export async function describeModel(
-  context: Context,
-  settings: ModelSettings,
-  options: PrepareOptions,
-): Promise<Model> {
+export async function describeModel(context: Context, settings: ModelSettings, options: WorkOptions): Promise<Model> {
   const fault = settingsFault(settings);
   if (fault) throw inputError('invalid-provider', fault, 'Leave that setting out, or choose another provider.');
   const name = modelId(settings);

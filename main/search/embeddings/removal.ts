@@ -5,15 +5,16 @@ import type { Definition } from '@shared/schema/definitions';
 import { skipNotices, type Skipped } from '@shared/selection';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import { definitionRecords } from '@main/fleet/carried/embedding-records';
+import { getDefinition, targetsOf } from '@main/fleet/carried/embeddings';
 import { selectWhole } from '@main/fleet/selection';
 import type { Target } from '@main/fleet/targets';
-import { targetLocks, type JobDefinition } from '@main/jobs/definition';
-import { getDefinition, targetsOf } from '@main/fleet/carried/embeddings';
-import { definitionRecords } from '@main/fleet/carried/embedding-records';
-import { slotsOf } from './slot';
+import type { JobDefinition } from '@main/jobs/definition';
+import { targetLocks } from '@main/jobs/lock-names';
 import { clearSweep, orphanSweep } from './backfill/statements';
 import { dropping, stepOver, sweeping } from './backfill/steps';
 import { vectorIndexes } from './backfill/target-plan';
+import { slotsOf } from './slot';
 
 interface RemovalSpec {
   definition: EmbeddingDefinition;

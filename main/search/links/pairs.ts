@@ -2,7 +2,7 @@ import type { LinkDefinition, LinkDetails } from '@shared/embeddings/links';
 import type { TargetDatabase } from '@shared/targets';
 import type { JsonMap } from '@shared/values';
 import type { Context } from '@main/catalog/context';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import type { Database, Parameters } from '@main/neo4j/database';
 import { mapToJson } from '@main/neo4j/values';
 import { streamedBatches } from '../embeddings/backfill/batches';
@@ -83,7 +83,7 @@ export async function previewLinks(
   context: Context,
   link: LinkDefinition,
   places: LinkPlace[],
-  { signal, progress }: PrepareOptions,
+  { signal, progress }: WorkOptions,
 ): Promise<LinkDetails> {
   const details: LinkDetails = { sources: 0, links: 0, estimated: false, examples: [] };
   for (const [index, place] of places.entries()) {

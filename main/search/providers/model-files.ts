@@ -4,7 +4,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { LOCAL_MODEL } from '@shared/embeddings/model';
 import { HeddleError, inputError } from '@shared/errors';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import { writeFileAtomically } from '@main/platform/files';
 
 export type Precision = 'q8' | 'fp32';
@@ -86,7 +86,7 @@ async function readGiven(folder: string, file: ModelFile): Promise<Buffer> {
   );
 }
 
-async function download(file: ModelFile, { signal, progress }: PrepareOptions): Promise<Buffer> {
+async function download(file: ModelFile, { signal, progress }: WorkOptions): Promise<Buffer> {
   const hub = process.env.HF_ENDPOINT?.replace(/\/+$/, '') || 'https://huggingface.co';
   const url = `${hub}/${LOCAL_MODEL}/resolve/main/${file.name}`;
   const content = Buffer.alloc(file.bytes);
@@ -116,7 +116,7 @@ async function download(file: ModelFile, { signal, progress }: PrepareOptions): 
 export async function installModel(
   models: string,
   precision: Precision,
-  options: PrepareOptions,
+  options: WorkOptions,
   source?: string,
 ): Promise<ModelPaths> {
   const folder = path.join(models, LOCAL_MODEL);
@@ -129,7 +129,7 @@ export async function installModel(
 }
 
 /** The checked files of the local model: those in HEDDLE_MODEL_FOLDER, or else the home's. */
-export async function locateModel(models: string, precision: Precision, options: PrepareOptions): Promise<ModelPaths> {
+export async function locateModel(models: string, precision: Precision, options: WorkOptions): Promise<ModelPaths> {
   if (!process.env.HEDDLE_MODEL_FOLDER) return installModel(models, precision, options);
   const folder = modelFolderIn(process.env.HEDDLE_MODEL_FOLDER);
   for (const file of filesOf(precision)) await readGiven(folder, file);

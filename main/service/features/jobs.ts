@@ -1,9 +1,11 @@
 import type { jobCalls } from '@shared/contract/jobs';
-import { listJobs, showJob } from '@main/jobs/history';
+import { listJobs, showJob, waitForJob } from '@main/jobs/history';
 import type { Handlers } from '../bindings';
 
 export const calls: Handlers<typeof jobCalls> = {
   'jobs/list': listJobs,
   'jobs/show': (context, { id }) => showJob(context, id),
   'jobs/cancel': (_context, { id }, { engine, signal }) => engine.cancel(id, signal),
+  'jobs/abandon': (_context, { id }, { engine }) => engine.abandon(id),
+  'jobs/wait': (context, { id, seconds }, { signal }) => waitForJob(context, id, seconds, signal),
 };

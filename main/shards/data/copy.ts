@@ -66,8 +66,7 @@ function verificationError(problem: string): Error {
     'verification-failed',
     `The copy differs from its source, so nothing was switched: ${problem}.`,
     {
-      remedy:
-        'Something wrote to the set meanwhile, or two shards hold one key. See to that, then roll the job back and start anew.',
+      remedy: 'Something wrote to the set meanwhile, or two shards hold one key. See to that, then resume.',
     },
   );
 }

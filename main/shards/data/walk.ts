@@ -6,7 +6,7 @@ import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
 import { isSameDatabase } from '@main/fleet/targets';
 import { inBatches } from '@main/graph/read';
-import type { PrepareOptions } from '@main/jobs/definition';
+import type { WorkOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { routableKey, type Counterpart, type Entity, type EntityStore, type ScanOptions } from './entities';
 import { Classifier, type DataRules } from './kinds';
@@ -62,7 +62,7 @@ export class Walk {
   constructor(
     readonly context: Context,
     readonly reshard: Reshard,
-    private readonly options: PrepareOptions,
+    private readonly options: WorkOptions,
   ) {
     this.classifier = new Classifier(reshard.rules);
     this.nodes = new NodeStore(this.classifier);

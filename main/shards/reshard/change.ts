@@ -2,9 +2,23 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ChangeDetails, ChangeResult, DataHints } from '@shared/contract/shards';
 import { withInheritedSlots } from '@shared/route/edits';
 import type { Shard, ShardSet } from '@shared/shard-set';
+import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
+import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
+import { setDatabases } from '@main/fleet/placements/claims';
+import { topologyClause } from '@main/fleet/placements/database-steps';
+import { leaveBehind } from '@main/fleet/placements/leftovers';
+import { dropShardStep } from '@main/fleet/sets/drop';
+import { layOutShards } from '@main/fleet/sets/layout';
+import { executeAll, relinkStatements } from '@main/fleet/sets/links';
+import { switchRecord } from '@main/fleet/sets/route-history';
+import { getSet, loadRoute, requireSettled, setLocks, setResult, type RouteSource } from '@main/fleet/sets/sets';
 import { systemStatement, type JobDefinition, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
 import { asRecorded } from '@main/jobs/journal';
+import { learnRules } from '../data/rules';
+import { survey, type Survey } from '../data/survey';
+import { strandedIn } from '../data/sweep';
+import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
 import {
   copySteps,
   noticeSteps,
@@ -15,27 +29,8 @@ import {
   TWICE_NOTICE,
   type Identities,
 } from './data-steps';
-import { learnRules } from '../data/rules';
-import { survey, type Survey } from '../data/survey';
-import { strandedIn } from '../data/sweep';
-import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
-import { topologyClause } from '@main/fleet/sets/database-steps';
-import { dropShardStep } from '@main/fleet/sets/drop';
 import { commonDataSteps, growthSteps, prepareGrowth, trialAlias, walkOf, type Growth } from './growth';
-import { layOutShards } from '@main/fleet/sets/layout';
-import { executeAll, relinkStatements } from '@main/fleet/sets/links';
 import { leaveServersSteps, unlinkStatements } from './retire';
-import { switchRecord } from '@main/fleet/sets/route-history';
-import {
-  getSet,
-  loadRoute,
-  requireAsPlanned,
-  requireSettled,
-  setLocks,
-  setResult,
-  type RouteSource,
-} from '@main/fleet/sets/sets';
-import { planWriteStop, WRITE_STOP_NOTICE, writeStopConfirmation, writeStopSteps, type WriteStop } from '../write-stop';
 
 interface ChangeInput extends RouteSource, DataHints {
   name: string;
@@ -47,7 +42,7 @@ interface DataWork extends Survey {
   rules: Reshard['rules'];
   growth: Growth;
   identities: Identities;
-  writeStop: WriteStop;
+  writeStop: FencePlan;
 }
 
 interface ChangeSpec {
@@ -65,11 +60,6 @@ function routing({ route, shards, placements }: ShardSet): unknown {
     places,
     placements ?? { nodes: {}, relationships: {} },
   ]);
-}
-
-function unchangedStep({ before, after }: ChangeSpec): Step {
-  const run = ({ context }: RunningJob): Promise<void> => requireAsPlanned(context, before, after);
-  return { id: 'unchanged', title: 'Check that the set is as planned', statements: [], repeatOnResume: true, run };
 }
 
 function topologySteps({ before, after }: ChangeSpec): Step[] {
@@ -95,8 +85,9 @@ function aliasSwitch(reshard: Reshard, { tenant }: Growth): Statement[] {
 }
 
 /** A shard is dropped only once all that it is home to has been found at its new home. */
-function retireSteps(reshard: Reshard, shard: Shard): Step[] {
-  const drop = dropShardStep(shard);
+function retireSteps(reshard: Reshard, shard: Shard, tenant?: Tenant): Step[] {
+  const { before } = reshard;
+  const drop = dropShardStep(before, shard);
   const key = `stranded/${shard.name}`;
   return [
     {
@@ -109,6 +100,7 @@ function retireSteps(reshard: Reshard, shard: Shard): Step[] {
       ...drop,
       async run(job) {
         if (job.recall(key) === 0) return drop.run?.(job);
+        await leaveBehind(job, { tenant, shardSet: before }, 'kept-shard', setDatabases(before, [shard]));
         job.notice(
           `Database ${shard.database} on ${shard.server} has left the set but is kept: ${job.recall(key)} of its entities are nowhere else.`,
         );
@@ -121,12 +113,12 @@ async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork): Pr
   const { before, after } = spec;
   const reshard = { before, after, rules: work.rules };
   const { retired } = shardChanges(reshard);
-  const [writes, notice] = [writeStopSteps(work.writeStop), noticeSteps(before)];
+  const [writes, notice] = [fenceSteps(work.writeStop), noticeSteps(before)];
   const aliases = aliasSwitch(reshard, work.growth);
   return [
     notice.raise,
     ...(await growthSteps(context, reshard, work.growth)),
-    writes.stop,
+    ...writes.raise,
     ...commonDataSteps(reshard),
     ...copySteps(reshard, work.identities),
     switchStep(reshard, 'Switch the route and the aliases', aliases, async (job) => {
@@ -134,9 +126,9 @@ async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork): Pr
       await switchRecord(job.context, before, { ...after, notice: TWICE_NOTICE });
     }),
     sweepStep(reshard),
-    ...retired.flatMap((shard) => retireSteps(reshard, shard)),
+    ...retired.flatMap((shard) => retireSteps(reshard, shard, work.growth.tenant)),
     notice.clear,
-    writes.allow,
+    ...writes.open,
     ...(await leaveServersSteps(context, work.growth.tenant, after, retired)),
   ];
 }
@@ -173,7 +165,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     return {
       before,
       after,
-      work: { ...surveyed, rules, growth, identities, writeStop: await planWriteStop(context, before) },
+      work: { ...surveyed, rules, growth, identities, writeStop: await planFence(context, before.shards) },
     };
   },
 
@@ -183,6 +175,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const store: Step = {
       id: 'store',
       title: 'Store the route',
+      pointOfNoReturn: true,
       statements: [],
       run: (job) => switchRecord(job.context, before, after),
     };
@@ -191,12 +184,14 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
       locks: setLocks(before, shards),
       steps: work
         ? [...(await dataSteps(context, spec, work)), ...topologySteps(spec)]
-        : [unchangedStep(spec), ...topologySteps(spec), store],
-      notices: work ? [WRITE_STOP_NOTICE, ...work.growth.notices] : ['Every key keeps its shard, so nothing moves.'],
-      confirmation: work && writeStopConfirmation(work.writeStop, before.name),
+        : [...topologySteps(spec), store],
+      notices: work
+        ? [...fenceNotices(work.writeStop, before.name, 'the data has moved'), ...work.growth.notices]
+        : ['Every key keeps its shard, so nothing moves.'],
+      confirmation: fenceConfirmation(work?.writeStop, before.name),
       changesServers: shards.map(({ server }) => server),
-      keepsLocks: work !== undefined,
-      rollsBackOnCancel: true,
+      keepsLocks: true,
+      basis: [after.route, after.placements],
       result: (job) => resultOf(job, spec),
       cleanUp: work && ((job) => removeJobCheckpoints(job, shards)),
     };

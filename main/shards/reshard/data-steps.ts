@@ -1,21 +1,22 @@
 import { COPY_LABEL, ID_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { quoteName } from '@shared/cypher';
+import { errorInfo } from '@shared/errors';
 import type { Definition } from '@shared/schema/definitions';
 import { createCypher } from '@shared/schema/statements';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import { shardSetRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
+import { placeOf } from '@main/fleet/targets';
+import { ensureDefinitions } from '@main/graph/schema/apply';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import { hasStatus } from '@main/neo4j/errors';
-import { ensureDefinitions } from '@main/graph/schema/apply';
 import { copyEntities, fencedWriter, PROMOTE, takeBack, verifyEntities } from '../data/copy';
 import { CREATE_NODES, DELETE_UNUSED_STAND_INS, SCAN_NODES } from '../data/nodes';
 import { missingKeyConstraints } from '../data/rules';
 import { sweep } from '../data/sweep';
 import { among, shardChanges, sumOf, type Reshard } from '../data/walk';
 import { definitionsOn, walkOf } from './growth';
-import { placeOf } from '@main/fleet/sets/sets';
 
 export const TWICE_NOTICE = 'Data is being moved between the shards of this set, so entities may appear twice.';
 
@@ -80,7 +81,15 @@ CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 10000 
   };
   return statements.length === 0
     ? []
-    : [{ id: 'identify', title: 'Make each node findable by a unique key', statements, run }];
+    : [
+        {
+          id: 'identify',
+          title: 'Make each node findable by a unique key',
+          statements,
+          run,
+          repeatOnResume: 'until-no-return',
+        },
+      ];
 }
 
 export function setNotice({ catalog }: Context, { name }: ShardSet, notice?: string): Promise<unknown> {
@@ -102,29 +111,38 @@ export function noticeSteps(set: ShardSet): { raise: Step; clear: Step } {
   };
 }
 
-/** Until the switch has begun a resume does both again, since it cannot know what happened while the job stood still. */
+/** Until the switch a resume does all again, since the fence was open while the job stood still. */
 export function copySteps(reshard: Reshard, identities: Identities): Step[] {
   const { before, after } = reshard;
+  const copy = (job: RunningJob): Promise<void> => copyEntities(walkOf(job, reshard), fencedWriter(job), before.shards);
+  const verify = (job: RunningJob): Promise<void> => verifyEntities(walkOf(job, reshard), before.shards);
+  const takeBackFrom = async (job: RunningJob, shards: Shard[]): Promise<void> => {
+    for (const shard of shards) await takeBack(walkOf(job, reshard), fencedWriter(job), shard);
+  };
+  const { added, kept } = shardChanges(reshard);
   return [
     ...identitySteps(reshard, identities),
     {
       id: 'copy',
       title: 'Copy what moves',
       statements: [...onEach(before.shards.slice(0, 1), SCAN_NODES), ...onEach(after.shards.slice(-1), CREATE_NODES)],
-      repeatOnResume: true,
-      run: async (job) =>
-        job.recall('switching') ?? copyEntities(walkOf(job, reshard), fencedWriter(job), before.shards),
-      async undo(job) {
-        const [walk, write] = [walkOf(job, reshard), fencedWriter(job)];
-        for (const shard of walk.changes.kept) await takeBack(walk, write, shard);
-      },
+      repeatOnResume: 'until-no-return',
+      run: copy,
+      undo: (job) => takeBackFrom(job, kept),
     },
     {
       id: 'verify',
       title: 'Verify the copy, entity by entity',
       statements: [],
-      repeatOnResume: true,
-      run: async (job) => job.recall('switching') ?? verifyEntities(walkOf(job, reshard), before.shards),
+      repeatOnResume: 'until-no-return',
+      run: (job) =>
+        verify(job).catch(async (error: unknown) => {
+          if (job.generation === 1 || errorInfo(error).code !== 'verification-failed') throw error;
+          job.notice('What was copied earlier has changed since, so it is copied anew.');
+          await takeBackFrom(job, [...kept, ...added]);
+          await copy(job);
+          await verify(job);
+        }),
     },
   ];
 }
@@ -143,7 +161,6 @@ export function switchStep(
     statements: [...promotions, ...more],
     pointOfNoReturn: true,
     async run(job) {
-      await job.remember('switching', true);
       for (const statement of promotions) await job.execute(statement);
       await finish(job);
     },

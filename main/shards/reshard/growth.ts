@@ -3,18 +3,18 @@ import { clash } from '@shared/schema/sameness';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import type { RunningJob, Step } from '@main/jobs/definition';
-import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
 import { carriedDefinitions } from '@main/fleet/carried/schemas';
-import { readAllStoredDefinitions } from '@main/graph/schema/read';
 import { newShardSteps } from '@main/fleet/provisioning/new-shards';
+import { createShardStep } from '@main/fleet/sets/create';
+import { checkNewShards } from '@main/fleet/sets/layout';
+import { aliasSteps, linkNotices } from '@main/fleet/sets/links';
+import { tenantOf } from '@main/fleet/tenants';
+import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
+import { readAllStoredDefinitions } from '@main/graph/schema/read';
+import type { RunningJob, Step } from '@main/jobs/definition';
 import { cloneCommonData } from '../data/common';
 import { fencedWriter } from '../data/copy';
 import { shardChanges, Walk, type Reshard } from '../data/walk';
-import { createShardStep } from '@main/fleet/sets/database-steps';
-import { checkNewShards } from '@main/fleet/sets/layout';
-import { aliasSteps, linkNotices } from '@main/fleet/sets/links';
-import { tenantOf } from '../write-stop';
 
 /** What a change or a roll records about the shards that it adds. */
 export interface Growth {
@@ -92,7 +92,7 @@ export async function growthSteps(
   const onTrial = added.map((shard) => ({ ...shard, name: trialAlias(before, shard) }));
   const isReference = ({ name }: Shard): boolean => name === after.route.reference;
   return [
-    ...added.map(createShardStep),
+    ...added.map((shard) => createShardStep(after, shard)),
     ...aliasSteps(after, onTrial),
     ...(tenant ? await newShardSteps(context, tenant, before, onTrial) : []),
     ...schemaSteps(

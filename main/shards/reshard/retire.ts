@@ -4,12 +4,12 @@ import { inputError } from '@shared/errors';
 import { constituentName, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import type { Statement, Step } from '@main/jobs/definition';
 import { administrationStep } from '@main/fleet/access/administration';
 import { dropRoleStatements, serversOf, withRoles } from '@main/fleet/access/privileges';
-import { requireExportable } from '@main/transfers/export';
+import { backupStep } from '@main/fleet/backup-step';
 import { dropAliasStatement } from '@main/fleet/sets/links';
-import { placeOf } from '@main/fleet/sets/sets';
+import { placeOf } from '@main/fleet/targets';
+import type { PrepareOptions, Statement, Step } from '@main/jobs/definition';
 
 export function unlinkStatements(set: ShardSet, shards: { name: string }[]): Statement[] {
   return shards.map(({ name }) => dropAliasStatement(set, constituentName(set.name, name)));
@@ -21,7 +21,7 @@ export function exportFile(folder: string, set: ShardSet, shard: Shard): string 
 
 /** Gives the folder's full path, once it is known that each shard can be exported there. */
 export async function prepareExports(
-  context: Context,
+  { previewJob }: PrepareOptions,
   folder: string | undefined,
   set: ShardSet,
   shards: Shard[],
@@ -31,7 +31,7 @@ export async function prepareExports(
     const file = exportFile(folder, set, shard);
     if (await fs.stat(file).catch(() => false))
       throw inputError('file-exists', `${file} exists.`, 'Move it away, or name another folder.');
-    await requireExportable(context, [shard], file, false);
+    await previewJob('database-export', { ...placeOf(shard), file });
   }
   return path.resolve(folder);
 }
@@ -40,13 +40,12 @@ export function exportSteps(folder: string | undefined, set: ShardSet, shards: S
   if (folder === undefined) return [];
   return shards.map((shard) => {
     const file = exportFile(folder, set, shard);
-    return {
-      id: `export/${shard.name}`,
-      title: `Export shard ${shard.name} to ${file}`,
-      statements: [],
-      run: (job) => job.runJob('database-export', { ...placeOf(shard), file }),
-      undo: () => fs.rm(file, { force: true }),
-    };
+    const id = `export/${shard.name}`;
+    const backup = { name: shard.database, databases: [placeOf(shard)], file };
+    const step = backupStep(id, `Export shard ${shard.name} to ${file}`, backup, (job, overwrite, key) =>
+      job.runJob('database-export', { ...placeOf(shard), file, overwrite }, key),
+    );
+    return { ...step, undo: async (job) => job.recall(`${id}/made`) && fs.rm(file, { force: true }) };
   });
 }
 

@@ -3,21 +3,23 @@ import { zoneOffsetAt } from '@shared/conversion/calendar';
 import { inputError } from '@shared/errors';
 import { tidyRoute } from '@shared/route/edits';
 import type { TimeRoute } from '@shared/route/schema';
-import { periodStart, periodsOf, readBoundary, wallDayText } from '@shared/route/time';
+import { periodsOf, periodStart, readBoundary, wallDayText } from '@shared/route/time';
 import type { Shard } from '@shared/shard-set';
+import { fenceConfirmation, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
+import { setDatabases } from '@main/fleet/placements/claims';
+import { leaveBehind } from '@main/fleet/placements/leftovers';
+import { dropShardStep } from '@main/fleet/sets/drop';
+import { layOutShards } from '@main/fleet/sets/layout';
+import { dropLoginStatements, executeAll } from '@main/fleet/sets/links';
+import { switchRecord } from '@main/fleet/sets/route-history';
+import { getSet, requireSettled, setLocks, setResult } from '@main/fleet/sets/sets';
 import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
-import { onEach, removeJobCheckpoints } from './data-steps';
 import { copyEntities, fencedWriter, PROMOTE, verifyEntities } from '../data/copy';
 import { learnRules } from '../data/rules';
 import { shardChanges, type Reshard } from '../data/walk';
-import { dropShardStep } from '@main/fleet/sets/drop';
+import { onEach, removeJobCheckpoints } from './data-steps';
 import { commonDataSteps, growthSteps, prepareGrowth, walkOf, type Growth } from './growth';
-import { layOutShards } from '@main/fleet/sets/layout';
-import { dropLoginStatements, executeAll } from '@main/fleet/sets/links';
 import { exportFile, exportSteps, leaveServersSteps, prepareExports, unlinkStatements } from './retire';
-import { switchRecord } from '@main/fleet/sets/route-history';
-import { getSet, requireSettled, setLocks, setResult } from '@main/fleet/sets/sets';
-import { planWriteStop, writeStopConfirmation, writeStopSteps, type WriteStop } from '../write-stop';
 
 interface RollInput {
   name: string;
@@ -32,7 +34,7 @@ interface RollInput {
 interface RollSpec extends Reshard, Pick<RollInput, 'exportFolder' | 'drop'> {
   growth: Growth;
   /** For the periods that are exported. */
-  writeStop?: WriteStop;
+  writeStop?: FencePlan;
 }
 
 /** The latest periods show best what a new one needs, and a long route is not read in full. */
@@ -94,7 +96,7 @@ function everywhereSteps(spec: RollSpec): Step[] {
   return [{ id: 'everywhere', title: 'Give the new shards what imports put on every shard', statements, run }];
 }
 
-function detachStep({ before, after }: RollSpec, detached: Shard[]): Step {
+function detachStep({ before, after, drop, growth: { tenant } }: RollSpec, detached: Shard[]): Step {
   const statements = [...unlinkStatements(after, detached), ...detached.flatMap(dropLoginStatements)];
   return {
     id: 'switch',
@@ -107,12 +109,13 @@ function detachStep({ before, after }: RollSpec, detached: Shard[]): Step {
     async run(job) {
       await switchRecord(job.context, before, after);
       await executeAll(job, statements);
+      if (!drop) await leaveBehind(job, { tenant, shardSet: before }, 'detached-shard', setDatabases(before, detached));
     },
   };
 }
 
 export const rollJob: JobDefinition<RollInput, RollResult, undefined, RollSpec> = {
-  async prepare(context, input) {
+  async prepare(context, input, options) {
     const { exportFolder, drop } = input;
     const before = requireSettled(await getSet(context, input.name));
     if (before.route.kind !== 'time') {
@@ -137,7 +140,7 @@ export const rollJob: JobDefinition<RollInput, RollResult, undefined, RollSpec> 
     }
     if (retired.length > 0 && !drop && before.tenant) {
       throw rollError(
-        `A detached database of ${before.tenant} would belong to nobody.`,
+        `The roles of ${before.tenant} would still reach a detached database.`,
         'Pass --export FOLDER and --drop.',
       );
     }
@@ -148,9 +151,8 @@ export const rollJob: JobDefinition<RollInput, RollResult, undefined, RollSpec> 
       after,
       rules: await learnRules(context, before, {}, added.length > 0 ? [...models, ...reference] : []),
       growth: await prepareGrowth(context, before, after, models),
-      writeStop:
-        retired.length > 0 && exportFolder !== undefined ? await planWriteStop(context, before, retired) : undefined,
-      exportFolder: await prepareExports(context, exportFolder, before, retired),
+      writeStop: retired.length > 0 && exportFolder !== undefined ? await planFence(context, retired) : undefined,
+      exportFolder: await prepareExports(options, exportFolder, before, retired),
       drop,
     };
   },
@@ -158,20 +160,20 @@ export const rollJob: JobDefinition<RollInput, RollResult, undefined, RollSpec> 
   async plan(context, spec) {
     const { before, after, exportFolder, drop, writeStop } = spec;
     const { added, retired } = shardChanges(spec);
-    const writes = writeStop && writeStopSteps(writeStop);
+    const writes = fenceSteps(writeStop);
     const steps = [
       ...(await growthSteps(context, spec, spec.growth)),
       ...commonDataSteps(spec),
       ...everywhereSteps(spec),
-      ...(writes ? [writes.stop] : []),
+      ...writes.raise,
       ...exportSteps(exportFolder, before, retired),
       detachStep(spec, retired),
-      ...(drop ? retired.map(dropShardStep) : []),
-      ...(writes ? [writes.allow] : []),
+      ...(drop ? retired.map((shard) => dropShardStep(before, shard)) : []),
+      ...writes.open,
       ...(await leaveServersSteps(context, spec.growth.tenant, after, retired)),
     ];
     const isDue = after.routeVersion > before.routeVersion;
-    const unguarded = writeStop && writeStopConfirmation(writeStop, before.name);
+    const unguarded = fenceConfirmation(writeStop, before.name);
     const dropped = `The databases of ${retired.map(({ name }) => name).join(', ')} are dropped once they are exported.`;
     return {
       title: `Roll ${before.name}`,
@@ -183,7 +185,7 @@ export const rollJob: JobDefinition<RollInput, RollResult, undefined, RollSpec> 
           ? { name: before.name, loses: `${dropped} ${unguarded?.loses ?? ''}`.trim() }
           : unguarded,
       keepsLocks: true,
-      rollsBackOnCancel: true,
+      basis: after.route,
       result: () => ({
         ...setResult(after),
         routeVersion: after.routeVersion,

@@ -2,10 +2,10 @@ import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import type { Finding } from '@shared/isolation';
 import { skipNotices, type Skipped } from '@shared/selection';
-import type { JobDefinition } from '@main/jobs/definition';
 import { administrationStep } from '@main/fleet/access/administration';
-import { tenantLock } from '@main/fleet/lookup';
 import { resolveTargets, withoutBusy } from '@main/fleet/selection';
+import type { JobDefinition } from '@main/jobs/definition';
+import { tenantLock } from '@main/jobs/lock-names';
 import { verifyIsolation } from './verify';
 
 export const repairJob: JobDefinition<

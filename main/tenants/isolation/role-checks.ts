@@ -93,14 +93,14 @@ function surplusGrants(facts: ServerFacts, resident: Resident, access: Access): 
 /** A DENY on any role that a user holds beats the tenant's own GRANT. */
 function denials(facts: ServerFacts, resident: Resident, role: string): Finding[] {
   const { server } = facts;
-  const { name: tenant, writesStoppedBy } = resident.tenant;
+  const [tenant, { fencedBy }] = [resident.tenant.name, resident];
   const denied = heldBy(facts, [role], 'DENY').filter(
     ({ scope, database }) => scope === 'home' || database === EVERY_DATABASE || isOwn(resident, database),
   );
   if (denied.length === 0) return [];
   const message = `Role ${role} is denied ${actionsText(denied)} on the tenant's own data`;
-  const details = writesStoppedBy?.length
-    ? { message: `${message} until job ${writesStoppedBy.join(', ')} is finished or rolled back.` }
+  const details = fencedBy
+    ? { message: `${message} until job ${fencedBy.join(', ')} opens its fence.` }
     : { message: `${message}.`, repair: denied.map((privilege) => revokeStatement(server, privilege)) };
   return [warning('unexpected-deny', { server, tenant, subject: role, ...details })];
 }

@@ -20,6 +20,7 @@ export interface Resident {
   grounds: Ground[];
   /** The roles through which its composite reaches its shards here. */
   linkRoles: string[];
+  fencedBy?: string[];
 }
 
 export async function readServerFacts(connection: Connection): Promise<ServerFacts> {

@@ -2,13 +2,15 @@ import { groupBy } from '@shared/collections';
 import type { ParsedCallInput } from '@shared/contract';
 import { errorInfo, errorText } from '@shared/errors';
 import { EVERY_DATABASE, type Finding, type IsolationReport, type TenantIsolation } from '@shared/isolation';
+import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { administratorWarning } from '@main/fleet/access/logins';
 import { groundsOf, serversOf, type Ground } from '@main/fleet/access/privileges';
-import { getSettledHolding, listHoldings, type Holding } from '@main/fleet/lookup';
+import { readFences } from '@main/fleet/fence';
 import { narrow } from '@main/fleet/selection';
-import { tenantTarget } from '@main/fleet/targets';
-import type { PrepareOptions } from '@main/jobs/definition';
+import { tenantTargets, type TenantRecords } from '@main/fleet/targets';
+import { getSettledTenant, isSettled } from '@main/fleet/tenants';
+import type { WorkOptions } from '@main/jobs/definition';
 import { breach, warning } from './findings';
 import { checkOutsiders } from './outsider-checks';
 import { predictReaches, probeReaches, type Reaches } from './probes';
@@ -19,7 +21,9 @@ import { checkUsers } from './user-checks';
 /** With all tenants at once, each tries this many others. Trying every pair would grow with the square of their number. */
 const NEIGHBOURS = 2;
 
-interface Placed extends Holding {
+interface Placed extends TenantRecords {
+  /** The jobs whose fence denies its roles at present. */
+  fencedBy?: string[];
   grounds: Ground[];
 }
 
@@ -29,20 +33,18 @@ interface ServerReport {
   databases: string[];
 }
 
-interface Scope extends Pick<PrepareOptions, 'signal'> {
+interface Scope extends Pick<WorkOptions, 'signal'> {
   /** The one tenant that is asked about. */
   only?: string;
   asked: Set<string>;
   onProbed(): void;
 }
 
-const isSettled = ({ tenant }: Pick<Holding, 'tenant'>): boolean => ['active', 'suspended'].includes(tenant.state);
-
 function residentsOf(server: string, placed: Placed[]): Resident[] {
-  return placed.flatMap(({ tenant: { roles, ...tenant }, shardSet, grounds }) => {
+  return placed.flatMap(({ tenant: { roles, ...tenant }, shardSet, grounds, fencedBy }) => {
     const linkRoles = shardSet?.shards.flatMap(({ remote }) => remote?.user ?? []) ?? [];
     const here = grounds.filter((ground) => ground.server === server);
-    return roles ? [{ tenant: { ...tenant, roles }, grounds: here, linkRoles }] : [];
+    return roles ? [{ tenant: { ...tenant, roles }, grounds: here, linkRoles, fencedBy }] : [];
   });
 }
 
@@ -94,7 +96,11 @@ async function verifyServer(context: Context, server: string, placed: Placed[], 
       true,
     ),
   ];
-  const residents = withoutLostGround(facts, everyone.filter(isSettled), findings);
+  const residents = withoutLostGround(
+    facts,
+    everyone.filter(({ tenant }) => isSettled(tenant)),
+    findings,
+  );
   findings.push(...residents.flatMap((resident) => [...checkRoles(facts, resident), ...checkUsers(facts, resident)]));
 
   const databases = facts.databases.filter(({ type }) => type !== 'system').map(({ name }) => name);
@@ -167,19 +173,19 @@ function concerns({ tenant, grounds }: Placed, finding: Finding): boolean {
 export async function verifyIsolation(
   context: Context,
   { name, ...leaveOut }: ParsedCallInput<'tenants/verify'>,
-  { signal, progress }: PrepareOptions,
+  { signal, progress }: WorkOptions,
 ): Promise<IsolationReport> {
-  const only = name === undefined ? undefined : (await getSettledHolding(context, name)).tenant.name;
-  const placed = (await listHoldings(context)).map((holding) => ({
-    ...holding,
-    grounds: groundsOf(holding.tenant, holding.shardSet),
+  const only = name === undefined ? undefined : (await getSettledTenant(context, name)).tenant.name;
+  const fencesOn = await readFences(context);
+  // Another tenant's roles may open this one's data, so all are read.
+  const everyone = await tenantTargets(context, await context.catalog.records(tenantRecords).list());
+  const placed = everyone.map((target) => ({
+    ...target,
+    grounds: groundsOf(target.tenant, target.shardSet),
+    fencedBy: fencesOn(target),
   }));
   const meant = placed.filter(({ tenant }) => only === undefined || tenant.name === only);
-  const targets = await narrow(
-    context,
-    meant.map(({ tenant, shardSet }) => tenantTarget(tenant, shardSet)),
-    leaveOut,
-  );
+  const targets = await narrow(context, meant, leaveOut);
   const names = new Set(targets.map((target) => target.name));
   const asked = placed.filter(({ tenant }) => names.has(tenant.name));
   const catalog = await context.catalog.location();
@@ -218,17 +224,19 @@ export async function verifyIsolation(
     .sort((one, other) => one.severity.localeCompare(other.severity));
   const breaches = findings.filter(({ severity }) => severity === 'breach');
   const byTenant = groupBy(reaches, ({ resident }) => resident.tenant.name);
-  const tenants = asked.filter(isSettled).map((entry): TenantIsolation => {
-    const { name, server, database, roles } = entry.tenant;
-    const own = byTenant.get(name) ?? [];
-    const assumed = roles ? [] : [{ server, database, own: true, reached: true, probed: false }];
-    return {
-      name,
-      server,
-      isolated: !breaches.some((finding) => concerns(entry, finding)),
-      reachesAll: own.some(({ all }) => all),
-      reaches: [...assumed, ...own.flatMap(({ byDatabase }) => [...byDatabase.values()])],
-    };
-  });
+  const tenants = asked
+    .filter(({ tenant }) => isSettled(tenant))
+    .map((entry): TenantIsolation => {
+      const { name, server, database, roles } = entry.tenant;
+      const own = byTenant.get(name) ?? [];
+      const assumed = roles ? [] : [{ server, database, own: true, reached: true, probed: false }];
+      return {
+        name,
+        server,
+        isolated: !breaches.some((finding) => concerns(entry, finding)),
+        reachesAll: own.some(({ all }) => all),
+        reaches: [...assumed, ...own.flatMap(({ byDatabase }) => [...byDatabase.values()])],
+      };
+    });
   return { isolated: breaches.length === 0, findings, tenants, databases };
 }

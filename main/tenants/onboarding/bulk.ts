@@ -75,7 +75,7 @@ export const createManyJob: JobDefinition<
   async prepare(context, { file, server }, { signal }) {
     const downloads = await fs.mkdtemp(path.join(os.tmpdir(), 'heddle-'));
     const rows = await readTenantRows(file, downloads, signal).finally(() => fs.rm(downloads, { recursive: true }));
-    const [plans, drafter] = [await loadPlans(context), await Drafter.open(context)];
+    const [plans, drafter] = [await loadPlans(context), new Drafter(context)];
     const problems = new Map<number, string>();
     // A name that is valid as it stands is served first, so that no derived name takes its place.
     for (const row of rows.toSorted(

@@ -3,26 +3,25 @@ import { errorInfo, inputError } from '@shared/errors';
 import type { Definition } from '@shared/schema/definitions';
 import type { TenantLogin } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import type { JobDefinition, JobPlan, Step } from '@main/jobs/definition';
-import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
-import { carriedDefinitions } from '@main/fleet/carried/schemas';
-import { loadRoute } from '@main/fleet/sets/sets';
-import { Drafter, type Draft, type TenantRequest } from '@main/fleet/provisioning/drafts';
 import { issuePasswords } from '@main/fleet/access/logins';
-import { databasesOf } from '@main/fleet/lookup';
-import { getPlan } from '@main/fleet/plans';
 import { serversOf } from '@main/fleet/access/privileges';
+import { carriedDefinitions } from '@main/fleet/carried/schemas';
+import { getPlan } from '@main/fleet/plans';
+import { Drafter, type Draft, type TenantRequest } from '@main/fleet/provisioning/drafts';
 import {
   activate,
   draftLocks,
   draftNotices,
+  draftTarget,
   groupOf,
-  holdingOf,
   provisionSteps,
   recordStep,
   type Group,
 } from '@main/fleet/provisioning/provision';
 import { scriptsStep } from '@main/fleet/provisioning/scripts';
+import { loadRoute } from '@main/fleet/sets/sets';
+import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
+import type { JobDefinition, JobPlan, Step } from '@main/jobs/definition';
 
 export interface OnboardingSpec {
   drafts: Draft[];
@@ -38,8 +37,7 @@ export async function onboardingSpec(context: Context, drafter: Drafter): Promis
     const definitions = await carriedDefinitions(context, { plan });
     const databases = born
       .filter(({ tenant }) => tenant.plan === plan)
-      .map(holdingOf)
-      .flatMap(databasesOf);
+      .flatMap((draft) => draftTarget(draft).databases);
     await requireSupported(context, serversOf(databases), definitions);
     schemas.push({ plan, definitions });
   }
@@ -51,7 +49,7 @@ function fillingSteps({ drafts, idSuffix, label }: Group, { schemas }: Onboardin
     .map((draft) => ({
       tenant: draft.tenant,
       scripts: draft.tenant.scriptsRun,
-      databases: databasesOf(holdingOf(draft)),
+      databases: draftTarget(draft).databases,
     }))
     .filter(({ tenant }) => !tenant.adopted);
   const ofSchemas = schemas.flatMap(({ plan, definitions }) => {
@@ -77,6 +75,12 @@ export function onboardingPlan(
     locks: draftLocks(drafts),
     notices: draftNotices(drafts),
     keepsLocks: true,
+    basis: drafts.map(({ tenant, setSpec }) => [
+      tenant.name,
+      tenant.plan,
+      tenant.subscription.price,
+      setSpec?.set.route,
+    ]),
     steps: [
       recordStep(drafts),
       ...groups.flatMap((group) => provisionSteps(group, fillingSteps(group, spec))),
@@ -87,7 +91,7 @@ export function onboardingPlan(
 }
 
 async function prepareOne(context: Context, request: TenantRequest): Promise<OnboardingSpec> {
-  const drafter = await Drafter.open(context);
+  const drafter = new Drafter(context);
   await drafter.add(request);
   return onboardingSpec(context, drafter);
 }
@@ -132,7 +136,7 @@ export async function deriveNames(
   { sharded, ...request }: ParsedCallInput<'tenants/names'>,
 ): Promise<CallOutput<'tenants/names'>> {
   try {
-    return { names: await (await Drafter.open(context)).names(request, sharded) };
+    return { names: await new Drafter(context).names(request, sharded) };
   } catch (error) {
     const refusal = errorInfo(error);
     if (refusal.badInput) return { refusal };

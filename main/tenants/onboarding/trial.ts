@@ -1,20 +1,23 @@
-import { randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import type { ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import type { Plan, PlanTrial } from '@shared/plan';
 import type { Definition } from '@shared/schema/definitions';
 import { subscribe, type Tenant } from '@shared/tenant';
 import { roleNamesFor } from '@shared/tenant-names';
-import { databaseLock, type JobDefinition, type RunningJob, type Step } from '@main/jobs/definition';
-import { requireRoom } from '@main/neo4j/database-room';
-import { schemaSteps } from '@main/graph/schema/apply';
-import { carriedDefinitions } from '@main/fleet/carried/schemas';
-import { readDefinitions } from '@main/graph/schema/read';
-import { createDatabasesStep, dropDatabaseStatement } from '@main/fleet/provisioning/database-steps';
 import { groundsOf } from '@main/fleet/access/privileges';
 import { rolesStep } from '@main/fleet/access/role-steps';
+import { carriedDefinitions } from '@main/fleet/carried/schemas';
+import { ownedBy } from '@main/fleet/placements/claims';
+import { createStep, dropStatements } from '@main/fleet/placements/database-steps';
 import { scriptsStep } from '@main/fleet/provisioning/scripts';
+import { schemaSteps } from '@main/graph/schema/apply';
+import { readDefinitions } from '@main/graph/schema/read';
+import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
+import { databaseLock } from '@main/jobs/lock-names';
+import { requireRoom } from '@main/neo4j/database-room';
 import { sizeOf } from '@main/neo4j/size';
+import { operatorName } from '@main/platform/processes';
 
 interface TrialSpec {
   plan: Plan;
@@ -34,7 +37,9 @@ export const tryPlanJob: JobDefinition<ParsedJobInput<'plan-try'>, PlanTrial, un
       );
     }
     await requireRoom(connection, 1);
-    const database = `heddle-scratch-${randomBytes(4).toString('hex')}`;
+    // The same in the preview and in the run.
+    const trier = `${(await context.catalog.location()).database}/${operatorName()}/${plan.name}`;
+    const database = `heddle-scratch-${createHash('sha256').update(trier).digest('hex').slice(0, 8)}`;
     const scratch: TrialSpec['scratch'] = {
       name: database,
       server,
@@ -50,9 +55,9 @@ export const tryPlanJob: JobDefinition<ParsedJobInput<'plan-try'>, PlanTrial, un
     return { plan, scratch, definitions: await carriedDefinitions(context, { plan: plan.name }) };
   },
   plan(_context, { plan, scratch, definitions }) {
-    const { server, database, roles } = scratch;
+    const { roles } = scratch;
     const setUp = [
-      createDatabasesStep('database', 'Create a scratch database', server, [database]),
+      createStep('database', 'Create a scratch database', ownedBy({ tenant: scratch })),
       rolesStep('roles', "Create a tenant's roles on it", [{ roles, grounds: groundsOf(scratch) }]),
     ];
     const filling = [
@@ -75,16 +80,14 @@ export const tryPlanJob: JobDefinition<ParsedJobInput<'plan-try'>, PlanTrial, un
     const trial: Step = {
       id: 'trial',
       title: 'Run the scripts in a scratch database, with the owner role only, and drop it',
-      statements: [...[...setUp, ...filling].flatMap(({ statements }) => statements), dropDatabaseStatement(scratch)],
+      statements: [...[...setUp, ...filling].flatMap(({ statements }) => statements), ...dropStatements(scratch)],
       async run(job) {
-        try {
-          for (const step of [...setUp, ...filling]) await step.run?.(job);
-          await measure(job);
-        } finally {
-          await removeScratch(job);
-        }
+        for (const step of [...setUp, ...filling]) await step.run?.(job);
+        await measure(job);
+        await removeScratch(job);
       },
       undo: removeScratch,
+      release: removeScratch,
     };
     return {
       title: `Try the scripts of plan ${plan.name}`,

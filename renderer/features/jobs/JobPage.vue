@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { service } from '@renderer/app/service';
+import { revision, service } from '@renderer/app/service';
 import CallResult from '@renderer/components/CallResult.vue';
 import CliCommand from '@renderer/components/CliCommand.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
@@ -8,14 +8,16 @@ import { formatDuration, formatTime } from '@renderer/components/format';
 import JobProgress from '@renderer/components/JobProgress.vue';
 import JobRecovery from '@renderer/components/JobRecovery.vue';
 import JobSteps from '@renderer/components/JobSteps.vue';
+import ModalDialog from '@renderer/components/ModalDialog.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import { useAction, useCall } from '@renderer/components/use-call';
 import { useJobRun } from '@renderer/components/use-job-run';
+import { abandonWarning } from '@shared/jobs';
 import { NButton } from 'naive-ui';
-import { computed } from 'vue';
+import { computed, ref } from 'vue';
 import { secondsTaken } from './job-facts';
 import JobResult from './JobResult.vue';
 
@@ -25,7 +27,17 @@ const record = useCall('jobs/show', () => ({ id }), { pollMs: 1000 });
 const { state: own, follow } = useJobRun();
 const { run: cancel, loading: cancelling, error: cancelError } = useAction(() => service.call('jobs/cancel', { id }));
 
+const asking = ref(false);
+const abandoning = useAction(() => service.call('jobs/abandon', { id }));
+
+async function abandon(): Promise<void> {
+  asking.value = false;
+  await abandoning.run();
+  revision.value++;
+}
+
 const job = record.data;
+const isStopped = computed(() => ['failed', 'cancelled', 'interrupted'].includes(job.value?.state ?? ''));
 const isOwn = computed(() => own.job === id);
 const running = computed(() => (isOwn.value && own.running) || job.value?.state === 'running');
 const steps = computed(() => (isOwn.value && own.running ? own.steps : (job.value?.steps ?? [])));
@@ -52,6 +64,7 @@ const facts = computed(() => {
   <PageFrame :title="job?.title ?? 'Job'" :back="{ title: 'Jobs', to: '/jobs' }">
     <template #badge><StateTag v-if="job" :state="running ? 'running' : job.state" /></template>
     <template #actions>
+      <NButton v-if="isStopped && !running" :loading="abandoning.loading.value" @click="asking = true">Abandon</NButton>
       <NButton v-if="running" :loading="cancelling" @click="cancel()">Cancel job</NButton>
       <JobRecovery
         v-else-if="job && !own.running"
@@ -61,7 +74,7 @@ const facts = computed(() => {
       />
     </template>
     <CallResult v-slot="{ data }" :call="record">
-      <ErrorNotice :error="cancelError ?? own.error ?? (running ? undefined : data.error)" />
+      <ErrorNotice :error="cancelError ?? abandoning.error.value ?? own.error ?? (running ? undefined : data.error)" />
       <NoticeBox v-if="!running && data.state === 'interrupted'" tone="warning">
         The process that ran this job ended before the job did. Resuming continues where it stopped.
       </NoticeBox>
@@ -83,6 +96,14 @@ const facts = computed(() => {
         </SectionCard>
       </div>
     </CallResult>
+    <ModalDialog v-if="job" v-model:show="asking" title="Abandon this job?" :width="440">
+      <p>{{ abandonWarning(job) }} Its locks and its fence go.</p>
+      <CliCommand :args="['job', 'abandon', id]" />
+      <template #actions>
+        <NButton @click="asking = false">Keep it</NButton>
+        <NButton type="error" @click="abandon">Abandon the job</NButton>
+      </template>
+    </ModalDialog>
   </PageFrame>
 </template>
 

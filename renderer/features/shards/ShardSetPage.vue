@@ -1,11 +1,13 @@
 <script setup lang="ts">
 import CallResult from '@renderer/components/CallResult.vue';
+import ClaimNotice from '@renderer/components/ClaimNotice.vue';
 import CliCommand from '@renderer/components/CliCommand.vue';
 import DataTable from '@renderer/components/DataTable.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import FilePicker from '@renderer/components/FilePicker.vue';
 import { formatCount } from '@renderer/components/format';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import LeftoverList from '@renderer/components/LeftoverList.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
@@ -15,7 +17,7 @@ import TabBar from '@renderer/components/TabBar.vue';
 import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
 import type { ShardState } from '@shared/contract/shards';
-import { NButton } from 'naive-ui';
+import { NButton, NCheckbox } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
 import { useRouter } from 'vue-router';
 import ChangeDialog from './ChangeDialog.vue';
@@ -50,6 +52,7 @@ const columns: Column<ShardState>[] = [
 
 const router = useRouter();
 const tab = ref<(typeof TABS)[number]['key']>('shards');
+const keepData = ref(false);
 const dialog = ref<'change' | 'roll' | 'drop'>();
 const located = ref<string[]>([]);
 const exportFolder = ref<string | null>(null);
@@ -88,6 +91,7 @@ const description = computed(
         <p v-for="fault in faults" :key="fault">{{ fault }}</p>
       </NoticeBox>
       <ErrorNotice :error="data.compositeError" />
+      <ClaimNotice :name />
       <div class="grid" style="--column: 150px">
         <StatTile
           label="Shards online"
@@ -122,6 +126,7 @@ const description = computed(
             ><StateTag :state="String(value)" :title="row.error?.message"
           /></template>
         </DataTable>
+        <LeftoverList :name="data.tenant ?? name" />
         <CliCommand :args="['shards', 'show', name]" />
       </template>
       <CheckPanel v-if="tab === 'check'" :name />
@@ -143,12 +148,13 @@ const description = computed(
       :title="`Drop ${name}`"
       kind="shards-drop"
       action="Drop shard set"
-      :input="{ name, exportFolder: exportFolder ?? undefined }"
-      :cli="['shards', 'drop', name, ...(exportFolder ? ['--export', exportFolder] : [])]"
+      :input="keepData ? { name, keepData } : { name, exportFolder: exportFolder ?? undefined }"
+      :cli="['shards', 'drop', name, ...(keepData ? ['--keep-data'] : exportFolder ? ['--export', exportFolder] : [])]"
       @update:show="dialog = undefined"
       @done="router.push('/shards')"
     >
-      <FilePicker v-model="exportFolder" label="Export each shard first, to" hint="Optional." folder />
+      <NCheckbox v-model:checked="keepData">Only forget the set, and change nothing on its servers</NCheckbox>
+      <FilePicker v-if="!keepData" v-model="exportFolder" label="Export each shard first, to" hint="Optional." folder />
     </JobDialog>
   </PageFrame>
 </template>

@@ -6,6 +6,7 @@ import DataTable from '@renderer/components/DataTable.vue';
 import EmptyState from '@renderer/components/EmptyState.vue';
 import { vLabel } from '@renderer/components/label';
 import MoreRows from '@renderer/components/MoreRows.vue';
+import LeftoverList from '@renderer/components/LeftoverList.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import type { Column } from '@renderer/components/table';
@@ -85,6 +86,7 @@ const open = (name?: string): unknown => router.replace({ query: name ? { [name]
         <CliCommand :args="['shards', 'list', ...(text ? ['--text', text] : [])]" />
       </template>
     </CallResult>
+    <LeftoverList />
     <NewSetDialog v-if="dialog" :key="dialog" :adopt="dialog === 'adopt'" show @update:show="open()" />
   </PageFrame>
 </template>

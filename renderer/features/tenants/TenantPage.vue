@@ -1,8 +1,10 @@
 <script setup lang="ts">
 import CallResult from '@renderer/components/CallResult.vue';
+import ClaimNotice from '@renderer/components/ClaimNotice.vue';
 import DataTable from '@renderer/components/DataTable.vue';
 import FactList from '@renderer/components/FactList.vue';
 import { formatDate } from '@renderer/components/format';
+import LeftoverList from '@renderer/components/LeftoverList.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
@@ -82,9 +84,10 @@ function facts({
         must be finished or rolled back first.
       </NoticeBox>
       <NoticeBox v-for="job in tenant.writesStoppedBy" :key="job" tone="warning" title="Its writes are stopped">
-        They are allowed again when <RouterLink :to="`/jobs/${job}`">job {{ job }}</RouterLink> is finished or rolled
-        back.
+        <RouterLink :to="`/jobs/${job}`">Job {{ job }}</RouterLink> holds a fence on its data. If that job has stopped,
+        resume it.
       </NoticeBox>
+      <ClaimNotice v-if="tenant.state !== 'onboarding'" :name="tenant.name" />
       <NoticeBox v-if="!tenant.roles" tone="warning">
         Server {{ tenant.server }} has no roles: every login there is an administrator of the whole server.
       </NoticeBox>
@@ -126,6 +129,7 @@ function facts({
           <template #cell-health="{ row }"><StateTag :state="row.health" :tone="HEALTH_TONES[row.health]" /></template>
         </DataTable>
       </SectionCard>
+      <LeftoverList :name="tenant.name" />
       <TenantUsers :tenant />
       <TenantIsolation v-if="tenant.actions.length > 0" :key="tenant.name" :name="tenant.name" />
       <ConnectPanel v-if="tenant.state === 'active'" :tenant="tenant.name" />

@@ -12,7 +12,7 @@ defineProps<{ tenants: TenantSummary[] }>();
 const router = useRouter();
 const columns: Column<TenantSummary>[] = [
   { key: 'name', title: 'Tenant' },
-  { key: 'state', title: 'State', width: 190, value: ({ state, health }) => `${state} ${health}` },
+  { key: 'state', title: 'State', width: 210, value: ({ state, health }) => `${state} ${health}` },
   { key: 'plan', title: 'Plan', width: 96 },
   { key: 'expiresAt', title: 'Expires', width: 140 },
   { key: 'nodes', title: 'Nodes', width: 104, numeric: true, value: ({ size }) => size?.nodes },
@@ -38,7 +38,8 @@ const columns: Column<TenantSummary>[] = [
     <template #cell-state="{ row }">
       <StateTag :state="row.state" />
       {{ ' ' }}
-      <StateTag v-if="row.health !== 'online'" :state="row.health" :tone="HEALTH_TONES[row.health]" />
+      <StateTag v-if="row.writesStoppedBy" state="writes stopped" tone="warning" />
+      <StateTag v-else-if="row.health !== 'online'" :state="row.health" :tone="HEALTH_TONES[row.health]" />
     </template>
     <template #cell-expiresAt="{ row }">
       <StateTag

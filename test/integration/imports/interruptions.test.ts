@@ -5,6 +5,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { countDifferences } from '@shared/imports';
+import { shardSetRecords } from '@main/catalog/collections';
 import { ownServer } from '../../support/extra-servers';
 import { skipUnless } from '../../support/skips';
 import { TestHome, useTestHome } from '../../support/test-home';
@@ -157,10 +158,10 @@ describe('into a shard set', () => {
 
     const changeVersion = (by) =>
       heddle.context.catalog
-        .records({ kind: 'ShardSet' })
+        .records(shardSetRecords)
         .update(target.name, (set) => ({ ...set, routeVersion: set.routeVersion + by }));
     await changeVersion(1);
-    expect(await failure()).toMatchObject({ code: 'route-changed' });
+    expect(await failure()).toMatchObject({ code: 'job-outdated' });
     await changeVersion(-1);
 
     const [{ name }] = await target.databases();
@@ -206,7 +207,7 @@ test('a resume refuses another database that has taken the name', async () => {
   const { job } = await heddle.service.runJob('import', { mapping, target: name }, cancelAt(0));
   await (await heddle.database('system')).run('DROP DATABASE $name WAIT', { name });
   await heddle.createDatabase('reused');
-  expect((await heddle.service.resumeJob(job)).error).toMatchObject({ code: 'target-replaced' });
+  expect((await heddle.service.resumeJob(job)).error).toMatchObject({ code: 'job-outdated' });
 });
 
 test('a batch whose commit is not answered lands once', async () => {

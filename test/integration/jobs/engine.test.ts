@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { fleetObserver } from '@main/fleet/placements/observer';
 import { Checkpoint, removeCheckpoints } from '@main/jobs/checkpoint';
 import { JobEngine } from '@main/jobs/engine';
 import { jobRecords } from '@main/jobs/records';
@@ -8,7 +9,7 @@ const heddle = useTestHome();
 
 function engineFor(plans) {
   const definition = async (kind) => ({ prepare: async (_context, input) => input, plan: () => plans[kind] });
-  return new JobEngine(heddle.context, { definition, parse: (_kind, input) => input });
+  return new JobEngine(heddle.context, { definition, parse: (_kind, input) => input }, fleetObserver);
 }
 
 function tracedPlan(lock, more = {}, steps = {}) {
@@ -72,7 +73,7 @@ describe('a job', () => {
   });
 
   it('can only be finished after its point of no return', async () => {
-    const { engine } = tracedPlan('switch', { rollsBackOnCancel: true }, { b: { pointOfNoReturn: true } });
+    const { engine } = tracedPlan('switch', {}, { b: { pointOfNoReturn: true } });
     const { job, actions } = await engine.start('work', {}, failAfter('b'));
     expect(actions).toEqual(['resume']);
     await expect(engine.rollBack(job)).rejects.toMatchObject({ code: 'past-no-return' });

@@ -89,7 +89,7 @@ describe('a set by time', () => {
     expect([fs.existsSync(detached[0].file), await traces(heddle, `${name}-m201212`)]).toEqual([true, []]);
   });
 
-  test('a cancel before the switch removes what was copied, and until then writers are stopped', async () => {
+  test('writers are stopped until a cancel, and a roll-back before the switch removes what was copied', async () => {
     const before = [await dump(heddle, name), await traces(heddle, name)];
     const server = await heddle.context.servers.connect('local');
     const login = { username: heddle.name('app'), password: 'long enough' };
@@ -98,10 +98,9 @@ describe('a set by time', () => {
     const app = server.as(login);
     const write = () => app.database(`${name}-m201301`).run('CREATE (note:Note) DELETE note');
 
-    const { job } = await heddle.service.runJob(
-      'shards-change',
-      { name, route: ranges },
-      failAfterStep((step) => step === 'verify'),
+    const job = await heddle.killCliAt(
+      ['shards', 'change', name, '--route', heddle.file('ranges.json', ranges)],
+      /running: Verify/,
     );
     await expect(write()).rejects.toMatchObject({ code: 'forbidden' });
     expect(await call('shards/show', { name })).toMatchObject({
@@ -110,8 +109,9 @@ describe('a set by time', () => {
     });
     await expect(heddle.run('import', { mapping, target: name })).rejects.toMatchObject({ code: 'target-busy' });
 
-    expect((await call('jobs/cancel', { id: job })).state).toBe('rolled-back');
+    expect((await call('jobs/cancel', { id: job })).state).toBe('cancelled');
     await write();
+    expect((await heddle.service.rollBackJob(job)).state).toBe('rolled-back');
     await app.close();
     expect([await dump(heddle, name), await traces(heddle, name)]).toEqual(before);
     expect((await call('shards/show', { name })).notice).toBeUndefined();

@@ -67,23 +67,23 @@ describe('creating a set', () => {
       route: { ...pair, topology: { s00: { primaries: 3, secondaries: 1 } } },
     };
     const { steps } = await heddle.service.previewJob('shards-create', input);
-    expect(steps[0].statements[0].cypher).toBe('CREATE DATABASE $name TOPOLOGY 3 PRIMARIES 1 SECONDARIES WAIT');
+    expect(steps[0].statements[0].cypher).toBe('CREATE DATABASE $database TOPOLOGY 3 PRIMARIES 1 SECONDARIES');
     const name = heddle.name('pair');
     const route = { ...pair, topology: { s00: { primaries: 1 } } };
     expect((await heddle.service.previewJob('shards-change', { name, route })).steps.map(({ id }) => id)).toEqual([
-      'unchanged',
       'topology',
       'store',
     ]);
     expect(await heddle.run('shards-change', { name, route })).toMatchObject({ routeVersion: 2, moved: 0 });
 
-    const outdated = await heddle.service.runJob(
+    const stopped = await heddle.service.runJob(
       'shards-change',
       { name, route: pair },
-      failAfterStep((step) => step === 'unchanged'),
+      { signal: AbortSignal.abort() },
     );
-    await heddle.run('shards-change', { name, route: { ...pair, topology: { s01: { primaries: 1 } } } });
-    expect((await heddle.service.resumeJob(outdated.job)).error.code).toBe('route-changed');
+    const rival = heddle.run('shards-change', { name, route: { ...pair, topology: { s01: { primaries: 1 } } } });
+    await expect(rival).rejects.toMatchObject({ code: 'target-busy' });
+    expect((await heddle.service.resumeJob(stopped.job)).result).toMatchObject({ routeVersion: 3 });
   });
 });
 

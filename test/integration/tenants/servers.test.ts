@@ -98,7 +98,7 @@ describe('on another server with roles', () => {
       { name, server: 'small' },
       failAfterStep((id) => id === 'unchanged'),
     );
-    expect(await tryAs(heddle, login, 'CREATE (:Lost)')).toBe('Forbidden');
+    expect(await tryAs(heddle, login, 'CREATE (n) DELETE n')).toBe('ok');
     await heddle.service.rollBackJob(job);
     expect(await tryAs(heddle, login, 'CREATE (:Kept)')).toBe('ok');
     expect(await traces(heddle, name, 'small')).toEqual([`tenant ${name}`]);

@@ -110,15 +110,11 @@ describe('an export', () => {
         failAfterStep((id) => id === 'stop-writes'),
       );
       await expect.poll(() => tryAs(heddle, login, 'CREATE (n) DELETE n'), { timeout: 60_000 }).toBe('Forbidden');
+      expect(await tryAs(heddle, login, 'MATCH (n) RETURN count(n)')).toBe('ok');
       await transaction.commit();
       return running;
     });
-    expect(await tryAs(heddle, login, 'MATCH (n) RETURN count(n)')).toBe('ok');
-    const { findings } = await heddle.service.call('tenants/verify', { name });
-    expect(findings.map(({ message, repair }) => [message.includes(job), repair])).toEqual([
-      [true, []],
-      [true, []],
-    ]);
+    expect(await tryAs(heddle, login, 'CREATE (n) DELETE n')).toBe('ok');
     expect((await heddle.service.resumeJob(job)).result).toMatchObject({ ...SIZE, nodes: SIZE.nodes + 1 });
     expect(await tryAs(heddle, login, 'MATCH (n:Passing) DELETE n')).toBe('ok');
   });
@@ -277,8 +273,8 @@ test('a drop that is resumed exports again what was written since its export', a
   const database = await heddle.createDatabase('adopted');
   await heddle.run('tenant-adopt', { database: database.name, plan: 'bronze' });
   const input = { name: database.name, exportTo: path.join(heddle.folder, 'adopted.heddle') };
-  const { notices } = await heddle.service.previewJob('tenant-drop', input);
-  expect(notices.join()).toContain('before its adoption are not stopped');
+  const { steps } = await heddle.service.previewJob('tenant-drop', input);
+  expect(JSON.stringify(steps.find(({ id }) => id === 'stop-writes'))).toContain('"role":"publisher"');
   const { job } = await heddle.service.runJob(
     'tenant-drop',
     input,

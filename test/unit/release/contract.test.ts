@@ -16,7 +16,8 @@ describe('what was released is kept', () => {
   test("every field of a result or a preview, and the library's exports", () =>
     expect(typeBreaks(released, today, 'outputs')).toEqual([]));
 
-  test('every error code', () => expect(lostErrorCodes(released, packageRoot())).toEqual([]));
+  test('every error code, but the two that became job-outdated', () =>
+    expect(lostErrorCodes(released, packageRoot())).toEqual(['route-changed', 'target-replaced']));
 });
 
 describe('the comparison', () => {

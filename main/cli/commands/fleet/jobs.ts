@@ -3,8 +3,10 @@ import type { CallInput } from '@shared/contract';
 import { JOB_LIST_STATES } from '@shared/contract/jobs';
 import { errorText } from '@shared/errors';
 import type { JobDetail } from '@shared/jobs';
+import { abandonWarning } from '@shared/jobs';
 import { action } from '../../action';
 import type { Invocation } from '../../invocation';
+import { EXIT } from '../../invocation';
 import { presentResult } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
 import { nextPageNotice, paged } from '../../paging';
@@ -28,7 +30,7 @@ async function show(cli: Invocation, id: string): Promise<void> {
 }
 
 export function addJobCommands(program: Command): void {
-  const job = program.command('job').description('list, resume, cancel and roll back jobs');
+  const job = program.command('job').description('list, wait for, resume, cancel, roll back and abandon jobs');
 
   paged(job.command('list'), 'the title, the kind, the id or the operator', 1000)
     .description('list jobs, newest first')
@@ -54,6 +56,7 @@ export function addJobCommands(program: Command): void {
     .option(...SAVE_LOGIN)
     .action(
       action(async (cli, id: string) => {
+        cli.refuseExpect();
         if (cli.options.dryRun) return show(cli, id);
         const outcome = await (await cli.service()).resumeJob(id, cli.runOptions());
         await cli.printOutcome(outcome, presentResult(outcome.kind));
@@ -70,11 +73,39 @@ export function addJobCommands(program: Command): void {
     );
 
   job
+    .command('wait <id>')
+    .description('wait until a job no longer runs, for at most --wait seconds; the status is 1 unless it is done')
+    .action(
+      action(async (cli, id: string) => {
+        const ended = await cli.call('jobs/wait', { id, seconds: cli.options.wait });
+        cli.print(ended, { text: jobText });
+        if (ended.state !== 'done') process.exitCode = EXIT.failed;
+      }),
+    );
+
+  job
+    .command('abandon <id>')
+    .description('end a stopped job as it is: its locks and its fence go, and what it has done stays')
+    .action(
+      action(async (cli, id: string) => {
+        if (!cli.options.dryRun)
+          await cli.confirm({ name: id, loses: abandonWarning(await cli.call('jobs/show', { id })) });
+        await cli.change(
+          `Abandon job ${id}`,
+          'jobs/abandon',
+          { id },
+          { text: ({ state }) => `Job ${id} is ${state}.` },
+        );
+      }),
+    );
+
+  job
     .command('roll-back <id>')
     .alias('rollback')
     .description('remove what an unfinished job made')
     .action(
       action(async (cli, id: string) => {
+        cli.refuseExpect();
         if (cli.options.dryRun) return show(cli, id);
         const outcome = await (await cli.service()).rollBackJob(id, cli.runOptions());
         if (outcome.state !== 'rolled-back') return cli.printOutcome(outcome, presentResult(outcome.kind));

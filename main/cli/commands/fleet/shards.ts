@@ -232,9 +232,10 @@ export function addShardCommands(program: Command): void {
     .command('drop <name>')
     .description('drop a set with all of its data')
     .option('--export <folder>', 'export each shard first')
+    .option('--keep-data', 'only forget the set, and change nothing on its servers')
     .action(
-      targetAction((cli, name: string, options: { export?: string }) =>
-        cli.job('shards-drop', { name, exportFolder: options.export }, text.dropped),
+      targetAction((cli, name: string, options: { export?: string; keepData?: boolean }) =>
+        cli.job('shards-drop', { name, exportFolder: options.export, keepData: options.keepData }, text.dropped),
       ),
     );
 }

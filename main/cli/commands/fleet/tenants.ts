@@ -8,7 +8,9 @@ import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
 import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import { count, fields, table } from '../../text';
+import { paragraphs } from '../../text';
 import { addIsolationCommands } from './isolation';
+import { leftoversTable } from './ownership';
 import { addPlanCommands } from './plans';
 import { addTransferCommands } from './transfers';
 
@@ -39,8 +41,8 @@ function listText({ tenants }: { tenants: TenantSummary[] }): string {
   const header = ['NAME', 'PLAN', 'STATE', 'HEALTH', 'EXPIRES', 'SERVER', 'DATABASE'];
   return table(
     hasSizes ? [...header, 'NODES', 'RELATIONSHIPS'] : header,
-    tenants.map(({ name, plan, state, health, expiresAt, server, database, size }) => [
-      ...[name, plan, state, health, day(expiresAt), server, database],
+    tenants.map(({ name, plan, state, health, writesStoppedBy, expiresAt, server, database, size }) => [
+      ...[name, plan, state, writesStoppedBy ? `${health}, writes stopped` : health, day(expiresAt), server, database],
       ...(hasSizes ? [size?.nodes, size?.relationships] : []),
     ]),
   );
@@ -66,7 +68,12 @@ function detailText(tenant: TenantDetail): string {
     part.size?.nodes,
     part.size?.relationships,
   ]);
-  return `${head}\n\n${table(['DATABASE', 'SERVER', 'HEALTH', 'NODES', 'RELATIONSHIPS'], rows)}`;
+  const leftovers = tenant.leftovers.length > 0 && leftoversTable(tenant.leftovers);
+  return paragraphs(
+    head,
+    table(['DATABASE', 'SERVER', 'HEALTH', 'NODES', 'RELATIONSHIPS'], rows),
+    leftovers || undefined,
+  );
 }
 
 interface CreateOptions {

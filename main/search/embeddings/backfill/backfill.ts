@@ -11,17 +11,7 @@ import { modelSettings, modelTitle, outsideHost, type ModelSettings } from '@sha
 import { inputError } from '@shared/errors';
 import { skipNotices } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
-import { selectWhole, type Selected } from '@main/fleet/selection';
-import type { Target } from '@main/fleet/targets';
-import {
-  targetLocks,
-  type JobDefinition,
-  type JobPlan,
-  type PrepareOptions,
-  type RunningJob,
-} from '@main/jobs/definition';
-import { checkNames } from '../choices';
-import { backfillDetails } from '../coverage';
+import { definitionRecords } from '@main/fleet/carried/embedding-records';
 import {
   coveredTarget,
   getDefinition,
@@ -30,11 +20,16 @@ import {
   scopeOfTarget,
   targetsOf,
 } from '@main/fleet/carried/embeddings';
+import { selectWhole, type Selected } from '@main/fleet/selection';
+import type { Target } from '@main/fleet/targets';
+import type { JobDefinition, JobPlan, RunningJob, WorkOptions } from '@main/jobs/definition';
+import { targetLocks } from '@main/jobs/lock-names';
+import { checkNames } from '../choices';
+import { backfillDetails } from '../coverage';
+import { describeModel, findModel, modelRecords } from '../models';
+import { subjectOf } from '../slot';
 import { failuresFile } from './failures';
 import { noCounts } from './fill';
-import { describeModel, findModel, modelRecords } from '../models';
-import { definitionRecords } from '@main/fleet/carried/embedding-records';
-import { subjectOf } from '../slot';
 import { fillRecord, isHeldBack, targetSteps, type BackfillSpec } from './steps';
 import { inspectDatabase, PLAIN_ANALYZER, planTarget, type TargetPlan } from './target-plan';
 
@@ -80,7 +75,7 @@ async function specOf(
   context: Context,
   definition: EmbeddingDefinition,
   { targets: resolved, skipped }: Selected,
-  options: PrepareOptions,
+  options: WorkOptions,
 ): Promise<Omit<BackfillSpec, 'acceptFailures'>> {
   const model = await describeModel(context, definition.model, options);
   const targets: TargetPlan[] = [];

@@ -11,7 +11,7 @@ export function takenError(noun: string, name: string, server: string): Error {
   );
 }
 
-export interface Claim {
+interface NewNames {
   key: string;
   noun: string;
   server: string;
@@ -23,31 +23,34 @@ export interface Claim {
 }
 
 /**
- * Creates things that must be new. The job records that the names were free before it uses them, so that a resume
+ * Creates users or roles that must be new. The job records that the names were free before it uses them, so that a resume
  * or a roll-back can tell its own from someone else's, which `IF NOT EXISTS` cannot.
  */
-export async function createOwn(job: RunningJob, { key, noun, server, names, existing, create }: Claim): Promise<void> {
-  const wasClaimed = isClaimed(job, key);
+export async function createOwn(
+  job: RunningJob,
+  { key, noun, server, names, existing, create }: NewNames,
+): Promise<void> {
+  const wasReserved = isReserved(job, key);
   const find = async (): Promise<string[]> => {
     const onServer = new Set(await existing());
     return names.filter((name) => onServer.has(name));
   };
   const found = await find();
-  if (wasClaimed && found.length === names.length) return;
+  if (wasReserved && found.length === names.length) return;
   if (found.length > 0) throw takenError(noun, found[0], server);
   await job.remember(key, true);
   try {
     await create();
   } catch (error) {
-    // After a lost connection nobody knows whether they were made, so the claim stands.
+    // After a lost connection nobody knows whether they were made, so the names stay reserved.
     if (isUnreachable(error)) throw error;
     // The transaction of a killed run may have landed only now.
-    if (wasClaimed && (await find()).length === names.length) return;
+    if (wasReserved && (await find()).length === names.length) return;
     await job.remember(key, false);
     throw error;
   }
 }
 
-export function isClaimed(job: RunningJob, key: string): boolean {
+export function isReserved(job: RunningJob, key: string): boolean {
   return job.recall<boolean>(key) === true;
 }

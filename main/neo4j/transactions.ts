@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HeddleError } from '@shared/errors';
-import type { Step } from '@main/jobs/definition';
-import type { Connection } from '@main/neo4j/connection';
+import type { Connection } from './connection';
 
 const POLL_MS = 100;
 const GIVE_UP_AFTER_MS = 120_000;
@@ -11,10 +10,13 @@ export interface OpenTransaction {
   database: string;
   username: string;
   status: string;
+  metaData: Record<string, unknown> | null;
 }
 
-async function openTransactions({ system }: Connection): Promise<OpenTransaction[]> {
-  const rows = await system.read<OpenTransaction>('SHOW TRANSACTIONS YIELD transactionId, database, username, status');
+export async function openTransactions({ system }: Connection): Promise<OpenTransaction[]> {
+  const rows = await system.read<OpenTransaction>(
+    'SHOW TRANSACTIONS YIELD transactionId, database, username, status, metaData',
+  );
   // A terminated transaction stays listed until its client speaks again, and can no longer commit.
   return rows.filter(({ status }) => !status.startsWith('Terminated'));
 }
@@ -42,15 +44,4 @@ export async function endTransactions(
     const open = new Set((await openTransactions(connection)).map(({ transactionId }) => transactionId));
     ids = ids.filter((id) => open.has(id));
   }
-}
-
-/** Suspending or dropping a user does not end what it has begun. */
-export function endSessionsStep(server: string, users: string[]): Step {
-  return {
-    id: 'transactions',
-    title: 'End open transactions',
-    statements: [],
-    run: async ({ context, signal }) =>
-      endTransactions(await context.servers.connect(server), ({ username }) => users.includes(username), { signal }),
-  };
 }

@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { inputError } from '@shared/errors';
+import { leftoverPlace, type Leftover } from '@shared/leftovers';
+import { action } from '../../action';
+import { presentJob } from '../../job-results';
+import { count, table } from '../../text';
+export function leftoversTable(leftovers: Leftover[]): string {
+  const rows = leftovers.map((one) => [one.target, one.kind, leftoverPlace(one), one.job]);
+  return table(['OF', 'LEFTOVER', 'WHERE', 'JOB'], rows);
+}
+
+const claimed = presentJob('claim', {
+  confirms: true,
+  text: ({ name, claimed }) => `${count(claimed.length, 'database')} claimed for ${name}.`,
+});
+
+const removed = presentJob('leftovers-remove', {
+  confirms: true,
+  text: ({ name, leftovers }) => `${name} has ${count(leftovers.length, 'leftover')} fewer.`,
+});
+
+export function addOwnershipCommands(program: Command): void {
+  program
+    .command('placement <target>')
+    .description(
+      "show a tenant's or a shard set's databases, and whether each is Heddle's own; the status is 3 if one is not",
+    )
+    .action(
+      action(async (cli, target: string) =>
+        cli.print(await cli.call('targets/placement', { target, server: cli.options.server }), {
+          text: ({ databases }) =>
+            table(
+              ['DATABASE', 'SERVER', 'STANDING', 'CREATED', 'ID'],
+              databases.map((one) => [one.database, one.server, one.standing, one.createdAt, one.id]),
+            ),
+          hasDifferences: ({ databases }) => databases.some(({ standing }) => standing !== 'own'),
+        }),
+      ),
+    );
+
+  program
+    .command('claim <target>')
+    .description("accept a tenant's or a shard set's databases as Heddle's own, after they were restored or replaced")
+    .action(action((cli, target: string) => cli.job('claim', { target, server: cli.options.server }, claimed)));
+
+  const leftovers = program
+    .command('leftovers')
+    .description('old copies, detached shards and rejects files that jobs left behind');
+
+  leftovers
+    .command('list [name]')
+    .description('list those of a tenant or a shard set, or all')
+    .action(
+      action(async (cli, name?: string) =>
+        cli.print(await cli.call('leftovers/list', { name }), {
+          text: (found) => (found.leftovers.length > 0 ? leftoversTable(found.leftovers) : 'There are no leftovers.'),
+        }),
+      ),
+    );
+
+  leftovers
+    .command('remove <name>')
+    .description('delete those of a tenant or a shard set')
+    .option('--only <place>', 'only this database, server/database or file')
+    .option('--keep-data', 'take them off the record and leave them where they are')
+    .action(
+      action(async (cli, name: string, { only, keepData }: { only?: string; keepData?: boolean }) => {
+        if (cli.options.server)
+          throw inputError('usage', '--server does not choose among leftovers.', 'Use --only SERVER/DATABASE.');
+        await cli.job('leftovers-remove', { name, only, keepData }, removed);
+      }),
+    );
+}

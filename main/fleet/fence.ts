@@ -1,0 +1,259 @@
+import { groupBy, unique } from '@shared/collections';
+import { errorInfo, HeddleError } from '@shared/errors';
+import type { Confirmation } from '@shared/jobs';
+import { databaseKey, type DatabaseRef } from '@shared/targets';
+import type { Context } from '@main/catalog/context';
+import { defineCollection } from '@main/catalog/records';
+import type { RunningJob, Statement, Step } from '@main/jobs/definition';
+import { isFinished, jobRecords } from '@main/jobs/records';
+import type { Connection } from '@main/neo4j/connection';
+import { endTransactions, type OpenTransaction } from '@main/neo4j/transactions';
+import { sendTogether } from './access/administration';
+import { MANAGE_SCHEMA, privilegeStatement, serversOf, withRoles, WRITE, type Grant } from './access/privileges';
+import { serverIdOf } from './placements/claims';
+import { placeOf, type Target } from './targets';
+
+/** Open transactions get this long to finish. */
+const GRACE_MS = 10_000;
+
+export interface Denial extends DatabaseRef {
+  role: string;
+  /** `WRITE` where it is absent. */
+  action?: string;
+}
+
+/** The stop of all writes to one database. It is recorded before it is raised, so that a crash leaves it visible. */
+export interface Fence {
+  /** `server/database`. */
+  name: string;
+  /** Jobs. The last one to leave opens it. */
+  holders: string[];
+  /** Heddle's own. What an operator had denied before is not among them, and outlives the fence. */
+  denials: Denial[];
+  serverId?: string;
+}
+
+export const fenceRecords = defineCollection<Fence>('Fence');
+
+/** Whose writes a job will stop. Plain data, for its spec. */
+export interface FencePlan {
+  databases: DatabaseRef[];
+  denials?: Denial[];
+  /** Servers where privileges cannot stop writers, so that the operator must. */
+  unguarded?: string[];
+}
+
+interface PrivilegeRow {
+  access: string;
+  action: string;
+  graph: string;
+  role: string;
+}
+
+/** For each thing that a fence denies: its name in `SHOW PRIVILEGES`, then the names of the other grants that allow it. */
+const FENCED: [Grant, string[]][] = [
+  [
+    WRITE,
+    [
+      'write',
+      'merge',
+      'create_element',
+      'delete_element',
+      'set_label',
+      'remove_label',
+      'set_property',
+      'graph_actions',
+    ],
+  ],
+  [MANAGE_SCHEMA[0], ['index', 'create_index', 'drop_index', 'database_actions']],
+  [MANAGE_SCHEMA[1], ['constraint', 'create_constraint', 'drop_constraint', 'database_actions']],
+];
+
+const fenced = ({ action = WRITE.action }: Denial): (typeof FENCED)[number] =>
+  FENCED.find(([grant]) => grant.action === action)!;
+const keyOf = (denial: Denial): string => JSON.stringify([denial.database, denial.role, fenced(denial)[0].action]);
+const statementsOf = (verb: 'DENY' | 'REVOKE DENY', denials: Denial[]): Statement[] =>
+  denials.map((denial) => privilegeStatement(verb, fenced(denial)[0], denial, denial.role));
+
+function readPrivileges({ system }: Connection, places: DatabaseRef[]): Promise<PrivilegeRow[]> {
+  return system.read<PrivilegeRow>(
+    'SHOW PRIVILEGES YIELD access, action, graph, role WHERE graph IN $graphs RETURN access, action, graph, role',
+    { graphs: ['*', 'HOME', ...places.map(({ database }) => database)] },
+  );
+}
+
+function isInForce(privileges: PrivilegeRow[], denial: Denial): boolean {
+  const [, [name]] = fenced(denial);
+  return privileges.some(
+    ({ access, action, graph, role }) =>
+      access === 'DENIED' && action === name && graph === denial.database && role === denial.role,
+  );
+}
+
+/** Covers every role that can write, but for those of Heddle's own login. A read-only database would stop Heddle too. */
+async function denialsOn({ servers, catalog }: Context, server: string, places: DatabaseRef[]): Promise<Denial[]> {
+  const connection = await servers.connect(server);
+  const [{ roles: spared }] = await connection.system.read<{ roles: string[] }>('SHOW CURRENT USER YIELD roles');
+  const privileges = await readPrivileges(connection, places);
+  const fences = await catalog.records(fenceRecords).findAll(places.map(databaseKey));
+  const ours = new Set(fences.flatMap(({ denials }) => denials.map(keyOf)));
+  return places.flatMap(({ database }) =>
+    FENCED.flatMap(([{ action }, allowing]) => {
+      const grants = privileges.filter(
+        (one) =>
+          one.access === 'GRANTED' && allowing.includes(one.action) && [database, '*', 'HOME'].includes(one.graph),
+      );
+      return unique(grants.map(({ role }) => role))
+        .filter((role) => !spared.includes(role))
+        .sort()
+        .map((role) => ({ server, database, role, action }))
+        .filter((denial) => ours.has(keyOf(denial)) || !isInForce(privileges, denial));
+    }),
+  );
+}
+
+async function guardable(context: Context, databases: DatabaseRef[]): Promise<Map<string, DatabaseRef[]>> {
+  const byServer = groupBy(await withRoles(context, databases), ({ server }) => server);
+  for (const server of byServer.keys()) if ((await context.servers.get(server)).readOnly) byServer.delete(server);
+  return byServer;
+}
+
+export async function planFence(context: Context, places: DatabaseRef[]): Promise<Required<FencePlan>> {
+  const byServer = await guardable(context, places.map(placeOf));
+  const denials: Denial[] = [];
+  for (const [server, here] of byServer) denials.push(...(await denialsOn(context, server, here)));
+  return {
+    databases: [...byServer.values()].flat(),
+    denials,
+    unguarded: serversOf(places).filter((server) => !byServer.has(server)),
+  };
+}
+
+async function raise({ context, id, signal }: RunningJob, databases: DatabaseRef[]): Promise<void> {
+  for (const [server, places] of await guardable(context, databases)) {
+    const connection = await context.servers.connect(server);
+    const [denials, serverId] = await Promise.all([denialsOn(context, server, places), serverIdOf(connection)]);
+    await context.catalog.transaction(async (store) => {
+      const records = store.records(fenceRecords);
+      const standing = await records.findAll(places.map(databaseKey));
+      await records.putAll(
+        places.map((place) => {
+          const earlier = standing.find(({ name }) => name === databaseKey(place));
+          const all = [...(earlier?.denials ?? []), ...denials.filter(({ database }) => database === place.database)];
+          const each = new Map(all.map((denial) => [keyOf(denial), denial]));
+          return {
+            name: databaseKey(place),
+            serverId,
+            holders: unique([...(earlier?.holders ?? []), id]),
+            denials: [...each.values()],
+          };
+        }),
+      );
+    });
+    await sendTogether(context, statementsOf('DENY', denials));
+    // A transaction that began before a DENY may still write.
+    const mayWrite = ({ database, username }: OpenTransaction): boolean =>
+      places.some((place) => place.database === database) && username !== '' && username !== connection.username;
+    await endTransactions(connection, mayWrite, { graceMs: GRACE_MS, signal });
+  }
+}
+
+async function openOn({ context, id }: RunningJob, server: string, places: DatabaseRef[]): Promise<void> {
+  const { catalog } = context;
+  const records = catalog.records(fenceRecords);
+  const held = (await records.findAll(places.map(databaseKey))).filter(({ holders }) => holders.includes(id));
+  const others = await catalog
+    .records(jobRecords)
+    .findAll(held.flatMap(({ holders }) => holders.filter((job) => job !== id)));
+  const staying = others.filter(({ state }) => !isFinished(state)).map(({ name }) => name);
+  const fences = held.map((fence) => ({ ...fence, holders: fence.holders.filter((job) => staying.includes(job)) }));
+  const opening = fences.filter(({ holders }) => holders.length === 0);
+  if (opening.length > 0) {
+    const connection = await context.servers.connect(server);
+    const [privileges, serverId] = await Promise.all([readPrivileges(connection, places), serverIdOf(connection)]);
+    if (opening.some((fence) => (fence.serverId ?? serverId) !== serverId)) {
+      const message = `Server ${server} is not the Neo4j on which the fence was raised.`;
+      throw new HeddleError('not-ours', message, { remedy: "Check the server's address." });
+    }
+    // Cypher 25 refuses to revoke where the role or the database is gone.
+    const due = opening.flatMap(({ denials }) => denials).filter((denial) => isInForce(privileges, denial));
+    await sendTogether(context, statementsOf('REVOKE DENY', due));
+  }
+  await records.putAll(fences.filter((fence) => !opening.includes(fence)));
+  await records.remove(...opening.map(({ name }) => name));
+}
+
+/** A role can be dropped between the reading of its privileges and the statement that names it. */
+function twice(work: () => Promise<void>): Promise<void> {
+  return work().catch((error: unknown) => (errorInfo(error).code === 'neo4j' ? work() : Promise.reject(error)));
+}
+
+/** A server that is down does not keep the fence up on the others. */
+async function open(job: RunningJob, databases: DatabaseRef[]): Promise<void> {
+  const openings = [...groupBy(databases, ({ server }) => server)].map(([server, places]) =>
+    twice(() => openOn(job, server, places)),
+  );
+  await Promise.allSettled(openings);
+  await Promise.all(openings);
+}
+
+/**
+ * The two steps that go around the work. A job that stops before its point of no return opens the fence, and a resume
+ * raises it again unless `isOver`, so the work between must notice what was written meanwhile.
+ */
+export function fenceSteps(
+  fence: FencePlan | undefined,
+  isOver?: (job: RunningJob) => unknown,
+): Record<'raise' | 'open', Step[]> {
+  if (!fence?.databases.length) return { raise: [], open: [] };
+  const { databases, denials = [] } = fence;
+  const release = (job: RunningJob): Promise<void> => open(job, databases);
+  return {
+    raise: [
+      {
+        id: 'stop-writes',
+        title: 'Stop writes',
+        statements: statementsOf('DENY', denials),
+        adapts: true,
+        repeatOnResume: 'until-no-return',
+        run: async (job) => isOver?.(job) || twice(() => raise(job, databases)),
+        undo: release,
+        release,
+      },
+    ],
+    open: [
+      {
+        id: 'allow-writes',
+        title: 'Allow writes again',
+        statements: statementsOf('REVOKE DENY', denials),
+        adapts: true,
+        repeatOnResume: true,
+        run: release,
+      },
+    ],
+  };
+}
+
+export function fenceNotices(fence: FencePlan | undefined, name: string, until: string): string[] {
+  if (!fence?.databases.length) return [];
+  return [
+    `${name} can be read but not written to until ${until}. Administrators are not stopped, and must not write meanwhile.`,
+  ];
+}
+
+export function fenceConfirmation(fence: FencePlan | undefined, name: string): Confirmation | undefined {
+  if (!fence?.unguarded?.length) return undefined;
+  const loses = `Heddle cannot stop the writers of ${name} on server ${fence.unguarded.join(', ')}. Stop them yourself: what they write during this job can be lost.`;
+  return { name, loses };
+}
+
+/** Gives the jobs that stop a target's writes at present, or undefined where it is open. */
+export async function readFences({
+  catalog,
+}: Context): Promise<(target: Pick<Target, 'databases'>) => string[] | undefined> {
+  const fences = new Map((await catalog.records(fenceRecords).list()).map(({ name, holders }) => [name, holders]));
+  return ({ databases }) => {
+    const holders = unique(databases.flatMap((place) => fences.get(databaseKey(place)) ?? []));
+    return holders.length > 0 ? holders : undefined;
+  };
+}

@@ -1,0 +1,25 @@
+import { inputError } from '@shared/errors';
+import type { JobPreview } from '@shared/jobs';
+import { isFinished, type JobRecord } from './records';
+
+export function previewChangedError({ title, previewId }: Pick<JobPreview, 'title' | 'previewId'>): Error {
+  return inputError(
+    'preview-changed',
+    `"${title}" is no longer what was previewed, so nothing was changed. Its targets, its files or its steps differ.`,
+    `Look at the preview again. It is now ${previewId}.`,
+  );
+}
+
+export function noReturnError(id: string): Error {
+  const message = `Job ${id} is past the point where it can turn back.`;
+  return inputError('past-no-return', message, 'Let it finish, or resume it.');
+}
+
+export function rollBackError({ name, state, pastNoReturn }: JobRecord): Error {
+  if (isFinished(state)) {
+    return inputError(`job-${state}`, `Job ${name} is ${state}.`, 'Reverse its effect with a new job.');
+  }
+  if (pastNoReturn) return noReturnError(name);
+  const remedy = `Resume it, or end it as it is with "heddle job abandon ${name}".`;
+  return inputError('no-roll-back', `Job ${name} is of a kind that cannot be rolled back.`, remedy);
+}
