@@ -25,7 +25,10 @@ export default defineConfig({
     unstubEnvs: true,
     projects: [
       { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.ts'], ...patience } },
-      { extends: true, test: { name: 'integration', include: ['test/integration/**/*.test.ts'], ...onSharedServer } },
+      {
+        extends: true,
+        test: { name: 'integration', include: ['test/{integration,soak}/**/*.test.ts'], ...onSharedServer },
+      },
       { extends: true, test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], ...onSharedServer } },
     ],
   },
