@@ -1,4 +1,5 @@
 import { CHUNK_TYPE, COPY_LABEL, FINGERPRINT_PREFIX, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { quoteName } from '@shared/cypher';
 import { forEachRow, type Content } from '@main/graph/entities';
 import { anyOf, findNodes, nodesQuery, type GraphNode } from '@main/graph/read';
 import { contentText, type IsIgnored } from '@main/graph/values';
@@ -105,8 +106,9 @@ export class NodeStore implements EntityStore<ShardNode> {
   remove(nodes: ShardNode[]): Change[] {
     const standIns = nodes.flatMap(({ id, labels, identity }) => {
       if (!identity) return [];
-      const properties = Object.fromEntries(identity.key.map((property, index) => [property, identity.values[index]]));
-      return [replaceNode(id, labels, { labels: [identity.label, STAND_IN_LABEL], properties })];
+      const key = identity.key.map((property) => `.${quoteName(property)}`).join();
+      const lost = [COPY_LABEL, ...labels.filter((label) => label !== identity.label)].map(quoteName).join(':');
+      return [changeNode(id, `REMOVE node:${lost} SET node = node {${key}}, node:${STAND_IN_LABEL}`)];
     });
     return [
       ...nodes.filter(({ chunks }) => chunks.length > 0).map(({ id }) => changeNode(id, DROP_CHUNKS)),
