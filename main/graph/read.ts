@@ -88,10 +88,21 @@ export function findParallels(
   return runRows(reader, wanted.flatMap(find));
 }
 
-export async function* inBatches<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item[]> {
+/** The labels, or the relationship types, that are in use. */
+export async function namesInUse(database: Database, entity: 'node' | 'relationship'): Promise<string[]> {
+  const call = entity === 'node' ? 'db.labels() YIELD label' : 'db.relationshipTypes() YIELD relationshipType';
+  return (await database.read<{ name: string }>(`CALL ${call} AS name`)).map(({ name }) => name);
+}
+
+export async function* inBatches<Item>(
+  items: AsyncIterable<Item>,
+  size = BATCH_SIZE,
+  signal?: AbortSignal,
+): AsyncGenerator<Item[]> {
   let batch: Item[] = [];
   for await (const item of items) {
-    if (batch.push(item) < BATCH_SIZE) continue;
+    signal?.throwIfAborted();
+    if (batch.push(item) < size) continue;
     yield batch;
     batch = [];
   }

@@ -1,4 +1,5 @@
 import { isHiddenLabel, isHiddenProperty } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import { DEFAULT_VECTOR_PROPERTY, type Subject } from '@shared/embeddings/backfill';
 import type { Searchable } from '@shared/embeddings/search';
 import { inputError } from '@shared/errors';
@@ -41,7 +42,7 @@ function vectorProperties(stored: StoredDefinition[], subject: Subject): string[
   const properties = indexesOn(stored, subject, 'vector').map(({ definition }) =>
     definition.properties[0].replace(NEXT_PREFIX, ''),
   );
-  return [...new Set(properties)].sort();
+  return unique(properties).sort();
 }
 
 /** The usual property if it has an index or none has, otherwise the only one. */

@@ -4,7 +4,7 @@ import { cutToTokens } from './embeddings/tokens';
 const MOST_TERMS = 900;
 
 /** Makes Lucene's query parser read the text as one plain word. */
-export function escapeLucene(text: string): string {
+function escapeLucene(text: string): string {
   const escaped = text.replace(/[+\-&|!(){}[\]^"~*?:\\/\s]/g, '\\$&');
   return /^(AND|OR|NOT)$/.test(escaped) ? `\\${escaped}` : escaped;
 }

@@ -1,4 +1,5 @@
 import { isHiddenLabel } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import type { Subject } from '@shared/embeddings/backfill';
 import type { SearchHit, SearchOptions, SearchResult } from '@shared/embeddings/search';
 import { HeddleError, inputError } from '@shared/errors';
@@ -66,9 +67,7 @@ async function searchOnce(
 
   async function answer(query: string): Promise<SearchResult> {
     const written = search.chat ? await writePhrasings(view.context, search.chat, query, signal) : [];
-    const phrasings = [...new Set([...search.phrasings, ...written])].filter(
-      (text) => text.trim() !== '' && text !== query,
-    );
+    const phrasings = unique([...search.phrasings, ...written]).filter((text) => text.trim() !== '' && text !== query);
     const isFused = search.mode === 'hybrid' || phrasings.length > 0;
     const depth = isFused ? Math.max(FUSION_DEPTH, search.limit) : search.limit;
     const rankings = await Promise.all([query, ...phrasings].map((text) => searcher.rank(text, depth, signal)));

@@ -1,3 +1,4 @@
+import { unique } from '@shared/collections';
 import { cypherName } from '@shared/cypher';
 import type { Subject } from '@shared/embeddings/backfill';
 import type { Definition } from '@shared/schema/definitions';
@@ -29,7 +30,7 @@ async function countMatches({ database, index, entities }: TextSource, clauses: 
 
 /** The Lucene query for each source, weighted so that the scores of all can be compared. */
 async function queriesFor(sources: TextSource[], text: string): Promise<string[]> {
-  const clauses = clausesOf(text, [...new Set(sources.flatMap(({ index }) => index.properties))]);
+  const clauses = clausesOf(text, unique(sources.flatMap(({ index }) => index.properties)));
   if (sources.length === 1) return [clauses.join(' ')];
   const counts = await Promise.all(sources.map((source) => countMatches(source, clauses)));
   const isCommon = clauses.map((_, clause) => counts.some(({ matches }) => matches[clause] >= COUNTED_MATCHES));

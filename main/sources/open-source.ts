@@ -1,3 +1,4 @@
+import { groupBy } from '@shared/collections';
 import type { OpenedSource } from '@shared/csv/source';
 import { inputError } from '@shared/errors';
 import { foldName } from '@shared/mapping/columns';
@@ -27,10 +28,11 @@ function orderIn({ file, columns: own }: OpenedFile, columns: string[], first: s
 }
 
 function nameWarnings(columns: string[]): string[] {
-  const places = new Map<string, string[]>();
-  columns.forEach((column, index) => places.set(column, [...(places.get(column) ?? []), `#${index + 1}`]));
-  return [...places].flatMap(([column, positions]) => {
-    const list = positions.slice(0, 10).join(', ');
+  return [...groupBy(columns.keys(), (index) => columns[index])].flatMap(([column, positions]) => {
+    const list = positions
+      .slice(0, 10)
+      .map((index) => `#${index + 1}`)
+      .join(', ');
     if (column === '') return [`The header leaves ${list} without a name. A mapping takes such a column by position.`];
     if (positions.length === 1 || column.startsWith(':')) return [];
     return [`The column name "${column}" is repeated (${list}). All are kept, and a mapping takes them by position.`];

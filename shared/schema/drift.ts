@@ -1,3 +1,4 @@
+import { groupBy } from '../collections';
 import type { ErrorInfo } from '../errors';
 import type { DatabaseRef } from '../targets';
 import { definitionText, type Definition, type StoredDefinition } from './definitions';
@@ -101,21 +102,12 @@ export function compareSchema(expected: Definition[], stored: StoredDefinition[]
 }
 
 function mostCommon<T>(items: T[], keyOf: (item: T) => string): T[] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) append(groups, keyOf(item), item);
-  return [...groups.values()].reduce((best, group) => (group.length > best.length ? group : best));
-}
-
-export function append<T>(groups: Map<string, T[]>, key: string, item: T): void {
-  const group = groups.get(key);
-  if (group) group.push(item);
-  else groups.set(key, [item]);
+  return [...groupBy(items, keyOf).values()].reduce((best, group) => (group.length > best.length ? group : best));
 }
 
 /** What at least half of these databases have, each in its most common form. */
 export function commonDefinitions(schemas: Definition[][]): Definition[] {
-  const slots = new Map<string, Definition[]>();
-  for (const definition of schemas.flat()) append(slots, slotOf(definition), definition);
+  const slots = groupBy(schemas.flat(), slotOf);
   const common = new Map<string, Definition>();
   for (const holders of [...slots.values()].sort((one, other) => other.length - one.length)) {
     if (holders.length * 2 < schemas.length) break;

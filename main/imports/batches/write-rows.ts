@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { unique } from '@shared/collections';
 import type { PreparedSource } from '@shared/csv/source';
 import { ADVANCE_CHECKPOINT } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement } from '@main/jobs/definition';
@@ -109,7 +110,7 @@ export function exampleStatements(spec: ImportSpec, supply: RowSupply): Statemen
       };
       return groups.map((group) => new StatementBuilder({ ...group, rows: [] }, mode, supply).build().cypher);
     });
-    return [...new Set(texts)].map((cypher) => ({ server: place.server, database: place.database, cypher }));
+    return unique(texts).map((cypher) => ({ server: place.server, database: place.database, cypher }));
   });
   return [{ server: databases[0].server, database: databases[0].database, cypher: ADVANCE_CHECKPOINT }, ...statements];
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { unique } from '@shared/collections';
 import { cypherName } from '@shared/cypher';
 import type { EngineName } from '@shared/imports';
 import { definitionText, isConstraint, type Definition } from '@shared/schema/definitions';
@@ -34,7 +35,7 @@ function mainLabels(book: ShapeBook): string[] {
   const spaces = book
     .entities()
     .flatMap((shape) => (shape.kind === 'node' ? [shape.space] : [shape.from.space, shape.to.space]));
-  return [...new Set(spaces.map(({ label }) => label))];
+  return unique(spaces.map(({ label }) => label));
 }
 
 /** `offline` replaces the whole database. `apoc` only adds, so it needs none of the import's own labels to be in use. */

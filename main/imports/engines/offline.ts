@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { unique } from '@shared/collections';
 import { quoteName } from '@shared/cypher';
 import { shellCommand } from '@shared/shell';
 import { LOCAL_SERVER, type TargetDatabase } from '@shared/targets';
@@ -79,7 +80,7 @@ class StoreReplacement {
       const database = connection.database(name);
       await requireEmpty('offline', database, []);
       const schema = [...(job.recall<string[]>(`schema/${position}`) ?? []), ...(await readSchema(database))];
-      await job.remember(`schema/${position}`, [...new Set(schema)]);
+      await job.remember(`schema/${position}`, unique(schema));
       await job.remember(`bookmarks/${position}`, await latestBookmarks(database));
       await job.remember(`stopped/${position}`, true);
     }

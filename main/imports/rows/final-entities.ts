@@ -1,3 +1,4 @@
+import { unique } from '@shared/collections';
 import type { Value } from '@shared/conversion/values';
 import type { PreparedSource } from '@shared/csv/source';
 import type { Context } from '@main/catalog/context';
@@ -112,7 +113,7 @@ export class FinalEntities {
     const values = [...later.values];
     kept.forEach(({ slot }, index) => (values[start + index] = earlier.values[slot]));
     const properties = [...later.shape.properties, ...kept.map((field, index) => ({ ...field, slot: start + index }))];
-    const labels = [...new Set([earlier, later].flatMap(({ shape }) => (shape.kind === 'node' ? shape.labels : [])))];
+    const labels = unique([earlier, later].flatMap(({ shape }) => (shape.kind === 'node' ? shape.labels : [])));
     const signature = JSON.stringify([later.shape.id, properties, labels.sort()]);
     return { values, shape: remembered(this.combinations, signature, () => ({ ...later.shape, properties, labels })) };
   }

@@ -1,3 +1,4 @@
+import { unique } from '@shared/collections';
 import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource, RowChunk } from '@shared/csv/source';
 import type { Slot } from '@shared/mapping/layout';
@@ -55,7 +56,7 @@ export class Screen {
     const prefix = `${this.idPrefix}-${sources.indexOf(source)}`;
     const appending = layout.nodes.flatMap(({ key }, index) => (key.length === 0 ? [index] : []));
     const nodeKeys = [...layout.nodes, ...layout.relationships.flatMap(({ from, to }) => [from, to])];
-    const keySlots = [...new Set(nodeKeys.flatMap(({ key }) => key.map(({ slot }) => slot)))];
+    const keySlots = unique(nodeKeys.flatMap(({ key }) => key.map(({ slot }) => slot)));
 
     return (cells, position) => {
       const values = readValues(cells);

@@ -1,4 +1,5 @@
 import { ID_PROPERTY, ORDINAL_PROPERTY } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import type { Value } from '@shared/conversion/values';
 import { HeddleError } from '@shared/errors';
 import {
@@ -62,7 +63,7 @@ export class ShapeBook {
       if (shape.kind === 'node') return shape.appends ? [] : [shape];
       return [shape.from, shape.to].filter((end) => !end.node || end.node !== shape.carrier);
     });
-    return [...new Set(searched.map(({ space }) => space))];
+    return unique(searched.map(({ space }) => space));
   }
 
   nodeKey(label: string, fields: Field[]): NodeKey {
@@ -109,7 +110,7 @@ export class ShapeBook {
 }
 
 /** Resolves the layout of one source to the shape of each row. */
-export class SourceShapes {
+class SourceShapes {
   /** The slots of a row, with those for made-up ids and for ordinals. */
   readonly width: number;
   private readonly nameSlots: number[];

@@ -3,6 +3,7 @@ import type { Value } from '@shared/conversion/values';
 import { cypherName } from '@shared/cypher';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import { namesInUse } from '@main/graph/read';
 import { fromStored } from '../stored-values';
 import type { Reading } from '../spec';
 import { cellExpression, encodeRows, PARAMETER_TEXT, unwindRows } from '../batches/row-text';
@@ -76,7 +77,6 @@ export class StoredEnds {
   }
 
   private async readLabels(place: TargetDatabase): Promise<string[]> {
-    const rows = await (await this.context.servers.database(place)).read<{ label: string }>('CALL db.labels()');
-    return rows.map(({ label }) => label);
+    return namesInUse(await this.context.servers.database(place), 'node');
   }
 }

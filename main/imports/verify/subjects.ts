@@ -1,4 +1,5 @@
 import { COPY_LABEL, COPY_PROPERTY, isHiddenProperty, ORDINAL_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import type { Value } from '@shared/conversion/values';
 import { cypherName } from '@shared/cypher';
 import type { Field } from '@shared/mapping/layout';
@@ -39,7 +40,7 @@ function propertiesGiven(book: ShapeBook, kind: EntityShape['kind'], name: strin
       ? nodes.filter(({ label }) => mayBeEqual(label, name)).flatMap(({ properties }) => properties)
       : relationships.filter(({ type }) => mayBeEqual(type, name)).flatMap(({ properties }) => properties),
   );
-  return [...new Set(shownFields(fields).map(({ property }) => property))];
+  return unique(shownFields(fields).map(({ property }) => property));
 }
 
 /** The nodes of one label and key, or the relationships of one type between two such. One query reads them. */

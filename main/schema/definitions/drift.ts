@@ -1,8 +1,8 @@
+import { groupBy } from '@shared/collections';
 import type { ParsedCallInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import type { Definition, StoredDefinition } from '@shared/schema/definitions';
 import {
-  append,
   commonDefinitions,
   compareSchema,
   isDifference,
@@ -73,16 +73,10 @@ async function compareWithPeers(context: Context, targets: Target[], options: Wo
     context.catalog.records(schemaRecords).list(),
   ]);
 
-  const schemas = new Map<string, Definition[][]>();
-  for (const { place, found } of read) {
-    const definitions = found.map(({ definition }) => definition);
-    append(
-      schemas,
-      peersOf(place),
-      place.shard ? definitions : definitions.filter((definition) => !isSearchIndex(definition)),
-    );
-  }
-  const common = new Map([...schemas].map(([group, members]) => [group, schemaFileOf(commonDefinitions(members))]));
+  const schemaOf = ({ place, found }: (typeof read)[number]): Definition[] =>
+    found.map(({ definition }) => definition).filter((definition) => place.shard || !isSearchIndex(definition));
+  const byPeers = [...groupBy(read, ({ place }) => peersOf(place))];
+  const common = new Map(byPeers.map(([group, all]) => [group, schemaFileOf(commonDefinitions(all.map(schemaOf)))]));
   const recordsByKey = new Map(records.map((record) => [record.name, record]));
 
   const databases = read

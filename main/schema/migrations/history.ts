@@ -33,7 +33,7 @@ export const LOCK = '__Neo4jMigrationsLock';
 export const ATTEMPT = `${CHECKPOINT_LABEL} {job: 'migrations'}`;
 
 /** Nodes with a `migrationTarget` are the history of another database. */
-export const isOwnHistory = (variable: string): string => `${variable}.migrationTarget IS NULL`;
+const isOwnHistory = (variable: string): string => `${variable}.migrationTarget IS NULL`;
 
 const READ_HISTORY = `RETURN COLLECT {
     MATCH (m:__Neo4jMigration)

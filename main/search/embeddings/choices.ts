@@ -8,6 +8,7 @@ import type { DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import { readHealth } from '@main/fleet/health';
 import type { Target } from '@main/fleet/targets';
+import { namesInUse } from '@main/graph/read';
 import type { Database } from '@main/neo4j/database';
 import { targetsOf } from '@main/fleet/carried/embeddings';
 import { isHome, matchAll, visibleProperties } from './slot';
@@ -27,8 +28,7 @@ function analyzersOf(database: Database): Promise<string[]> {
 }
 
 async function namesOf(database: Database, entity: Subject['entity']): Promise<string[]> {
-  const call = entity === 'node' ? 'db.labels() YIELD label' : 'db.relationshipTypes() YIELD relationshipType';
-  return (await column(database, `CALL ${call} AS name`)).filter((name) => !isHiddenLabel(name) && name !== CHUNK_TYPE);
+  return (await namesInUse(database, entity)).filter((name) => !isHiddenLabel(name) && name !== CHUNK_TYPE);
 }
 
 function sampleProperties(database: Database, subject: Subject): Promise<string[]> {

@@ -1,7 +1,6 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { scopeTitle, type EmbeddingDefinition, type Scope } from '@shared/embeddings/backfill';
 import { HeddleError, inputError } from '@shared/errors';
-import type { Definition } from '@shared/schema/definitions';
 import { skipNotices, type Skipped } from '@shared/selection';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
@@ -14,7 +13,7 @@ import { targetLocks } from '@main/jobs/lock-names';
 import { clearSweep, orphanSweep } from './backfill/statements';
 import { dropping, stepOver, sweeping } from './backfill/steps';
 import { vectorIndexes } from './backfill/target-plan';
-import { slotsOf } from './slot';
+import { slotsOf, textIndexOf } from './slot';
 
 interface RemovalSpec {
   definition: EmbeddingDefinition;
@@ -58,13 +57,7 @@ export const removeEmbeddingJob: JobDefinition<
   plan(context, { definition, databases, kept = false, skipped = [] }) {
     const { name, subject, property, scope, text } = definition;
     const { main, next } = slotsOf(subject, property);
-    const textIndex: Definition = {
-      name: main.textIndex,
-      kind: 'fulltext',
-      entity: subject.entity,
-      for: [subject.name],
-      properties: text,
-    };
+    const textIndex = textIndexOf(main, text);
     const indexes = [textIndex, ...[main, next].flatMap((slot) => vectorIndexes(slot, 1, true))];
     const clear = stepOver('clear', 'Remove the indexes, vectors and chunks', databases, () => [
       ...dropping(indexes),

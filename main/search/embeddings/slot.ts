@@ -10,6 +10,7 @@ import {
 import { cypherName } from '@shared/cypher';
 import type { Subject } from '@shared/embeddings/backfill';
 import { inputError } from '@shared/errors';
+import type { Definition } from '@shared/schema/definitions';
 import { patternOf } from '@shared/schema/statements';
 
 export const NEXT_PREFIX = '_heddleNext_';
@@ -61,6 +62,10 @@ export interface Slots {
 export function slotsOf(subject: Subject, property: string): Slots {
   const stem = stemOf(subject, property);
   return { main: slotOf(subject, property, stem), next: slotOf(subject, NEXT_PREFIX + property, `${stem}_next`) };
+}
+
+export function textIndexOf({ subject, textIndex }: Slot, properties: string[]): Definition {
+  return { name: textIndex, kind: 'fulltext', entity: subject.entity, for: [subject.name], properties };
 }
 
 // The Cypher fragments below all speak of one node or relationship, `n`.

@@ -1,4 +1,5 @@
 import { CHUNK_TYPE } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { LINK_VERSION, type LinkDefinition, type LinkDetails, type LinkResult } from '@shared/embeddings/links';
 import { inputError } from '@shared/errors';
@@ -52,7 +53,7 @@ async function placesWithVectors(
     places.push({ ...place, vectors: { index: end.vectorIndex.definition.name, model: end.model, dimensions } });
   }
   if (places.length > 0) return places;
-  const labels = [...new Set([from, to])].join(' and ');
+  const labels = unique([from, to]).join(' and ');
   throw inputError(
     'not-embedded',
     `No database of ${target.name} has indexed vectors of ${labels} in ${property}.`,

@@ -2,10 +2,10 @@ import type { LinkDefinition, LinkDetails } from '@shared/embeddings/links';
 import type { TargetDatabase } from '@shared/targets';
 import type { JsonMap } from '@shared/values';
 import type { Context } from '@main/catalog/context';
+import { inBatches } from '@main/graph/read';
 import type { WorkOptions } from '@main/jobs/definition';
 import type { Database, Parameters } from '@main/neo4j/database';
 import { mapToJson } from '@main/neo4j/values';
-import { streamedBatches } from '../embeddings/backfill/batches';
 import { fingerprintPrefix } from '../embeddings/fingerprints';
 import { pairsCypher, PROPERTIES_CYPHER, sourcesCypher } from './statements';
 
@@ -47,15 +47,11 @@ export async function* findPairs(
   signal: AbortSignal,
 ): AsyncGenerator<{ pairs: Pair[]; sources: number }> {
   if (link.rule.by === 'equality') {
-    for await (const pairs of streamedBatches(database.stream<Pair>(pairsCypher(link)), PAIRS_PER_BATCH, signal))
+    for await (const pairs of inBatches(database.stream<Pair>(pairsCypher(link)), PAIRS_PER_BATCH, signal))
       yield { pairs, sources: 0 };
     return;
   }
-  for await (const rows of streamedBatches(
-    database.stream<{ id: string }>(sourcesCypher(link)),
-    SOURCES_PER_QUERY,
-    signal,
-  )) {
+  for await (const rows of inBatches(database.stream<{ id: string }>(sourcesCypher(link)), SOURCES_PER_QUERY, signal)) {
     const ids = rows.map(({ id }) => id);
     yield {
       pairs: await database.read<Pair>(pairsCypher(link), { ...pairParameters(link, place), ids }),

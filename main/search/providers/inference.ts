@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import { Tokenizer } from '@huggingface/tokenizers';
 import { InferenceSession, Tensor } from 'onnxruntime-node';
+import { unique } from '@shared/collections';
 import { normalise, type Embedded } from './embedder';
 import type { ModelPaths } from './model-files';
 
@@ -30,7 +31,7 @@ export class Inference {
   }
 
   countTokens(pieces: string[]): number[] {
-    const counts = new Map([...new Set(pieces)].map((piece) => [piece, this.tokenizer.tokenize(piece).length]));
+    const counts = new Map(unique(pieces).map((piece) => [piece, this.tokenizer.tokenize(piece).length]));
     return pieces.map((piece) => counts.get(piece) ?? 0);
   }
 

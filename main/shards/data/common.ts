@@ -2,7 +2,7 @@ import { MIGRATION_LABELS, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { HeddleError } from '@shared/errors';
 import type { Placements, Shard } from '@shared/shard-set';
 import { holdTheSame } from '@main/graph/compare';
-import { anyOf, inBatches, nodesQuery, relationshipsQuery } from '@main/graph/read';
+import { anyOf, inBatches, namesInUse, nodesQuery, relationshipsQuery } from '@main/graph/read';
 import type { GraphNode, GraphRelationship, Scope } from '@main/graph/read';
 import { createNode, createRelationship, type Change } from '@main/graph/write';
 import type { ShardWriter } from './copy';
@@ -27,7 +27,7 @@ export async function cloneCommonData(walk: Walk, writerOf: ShardWriter, shard: 
   const [source, target, writer] = [await walk.database(donor), await walk.database(shard), await writerOf(shard)];
   const scope = commonScope([...walk.classifier.commonLabels, MIGRATION_LABELS[0]], walk.reshard.rules.placements);
   // Plan scripts have seeded the shard as a new tenant's. Migrations may have changed or removed those seeds since.
-  const inUse = (await source.read<{ label: string }>('CALL db.labels()')).map(({ label }) => label);
+  const inUse = await namesInUse(source, 'node');
   const isUnused = "none(label IN labels(node) WHERE label IN row OR label STARTS WITH '_Heddle')";
   await writer.write([[`MATCH (node) WHERE node:${scope.nodes} OR ${isUnused} DETACH DELETE node`, inUse]]);
   const ids = new Map<string, string>();

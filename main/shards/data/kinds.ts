@@ -1,4 +1,5 @@
 import { COPY_LABEL, ID_PROPERTY, SHARD_KEY_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import { own } from '@shared/schema/model';
 import type { NodePlacement, Placements, RelationshipPlacement } from '@shared/shard-set';
 import type { Identity, Properties } from '@main/graph/entities';
@@ -65,7 +66,7 @@ export class Classifier {
       ([, rule]) => rule.shardKey?.property ?? [],
     );
     const keys = this.nodeRules.flatMap(([, rule]) => keyOf(rule));
-    this.endProperties = [...new Set([SHARD_KEY_PROPERTY, ...keys, ...shardKeys])];
+    this.endProperties = unique([SHARD_KEY_PROPERTY, ...keys, ...shardKeys]);
   }
 
   /** The labels and types that an import put on every shard. */

@@ -12,7 +12,7 @@ import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import type { Database } from '@main/neo4j/database';
 import { holdTheSame } from '@main/graph/compare';
-import { anyOf, type Scope } from '@main/graph/read';
+import { anyOf, namesInUse, type Scope } from '@main/graph/read';
 import { readDefinitions } from '@main/graph/schema/read';
 import { kindOf } from '@main/graph/scripts/effect';
 import { commonScope } from './common';
@@ -29,10 +29,7 @@ interface Contents {
 
 async function contentsOf(context: Context, shard: Shard, known: string[]): Promise<Contents> {
   const database = await context.servers.database(shard);
-  const [{ labels, types }] = await database.read<{ labels: string[]; types: string[] }>(
-    `RETURN COLLECT { CALL db.labels() YIELD label RETURN label } AS labels,
-            COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType } AS types`,
-  );
+  const [labels, types] = await Promise.all([namesInUse(database, 'node'), namesInUse(database, 'relationship')]);
   const counts = new Map<string, bigint>();
   for (const label of labels.filter((name) => !isHiddenLabel(name) && !known.includes(name))) {
     const cypher = `MATCH (node:${quoteName(label)}&!${anyOf([STAND_IN_LABEL, ...known])}) RETURN count(node) AS count`;

@@ -20,7 +20,7 @@ function kindOf(cell = ''): 'empty' | 'number' | 'date' | 'boolean' | 'text' {
   return /\d/.test(text) && readWrittenDate(text, 'dmy') ? 'date' : 'text';
 }
 
-export function commonest<Item>(items: Item[]): Item | undefined {
+function commonest<Item>(items: Item[]): Item | undefined {
   const counts = new Map<Item, number>();
   for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];

@@ -1,3 +1,4 @@
+import { unique } from '@shared/collections';
 import type { ParsedJobInput } from '@shared/contract';
 import {
   DEFINITION_VERSION,
@@ -164,7 +165,7 @@ export const embedJob: Backfill<'embed'> = {
       name,
       version: DEFINITION_VERSION,
       ...identity,
-      text: [...new Set(input.text)],
+      text: unique(input.text),
       model,
       analyzer: input.analyzer ?? earlier?.analyzer ?? (model.kind === 'local' ? 'english' : PLAIN_ANALYZER),
       chunking: input.chunking === undefined ? earlier?.chunking : (input.chunking ?? undefined),

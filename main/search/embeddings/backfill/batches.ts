@@ -18,18 +18,3 @@ export function* batches<T>(
   }
   if (batch.length > 0) yield batch;
 }
-
-export async function* streamedBatches<T>(
-  items: AsyncIterable<T>,
-  count: number,
-  signal: AbortSignal,
-): AsyncGenerator<T[]> {
-  let batch: T[] = [];
-  for await (const item of items) {
-    signal.throwIfAborted();
-    if (batch.push(item) < count) continue;
-    yield batch;
-    batch = [];
-  }
-  if (batch.length > 0) yield batch;
-}

@@ -1,7 +1,7 @@
 import { CHUNK_LABEL, CHUNK_TYPE } from '@shared/bookkeeping';
 import { quoteString } from '@shared/cypher';
+import { inBatches } from '@main/graph/read';
 import type { Database } from '@main/neo4j/database';
-import { streamedBatches } from './batches';
 import {
   CHUNK_VECTOR,
   chunksOf,
@@ -95,7 +95,7 @@ export async function sweep(
   parameters = {},
 ): Promise<number> {
   let found = 0;
-  for await (const rows of streamedBatches(database.stream<{ id: string }>(find, parameters), SWEEP_BATCH, signal)) {
+  for await (const rows of inBatches(database.stream<{ id: string }>(find, parameters), SWEEP_BATCH, signal)) {
     await database.write(change, { ...parameters, ids: rows.map(({ id }) => id) });
     found += rows.length;
   }

@@ -10,7 +10,7 @@ import { readAllStoredDefinitions } from '@main/graph/schema/read';
 import { dimensionsOf, indexesOfSlot, indexesOn, inspectSlot, type SlotState } from '../inspection';
 import { findModel, type Model } from '../models';
 import type { Recipe } from './scan';
-import { CHUNK_VECTOR, matchAll, own, slotsOf, type Slot } from '../slot';
+import { CHUNK_VECTOR, matchAll, own, slotsOf, textIndexOf, type Slot } from '../slot';
 
 export const PLAIN_ANALYZER = 'standard-no-stop-words';
 
@@ -101,11 +101,7 @@ function planIndexes(
   const { subject, text, analyzer, chunking } = definition;
   const { slot } = main;
   const textIndex: Definition = {
-    name: slot.textIndex,
-    kind: 'fulltext',
-    entity: subject.entity,
-    for: [subject.name],
-    properties: text,
+    ...textIndexOf(slot, text),
     ...(analyzer !== PLAIN_ANALYZER && { options: { 'fulltext.analyzer': analyzer } }),
   };
   const sameText = indexesOn(stored, subject, 'fulltext').find(

@@ -1,6 +1,6 @@
+import { groupBy } from '@shared/collections';
 import type { ListedDefinition } from '@shared/contract/schema';
 import { definitionText, type Definition, type StoredDefinition } from '@shared/schema/definitions';
-import { append } from '@shared/schema/drift';
 
 /** One index or constraint, over all the databases that have it. */
 export interface DefinitionRow extends Pick<StoredDefinition, 'state' | 'populationPercent'> {
@@ -13,8 +13,7 @@ export interface DefinitionRow extends Pick<StoredDefinition, 'state' | 'populat
 }
 
 export function definitionRows(listed: ListedDefinition[]): DefinitionRow[] {
-  const groups = new Map<string, ListedDefinition[]>();
-  for (const item of listed) append(groups, `${item.definition.name} ${definitionText(item.definition)}`, item);
+  const groups = groupBy(listed, ({ definition }) => `${definition.name} ${definitionText(definition)}`);
   return [...groups].map(([key, places]) => ({
     key,
     definition: places[0].definition,
