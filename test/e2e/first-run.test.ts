@@ -164,6 +164,11 @@ it('shows long lists a page at a time, searches all of them, and prunes the hist
   await window.page.getByLabel('Search tenants').fill('many114');
   await rows('Tenants', 10);
 
+  await window.open('/overview');
+  await window.screenshot('overview-many');
+  await button('142 more').click();
+  await expect(button('42 more')).toBeVisible();
+
   await window.open('/explore');
   await window.choose('Target', 'many1149');
   await expect(window.page.locator('.target')).toContainText('many1149');

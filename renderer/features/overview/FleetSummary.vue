@@ -8,9 +8,11 @@ import StateTag from '@renderer/components/StateTag.vue';
 import StatTile from '@renderer/components/StatTile.vue';
 import TimeAgo from '@renderer/components/TimeAgo.vue';
 import { ENDING_WITHIN_DAYS, type Overview } from '@shared/contract/overview';
+import { NButton } from 'naive-ui';
 import { RouterLink } from 'vue-router';
 
 defineProps<{ overview: Overview }>();
+const emit = defineEmits<{ more: [] }>();
 </script>
 
 <template>
@@ -60,8 +62,8 @@ defineProps<{ overview: Overview }>();
           <StateTag v-else state="expired" />
         </li>
         <li v-if="overview.totals.ending > overview.ending.length">
-          <RouterLink to="/tenants"
-            >{{ formatNumber(overview.totals.ending - overview.ending.length) }} more</RouterLink
+          <NButton text type="primary" @click="emit('more')"
+            >{{ formatNumber(overview.totals.ending - overview.ending.length) }} more</NButton
           >
         </li>
       </ul>
@@ -73,14 +75,14 @@ defineProps<{ overview: Overview }>();
       <ul v-else class="lines">
         <li v-for="{ target, server, database, status, cause } in overview.unhealthy" :key="`${server}/${database}`">
           <span class="grow truncate" :title="cause"
-            ><strong>{{ database }}</strong>
-            <span class="muted">of {{ target }}, on {{ server }}. {{ cause }}</span></span
+            ><strong>{{ database }}</strong
+            >{{ ' ' }} <span class="muted">of {{ target }}, on {{ server }}. {{ cause }}</span></span
           >
           <StateTag :state="status" tone="error" />
         </li>
         <li v-if="overview.totals.unhealthy > overview.unhealthy.length">
-          <RouterLink to="/servers"
-            >{{ formatNumber(overview.totals.unhealthy - overview.unhealthy.length) }} more</RouterLink
+          <NButton text type="primary" @click="emit('more')"
+            >{{ formatNumber(overview.totals.unhealthy - overview.unhealthy.length) }} more</NButton
           >
         </li>
       </ul>

@@ -5,17 +5,17 @@ import EmptyState from '@renderer/components/EmptyState.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import { useCall } from '@renderer/components/use-call';
+import { PAGE_SIZE } from '@renderer/components/use-pages';
 import { NButton } from 'naive-ui';
-import { computed } from 'vue';
+import { computed, ref } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
 import DemoResult from './DemoResult.vue';
 import FleetSummary from './FleetSummary.vue';
 
-const LISTED = 8;
-
 const route = useRoute();
 const router = useRouter();
-const overview = useCall('overview/show', { limit: LISTED }, { pollMs: 30_000 });
+const listed = ref(8);
+const overview = useCall('overview/show', () => ({ limit: listed.value }), { pollMs: 30_000 });
 
 const showsDemo = computed({
   get: () => 'demo' in route.query,
@@ -38,7 +38,7 @@ const showsDemo = computed({
         <NButton type="primary" @click="showsDemo = true">Run the demo</NButton>
         <NButton @click="router.push('/servers?new')">Connect your own server</NButton>
       </EmptyState>
-      <FleetSummary v-else :overview="data" />
+      <FleetSummary v-else :overview="data" @more="listed += PAGE_SIZE" />
     </CallResult>
     <JobDialog
       v-model:show="showsDemo"
