@@ -8,9 +8,11 @@ import type { DatabaseRef } from '@shared/targets';
 import { auditRecords } from '@main/catalog/audit';
 import type { Context } from '@main/catalog/context';
 import { collectionOf } from '@main/catalog/refile';
+import { findLeftovers } from '@main/fleet/placements/leftovers';
+import { DISPLACING } from '@main/fleet/placements/upgrade';
 import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
 import { entryRecords } from '@main/jobs/journal';
-import { cleanUpRecords, isFinished, jobRecords, type JobRecord } from '@main/jobs/records';
+import { cleanUpRecords, holdRecords, isFinished, jobRecords, type JobRecord } from '@main/jobs/records';
 import { explainFileError } from '@main/platform/files';
 import { CatalogFileReader, storedLike, writeCatalogFile, type RecordBatch, type StoredRecord } from './catalog-file';
 
@@ -48,21 +50,38 @@ function cutOff({ olderThan, before }: PruneInput, now: number): string {
   return new Date(Math.max(0, Math.floor((now - parseInt(olderThan) * hours * HOUR_MS) / step) * step)).toISOString();
 }
 
-/** Finished jobs that ended before `before`. A job that still has work to do keeps its whole family. */
-async function* oldJobs({ catalog }: Context, before: string): AsyncGenerator<JobRecord[]> {
+/** Jobs with work left, or with a file that is on a target's record, and their ancestors. */
+async function jobsInUse(context: Context): Promise<JobRecord[]> {
+  const { catalog } = context;
   const jobs = catalog.records(jobRecords);
-  const kept = new Set<string>();
-  let names = [
-    ...(await jobs.entriesOf('state', ['unfinished'])),
-    ...(await catalog.records(cleanUpRecords).list()),
-  ].map(({ name }) => name);
+  // This also draws the claims from the first release's jobs, while those are still there.
+  const leftovers = await findLeftovers(context);
+  const busy = await Promise.all([
+    jobs.entriesOf('state', ['unfinished']),
+    catalog.records(cleanUpRecords).list(),
+    catalog.records(holdRecords).list(),
+  ]);
+  let names = [...busy.flat().map(({ name }) => name), ...leftovers.flatMap(({ file, job }) => (file ? [job] : []))];
+  const found = new Map<string, JobRecord>();
   while (names.length > 0) {
-    for (const name of names) kept.add(name);
-    names = (await jobs.findAll(names)).flatMap(({ parent }) => (parent && !kept.has(parent) ? [parent] : []));
+    const generation = await jobs.findAll(names);
+    for (const job of generation) found.set(job.name, job);
+    names = generation.flatMap(({ parent }) => (parent && !found.has(parent) ? [parent] : []));
   }
+  return [...found.values()];
+}
+
+/** Finished jobs that ended before `before`. A job that is in use keeps its whole family. */
+async function* oldJobs(context: Context, before: string): AsyncGenerator<JobRecord[]> {
+  const inUse = await jobsInUse(context);
+  const kept = new Set(inUse.map(({ name }) => name));
+  // A job of the first release recorded no assumptions. Its resume tells from later jobs what has changed.
+  const released = inUse.filter(({ version, state }) => version === 1 && !isFinished(state));
+  const isEvidence = ({ name, kind }: JobRecord): boolean =>
+    DISPLACING.test(kind) && released.some((job) => job.name < name);
   // Ids sort by time, so a parent comes before its children.
-  for await (const page of jobs.pages()) {
-    for (const { name, parent } of page) if (parent && kept.has(parent)) kept.add(name);
+  for await (const page of context.catalog.records(jobRecords).pages()) {
+    for (const job of page) if (kept.has(job.parent ?? '') || isEvidence(job)) kept.add(job.name);
     const old = page.filter((job) => !kept.has(job.name) && isFinished(job.state) && (job.endedAt ?? before) < before);
     if (old.length > 0) yield old;
     if (page[0].startedAt > before) return;
@@ -130,7 +149,7 @@ async function verify(job: RunningJob, { file }: PruneSpec): Promise<void> {
   await job.remember('verified', { ...counts, digest: reader.digest } satisfies Verified);
 }
 
-/** A job's folder can hold the only copy of its rejected rows. It is copied first, as it may go to another disk. */
+/** A job's folder can hold the only copy of a file. It is copied first, as it may go to another disk. */
 async function moveFolder(from: string, to: string): Promise<void> {
   try {
     await fs.cp(from, to, { recursive: true, preserveTimestamps: true });

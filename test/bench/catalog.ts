@@ -137,18 +137,19 @@ async function measureCatalog(bench: Bench): Promise<void> {
     }
     const exporting = [
       ['catalog', 'export'],
+      ['catalog', 'restore', '--dry-run'],
       ['audit', '--csv'],
     ].flatMap((command) =>
       Object.entries({ small, large }).map(([size, { home }]) => ({
         name: `${command.join(' ')}, ${size}`,
-        run: () => bench.cli([...command, file], home),
+        run: () => bench.cli([...command, path.join(home, 'written')], home),
       })),
     );
-    await bench.compare('Writing it all to a file', exporting, { rounds: 1 });
+    await bench.compare('All of it to a file, and from one', exporting, { rounds: 1 });
   } finally {
-    fs.rmSync(file, { force: true });
-    for (const { service, database } of [small, large]) {
+    for (const { home, service, database } of [small, large]) {
       await service.close();
+      fs.rmSync(home, { recursive: true });
       await (await bench.database('system')).run('DROP DATABASE $database IF EXISTS WAIT', { database });
     }
     for (const name of [plain, sharded]) await bench.service.runJob('tenant-drop', { name }).catch(() => undefined);

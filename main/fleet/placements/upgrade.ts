@@ -38,7 +38,7 @@ type Made = Owned & { adopted?: boolean; user?: string; shard?: string };
 
 const upgradeRecords = defineCollection<{ name: string }>('Upgrade');
 const PLACING = /^(tenant-(create|create-many|adopt|restore|clone|move)|shards-(create|adopt|change|roll)|plan-try)$/;
-const DISPLACING = /^(tenant-(move|drop)|shards-(change|roll|drop))$/;
+export const DISPLACING = /^(tenant-(move|drop)|shards-(change|roll|drop))$/;
 /** A composite has no id and no data, so its time is allowed for a server whose clock differs from the catalog's. */
 const CLOCK_SKEW_MS = 600_000;
 

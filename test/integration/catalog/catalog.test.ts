@@ -4,8 +4,9 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { auditRecords } from '@main/catalog/audit';
 import { serverRecords, tenantRecords } from '@main/catalog/collections';
 import { defineCollection } from '@main/catalog/records';
+import { leftoverRecords } from '@main/fleet/placements/leftovers';
 import { entryRecords } from '@main/jobs/journal';
-import { cleanUpRecords, jobRecords } from '@main/jobs/records';
+import { cleanUpRecords, holdRecords, jobRecords } from '@main/jobs/records';
 import { createService } from '@main/service';
 import { fillCatalog } from '../../support/made-up-records';
 import { failAfterStep, TestHome, useTestHome } from '../../support/test-home';
@@ -227,9 +228,21 @@ describe('with a history', () => {
     });
     const before = await history();
     const input = { before: day(10), exportTo };
-    await records(cleanUpRecords).put({ name: 'a5' });
-    expect((await other.service.previewJob('catalog-prune', input)).details).toMatchObject({ jobs: 1, events: 4 });
-    await records(cleanUpRecords).remove('a5');
+    const prunable = async () => (await other.service.previewJob('catalog-prune', input)).details.jobs;
+    expect(await prunable()).toBe(2);
+    const rejects = { name: 'rejects', kind: 'rejects', job: 'a5', file: '/elsewhere/rejects.csv', host: 'elsewhere' };
+    for (const [collection, record] of [
+      [cleanUpRecords, { name: 'a5' }],
+      [holdRecords, { name: 'a5' }],
+      [leftoverRecords, rejects],
+    ]) {
+      await records(collection).put(record);
+      expect(await prunable()).toBe(1);
+      await records(collection).remove(record.name);
+    }
+    await records(jobRecords).put(job('a9', 'done', { kind: 'tenant-drop' }));
+    expect(await prunable()).toBe(2);
+    await records(jobRecords).remove('a9');
     other.file('home/jobs/a1/rejects.csv', 'row');
 
     const stopAfter = (id) => failAfterStep((step) => step === id);
@@ -275,6 +288,8 @@ it('reads no more of a large catalog than of a small one for a first page or for
     ['targets/list', { limit }],
     ['targets/list', { name }],
     ['tenants/show', { name }],
+    ['targets/show', { target: name.toUpperCase() }],
+    ['tenants/names', { name: 'newcomer' }],
   ];
   /** The server's own count of what each call reads from the catalog's store. */
   async function storeHits() {
