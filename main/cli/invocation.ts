@@ -36,6 +36,9 @@ export interface Presentation<Result> {
   logins?(result: Result): Logins;
 }
 
+/** A function stands for a presentation that has only its text. */
+type Shown<Result> = Presentation<Result> | Presentation<Result>['text'];
+
 export interface JobPresentation<Result, Details> extends Presentation<Result> {
   /** Shown above the steps with `--dry-run`. */
   details?(details: Details): string;
@@ -76,17 +79,21 @@ export class Invocation {
     return (await this.service()).call(name, input, this.callOptions());
   }
 
+  async show<Name extends CallName>(name: Name, input: CallInput<Name>, shown: Shown<CallOutput<Name>>): Promise<void> {
+    this.print(await this.call(name, input), shown);
+  }
+
   /** A call that changes something and is no job. With `--dry-run` it only says `what` it would do. */
   async change<Name extends CallName>(
     what: string,
     name: Name,
     input: CallInput<Name>,
-    presentation: Presentation<CallOutput<Name>>,
+    shown: Shown<CallOutput<Name>>,
   ): Promise<void> {
     this.refuseExpect();
     if (this.options.dryRun)
       this.print({ title: what, steps: [] }, { text: () => `${what} (preview; nothing was changed)` });
-    else this.print(await this.call(name, input), presentation);
+    else await this.show(name, input, shown);
   }
 
   /** Previews or runs a job and prints its result, with the job's id as `job`. */
@@ -152,7 +159,9 @@ export class Invocation {
     process.exitCode = EXIT.failed;
   }
 
-  print<Result>(result: Result, { text, hasDifferences, notices }: Presentation<NoInfer<Result>>): void {
+  print<Result>(result: Result, shown: Shown<NoInfer<Result>>): void {
+    const { text, hasDifferences, notices }: Presentation<Result> =
+      typeof shown === 'function' ? { text: shown } : shown;
     this.display.clear();
     process.stdout.write(`${this.options.json ? JSON.stringify(result, null, 2) : printable(text(result))}\n`);
     for (const notice of notices?.(result) ?? []) this.display.line(`Note: ${notice}`);

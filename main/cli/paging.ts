@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import type { Paged } from '@shared/contract/define';
 import { shellCommand } from '@shared/shell';
-import { wholeNumber } from './action';
+import type { Command } from './command';
+import { wholeNumber } from './options';
 
 export interface PageOptions {
   limit?: number;

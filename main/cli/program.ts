@@ -1,6 +1,5 @@
-import { Command } from 'commander';
 import { description, version } from '../../package.json';
-import { wholeNumber } from './action';
+import { Command } from './command';
 import { addApiCommands } from './commands/data/apis';
 import { addCsvCommands } from './commands/data/csv';
 import { addEmbeddingCommands } from './commands/data/embeddings';
@@ -14,6 +13,7 @@ import { addOwnershipCommands } from './commands/fleet/ownership';
 import { addServerCommands } from './commands/fleet/servers';
 import { addShardCommands } from './commands/fleet/shards';
 import { addTenantCommands } from './commands/fleet/tenants';
+import { wholeNumber } from './options';
 
 const commandGroups = [
   addDemoCommands,

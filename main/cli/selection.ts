@@ -1,5 +1,5 @@
-import type { Command } from 'commander';
 import { skipNotices, type LeaveOut, type Selection, type Skipped } from '@shared/selection';
+import type { Command } from './command';
 import type { Invocation, JobPresentation } from './invocation';
 import { paragraphs } from './text';
 

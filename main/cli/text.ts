@@ -9,6 +9,10 @@ export function count(amount: number, singular: string, plural = `${singular}s`)
   return `${amount.toLocaleString('en-US')} ${amount === 1 ? singular : plural}`;
 }
 
+export function sizeText({ nodes, relationships }: { nodes: number; relationships: number }): string {
+  return `${count(nodes, 'node')} and ${count(relationships, 'relationship')}`;
+}
+
 /** Aligned columns under a header. Columns of numbers are aligned to the right. */
 export function table(header: string[], rows: Cell[][]): string {
   const lines = [header, ...rows].map((row) => row.map((cell) => String(cell ?? '').replace(/\r?\n|\t/g, ' ')));
@@ -21,6 +25,17 @@ export function table(header: string[], rows: Cell[][]): string {
   const pad = (cell: string, column: number): string =>
     isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
   return lines.map((line) => line.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+/** A table of items, with a field under each heading. */
+export function listing<Field extends string>(
+  items: { [Name in NoInfer<Field>]?: Cell }[],
+  columns: Record<string, Field>,
+): string {
+  return table(
+    Object.keys(columns),
+    items.map((item) => Object.values(columns).map((field) => item[field])),
+  );
 }
 
 /** `Label  value` lines. Fields without a value are left out. */

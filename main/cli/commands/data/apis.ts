@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import path from 'node:path';
-import { Option, type Command } from 'commander';
 import type { Served } from '@shared/contract/apis';
 import { SNIPPET_KEYS } from '@shared/snippets';
-import { action, targetAction, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { wholeNumber } from '../../options';
 import { fields } from '../../text';
 
 interface ServeOptions {
@@ -30,8 +30,11 @@ async function serveGraphql(
   const typeDefinitions = options.types && path.resolve(options.types);
   const token = process.env.HEDDLE_GRAPHQL_TOKEN || undefined;
   const input = { ...servedOf(cli, target, options), port: options.port, token, typeDefinitions };
-  await cli.change(`Serve ${target} over GraphQL`, 'graphql/start', input, {
-    text: ({ url, graphiql, write, lens, ...endpoint }) =>
+  await cli.change(
+    `Serve ${target} over GraphQL`,
+    'graphql/start',
+    input,
+    ({ url, graphiql, write, lens, ...endpoint }) =>
       fields({
         GraphQL: url,
         // A token from the environment stays out of logs.
@@ -41,7 +44,7 @@ async function serveGraphql(
         Lens: lens,
         Note: endpoint.notices.join(' ') || undefined,
       }),
-  });
+  );
   if (cli.options.dryRun) return;
   cli.display.line('Press Ctrl-C to stop.');
   if (!cli.signal.aborted) await once(cli.signal, 'abort');
@@ -55,67 +58,54 @@ async function serveMcp(
   const served = servedOf(cli, target, options);
   if (options.printConfig || cli.options.dryRun) {
     const { configuration } = await cli.call('mcp/configuration', served);
-    return cli.print(configuration, { text: () => JSON.stringify(configuration, null, 2) });
+    return cli.print(configuration, () => JSON.stringify(configuration, null, 2));
   }
   const [{ context }, mcp] = await Promise.all([cli.service(), import('@main/apis/mcp/server')]);
   await mcp.serveMcp(context, served, { input: process.stdin, output: process.stdout, signal: cli.signal });
 }
 
 export function addApiCommands(program: Command): void {
-  const serve = program.command('serve').description("let applications and assistants use a target's graph");
+  const serve = program.add('serve', "let applications and assistants use a target's graph");
 
-  withServing(serve.command('graphql <target>'))
-    .description('serve one database over GraphQL on this computer, read-only by default')
+  withServing(serve.add('graphql <target>', 'serve one database over GraphQL on this computer, read-only by default'))
     .option('--port <port>', 'the port; 0 takes a free one', wholeNumber, 0)
     .option('--types <file>', 'serve these type definitions')
-    .action(action(serveGraphql));
+    .run(serveGraphql);
 
-  withServing(serve.command('mcp <target>'))
-    .description('serve a target to an MCP client over standard input and output, read-only by default')
+  withServing(
+    serve.add('mcp <target>', 'serve a target to an MCP client over standard input and output, read-only by default'),
+  )
     .option('--print-config', "print the entry for the client's configuration, and serve nothing")
-    .action(action(serveMcp));
+    .run(serveMcp);
 
-  const types = program.command('graphql').description('the type definitions that GraphQL serves');
+  const types = program.add('graphql', 'the type definitions that GraphQL serves');
 
   types
-    .command('types <target>')
-    .description('print them: as edited, or else made from the model or the data')
+    .add('types <target>', 'print them: as edited, or else made from the model or the data')
     .option('--lens <name>', LENS_HELP)
-    .action(
-      action(async (cli, target: string, { lens }: ServeOptions) => {
-        cli.print(await cli.call('graphql/types', { target, server: cli.options.server, lens }), {
-          text: ({ text }) => text.trimEnd(),
-        });
-      }),
+    .run((cli, target: string, { lens }: ServeOptions) =>
+      cli.show('graphql/types', { target, server: cli.options.server, lens }, ({ text }) => text.trimEnd()),
     );
 
   types
-    .command('set-types <target> [file]')
-    .description('store edited ones; without a file, go back to generated ones')
-    .action(
-      action((cli, target: string, file: string | undefined) =>
-        cli.change(
-          `Set the type definitions of ${target}`,
-          'graphql/save-types',
-          { target, server: cli.options.server, file: file && path.resolve(file) },
-          {
-            text: ({ edited }) => `${target} now has ${edited ? 'these' : 'generated'} type definitions.`,
-          },
-        ),
+    .add('set-types <target> [file]', 'store edited ones; without a file, go back to generated ones')
+    .run((cli, target: string, file: string | undefined) =>
+      cli.change(
+        `Set the type definitions of ${target}`,
+        'graphql/save-types',
+        { target, server: cli.options.server, file: file && path.resolve(file) },
+        ({ edited }) => `${target} now has ${edited ? 'these' : 'generated'} type definitions.`,
       ),
     );
 
   program
-    .command('connect <tenant>')
-    .description("print a .env file without the password, and code that connects to a tenant's database")
-    .addOption(new Option('--snippet <name>', 'only this one').choices(SNIPPET_KEYS))
-    .action(
-      targetAction(async (cli, tenant: string, { snippet }: { snippet?: string }) => {
-        const snippets = (await cli.call('connect/snippets', { tenant })).snippets.filter(
-          ({ key }) => !snippet || key === snippet,
-        );
-        const texts = snippets.map(({ title, text }) => (snippet ? text : `--- ${title}\n${text}`));
-        cli.print({ snippets }, { text: () => texts.join('\n').trimEnd() });
-      }),
-    );
+    .add('connect <tenant>', "print a .env file without the password, and code that connects to a tenant's database")
+    .choice('--snippet <name>', 'only this one', SNIPPET_KEYS)
+    .runOnTarget(async (cli, tenant: string, { snippet }: { snippet?: string }) => {
+      const snippets = (await cli.call('connect/snippets', { tenant })).snippets.filter(
+        ({ key }) => !snippet || key === snippet,
+      );
+      const texts = snippets.map(({ title, text }) => (snippet ? text : `--- ${title}\n${text}`));
+      cli.print({ snippets }, () => texts.join('\n').trimEnd());
+    });
 }

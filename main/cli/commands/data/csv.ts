@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
-import { Option, type Command } from 'commander';
 import type { ReadOptions } from '@shared/csv/options';
 import type { ColumnProfile, Inspection } from '@shared/csv/profile';
 import { inputError } from '@shared/errors';
 import type { Mapping } from '@shared/mapping/schema';
 import { displayText } from '@shared/values';
-import { action, repeated, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { repeated, wholeNumber } from '../../options';
 import { count, fields, table } from '../../text';
 
 type ReadFlags = Omit<ReadOptions, 'nulls'> & { null?: string[]; headerFile?: string };
@@ -14,14 +14,12 @@ type ReadFlags = Omit<ReadOptions, 'nulls'> & { null?: string[]; headerFile?: st
 const SHOWN_CHARACTERS = 40;
 
 function withReadFlags(command: Command): Command {
-  const oneOf = (flags: string, description: string, choices: string[]): Option =>
-    new Option(flags, description).choices(choices);
   return command
     .option('--encoding <name>', 'such as utf-8, utf-16le or windows-1252')
     .option('--delimiter <text>', 'the text between cells, or tab')
     .option('--quote <character>', 'the quote, or "" where cells are never quoted')
-    .addOption(oneOf('--escape <kind>', 'how a quote is written inside quotes', ['double', 'backslash']))
-    .addOption(oneOf('--line-end <kind>', 'what ends a line', ['lf', 'crlf', 'cr']))
+    .choice('--escape <kind>', 'how a quote is written inside quotes', ['double', 'backslash'])
+    .choice('--line-end <kind>', 'what ends a line', ['lf', 'crlf', 'cr'])
     .option('--skip <lines>', 'the number of lines above the header', wholeNumber)
     .option('--header', 'the first row is the header')
     .option('--no-header', 'the first row is data')
@@ -30,8 +28,8 @@ function withReadFlags(command: Command): Command {
     .option('--trim', 'remove the spaces around each cell')
     .option('--no-trim', 'keep the spaces around each cell')
     .option('--null <marker>', 'a value that counts as an empty cell; may be repeated', repeated)
-    .addOption(oneOf('--decimal <mark>', 'the decimal mark', ['.', ',']))
-    .addOption(oneOf('--date-order <order>', 'the order of day, month and year', ['dmy', 'mdy', 'ymd']));
+    .choice('--decimal <mark>', 'the decimal mark', ['.', ','])
+    .choice('--date-order <order>', 'the order of day, month and year', ['dmy', 'mdy', 'ymd']);
 }
 
 function readOptions({ null: nulls, ...flags }: ReadFlags): ReadOptions {
@@ -93,45 +91,45 @@ async function deliver(cli: Invocation, mapping: Mapping, notes: string[], outpu
 }
 
 export function addCsvCommands(program: Command): void {
-  const csv = program.command('csv').description('look into CSV files and make mappings for them');
+  const csv = program.add('csv', 'look into CSV files and make mappings for them');
   const outputFlag = ['--output <file>', 'write the mapping to this YAML or JSON file'] as const;
 
-  withReadFlags(csv.command('inspect <file...>'))
-    .description('show how a file is read, what its columns hold, and its first rows; several files are one source')
+  withReadFlags(
+    csv.add(
+      'inspect <file...>',
+      'show how a file is read, what its columns hold, and its first rows; several files are one source',
+    ),
+  )
     .option(
       '--rows <count>',
       'how many rows to show, or all',
       (text) => (text === 'all' ? text : wholeNumber(text)),
       10,
     )
-    .action(
-      action(async (cli, file: string[], { rows, ...flags }: ReadFlags & { rows: number | 'all' }) => {
-        cli.print(await cli.call('csv/inspect', { source: { file, ...readOptions(flags) }, rows }), {
+    .run((cli, file: string[], { rows, ...flags }: ReadFlags & { rows: number | 'all' }) =>
+      cli.show(
+        'csv/inspect',
+        { source: { file, ...readOptions(flags) }, rows },
+        {
           text: inspectionText,
           notices: ({ warnings }) => warnings,
           hasDifferences: ({ rejected }) => rejected > 0,
-        });
-      }),
+        },
+      ),
     );
 
-  withReadFlags(csv.command('suggest <file...>'))
-    .description('suggest a mapping, with one source for each file')
+  withReadFlags(csv.add('suggest <file...>', 'suggest a mapping, with one source for each file'))
     .option(...outputFlag)
-    .action(
-      action(async (cli, files: string[], { output, ...flags }: ReadFlags & { output?: string }) => {
-        const sources = files.map((file) => ({ file, ...readOptions(flags) }));
-        const { mapping, notes, previews } = await cli.call('mappings/suggest', { sources });
-        await deliver(cli, mapping, [...Object.values(previews).flatMap(({ warnings }) => warnings), ...notes], output);
-      }),
-    );
+    .run(async (cli, files: string[], { output, ...flags }: ReadFlags & { output?: string }) => {
+      const sources = files.map((file) => ({ file, ...readOptions(flags) }));
+      const { mapping, notes, previews } = await cli.call('mappings/suggest', { sources });
+      await deliver(cli, mapping, [...Object.values(previews).flatMap(({ warnings }) => warnings), ...notes], output);
+    });
 
   csv
-    .command('convert <model>')
-    .description('turn a model of the Neo4j Data Importer into a mapping')
+    .add('convert <model>', 'turn a model of the Neo4j Data Importer into a mapping')
     .option(...outputFlag)
-    .action(
-      action(async (cli, file: string, { output }: { output?: string }) => {
-        await deliver(cli, (await cli.call('mappings/open', { file })).mapping, [], output);
-      }),
-    );
+    .run(async (cli, file: string, { output }: { output?: string }) => {
+      await deliver(cli, (await cli.call('mappings/open', { file })).mapping, [], output);
+    });
 }

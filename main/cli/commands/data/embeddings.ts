@@ -1,13 +1,13 @@
 import path from 'node:path';
-import { Option, type Command } from 'commander';
 import type { JobInput } from '@shared/contract';
 import type { BackfillDetails, BackfillResult, Coverage } from '@shared/embeddings/backfill';
 import type { ProviderChoice } from '@shared/embeddings/model';
 import { errorText, inputError } from '@shared/errors';
 import type { LeaveOut } from '@shared/selection';
-import { action, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
 import { presentJob } from '../../job-results';
+import { commaList, wholeNumber } from '../../options';
 import { readSecret } from '../../prompts';
 import { EXCEPT, leaveOutOf, showingSkipped, SKIP_BUSY } from '../../selection';
 import { count, fields, table } from '../../text';
@@ -31,10 +31,6 @@ interface EmbedFlags extends Omit<ProviderChoice, 'kind'>, LeaveOut {
 }
 
 const ACCEPT_FAILURES = ['--accept-failures', 'switch to a new model even if some texts failed with it'] as const;
-
-function commaList(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(',').map((item) => item.trim())];
-}
 
 function coverageText({ databases }: Coverage): string {
   const rows = databases.map(({ target, shard, fresh, stale, missing, empty, error }) => [
@@ -120,20 +116,19 @@ async function list(cli: Invocation, target: string | undefined): Promise<void> 
     import('@shared/embeddings/backfill'),
     import('@shared/embeddings/model'),
   ]);
-  cli.print(await cli.call('embeddings/list', { target, server: cli.options.server }), {
-    text: ({ definitions }) =>
-      table(
-        ['NAME', 'FOR', 'OF', 'TEXT', 'PROPERTY', 'MODEL'],
-        definitions.map(({ name, scope, subject, text, property, model }) => [
-          name,
-          scopeTitle(scope),
-          subject.name,
-          text.join(','),
-          property,
-          modelTitle(model),
-        ]),
-      ),
-  });
+  await cli.show('embeddings/list', { target, server: cli.options.server }, ({ definitions }) =>
+    table(
+      ['NAME', 'FOR', 'OF', 'TEXT', 'PROPERTY', 'MODEL'],
+      definitions.map(({ name, scope, subject, text, property, model }) => [
+        name,
+        scopeTitle(scope),
+        subject.name,
+        text.join(','),
+        property,
+        modelTitle(model),
+      ]),
+    ),
+  );
 }
 
 async function saveKey(cli: Invocation, provider: string, { remove }: { remove?: boolean }): Promise<void> {
@@ -142,10 +137,10 @@ async function saveKey(cli: Invocation, provider: string, { remove }: { remove?:
   const what = `${remove ? 'Remove' : 'Save'} the key for ${url}`;
   const key = remove || cli.options.dryRun ? '' : await readSecret(`API key for ${url}`);
   if (cli.options.dryRun || remove)
-    return cli.change(what, 'embeddings/save-key', { url, key }, { text: () => 'The key is removed.' });
+    return cli.change(what, 'embeddings/save-key', { url, key }, () => 'The key is removed.');
   if (!key.trim()) throw inputError('key-missing', 'No key was given.', 'Type it, or pass it on standard input.');
   const saved = await cli.call('embeddings/save-key', { url, key });
-  if (saved.kept === 'keychain') return cli.print(saved, { text: () => 'The key is in the keychain.' });
+  if (saved.kept === 'keychain') return cli.print(saved, () => 'The key is in the keychain.');
   throw inputError(
     'no-keychain',
     'This computer has no keychain, so the key was not saved.',
@@ -156,8 +151,7 @@ async function saveKey(cli: Invocation, provider: string, { remove }: { remove?:
 function addEmbedCommand(program: Command): void {
   presentJob('embed', backfill);
   program
-    .command('embed [target]')
-    .description('compute the vectors that are missing or stale, create the indexes, and save the definition')
+    .add('embed [target]', 'compute the vectors that are missing or stale, create the indexes, and save the definition')
     .option('--plan <plan>', 'every tenant of this plan, in place of a target')
     .option('--label <label>', 'the nodes to embed')
     .option('--type <type>', 'the relationships to embed, in place of a label')
@@ -174,7 +168,7 @@ function addEmbedCommand(program: Command): void {
     .option('--max-tokens <count>', 'how much of a text the model reads', wholeNumber)
     .option('--document-prefix <text>', 'put before each text, for models that expect it')
     .option('--query-prefix <text>', 'put before each question, for models that expect it')
-    .addOption(new Option('--precision <kind>', "of the local model's weights (default: q8)").choices(['q8', 'fp32']))
+    .choice('--precision <kind>', "of the local model's weights (default: q8)", ['q8', 'fp32'])
     .option('--model-folder <folder>', 'copy the local model from here, not from the internet')
     .option('--analyzer <name>', 'of the full-text index (default: english with the local model)')
     .option('--chunk-tokens <count>', 'split long texts into chunk nodes of this size', wholeNumber)
@@ -183,14 +177,12 @@ function addEmbedCommand(program: Command): void {
     .option(...ACCEPT_FAILURES)
     .option(...EXCEPT)
     .option(...SKIP_BUSY)
-    .action(action(embed));
+    .run(embed);
 }
 
 export function addEmbeddingCommands(program: Command): void {
   addEmbedCommand(program);
-  const embeddings = program
-    .command('embeddings')
-    .description('saved backfills, their coverage, keys and the local model');
+  const embeddings = program.add('embeddings', 'saved backfills, their coverage, keys and the local model');
   const saved = presentJob('embed-saved', backfill);
   const removal = presentJob(
     'embed-remove',
@@ -201,64 +193,57 @@ export function addEmbeddingCommands(program: Command): void {
     }),
   );
 
-  embeddings.command('list [target]').description('list the saved definitions').action(action(list));
+  embeddings.add('list [target]', 'list the saved definitions').run(list);
 
   embeddings
-    .command('run <definition> [target]')
-    .description('run a saved definition, or only its part in one tenant or shard')
+    .add('run <definition> [target]', 'run a saved definition, or only its part in one tenant or shard')
     .option(...ACCEPT_FAILURES)
     .option(...EXCEPT)
     .option(...SKIP_BUSY)
-    .action(
-      action(
-        (cli, definition: string, target: string | undefined, flags: Pick<EmbedFlags, 'acceptFailures'> & LeaveOut) =>
-          cli.job('embed-saved', { ...flags, ...leaveOutOf(cli, flags), definition, target }, saved),
-      ),
+    .run((cli, definition: string, target: string | undefined, flags: Pick<EmbedFlags, 'acceptFailures'> & LeaveOut) =>
+      cli.job('embed-saved', { ...flags, ...leaveOutOf(cli, flags), definition, target }, saved),
     );
 
   embeddings
-    .command('coverage <definition>')
-    .description('count fresh, stale, missing and empty texts for each tenant and shard')
-    .action(
-      action(async (cli, definition: string) =>
-        cli.print(await cli.call('embeddings/coverage', { definition, server: cli.options.server }), {
+    .add('coverage <definition>', 'count fresh, stale, missing and empty texts for each tenant and shard')
+    .run((cli, definition: string) =>
+      cli.show(
+        'embeddings/coverage',
+        { definition, server: cli.options.server },
+        {
           text: coverageText,
           hasDifferences: ({ stale, missing, databases }) =>
             stale + missing > 0 || databases.some(({ error }) => error),
-        }),
+        },
       ),
     );
 
   embeddings
-    .command('remove <definition>')
-    .description('remove a definition with its vectors, chunks and indexes')
+    .add('remove <definition>', 'remove a definition with its vectors, chunks and indexes')
     .option('--keep-vectors', 'remove the definition alone')
     .option(...EXCEPT)
     .option(...SKIP_BUSY)
-    .action(
-      action((cli, definition: string, flags: { keepVectors?: boolean } & LeaveOut) =>
-        cli.job('embed-remove', { ...flags, ...leaveOutOf(cli, flags), definition }, removal),
-      ),
+    .run((cli, definition: string, flags: { keepVectors?: boolean } & LeaveOut) =>
+      cli.job('embed-remove', { ...flags, ...leaveOutOf(cli, flags), definition }, removal),
     );
 
   embeddings
-    .command('key <provider>')
-    .description('save the API key of openai, voyage or an address in the keychain, from a prompt or standard input')
+    .add(
+      'key <provider>',
+      'save the API key of openai, voyage or an address in the keychain, from a prompt or standard input',
+    )
     .option('--remove', 'remove the saved key')
-    .action(action(saveKey));
+    .run(saveKey);
 
   embeddings
-    .command('install-model [folder]')
-    .description('download the local model now, or copy it from a folder')
-    .addOption(new Option('--precision <kind>', 'of its weights').choices(['q8', 'fp32']).default('q8'))
-    .action(
-      action((cli, folder: string | undefined, { precision }: Pick<EmbedFlags, 'precision'>) =>
-        cli.change(
-          'Install the local model',
-          'embeddings/install-model',
-          { folder: folder && path.resolve(folder), precision },
-          { text: (installed) => `The model is in ${installed.folder}.` },
-        ),
+    .add('install-model [folder]', 'download the local model now, or copy it from a folder')
+    .choice('--precision <kind>', 'of its weights', ['q8', 'fp32'], 'q8')
+    .run((cli, folder: string | undefined, { precision }: Pick<EmbedFlags, 'precision'>) =>
+      cli.change(
+        'Install the local model',
+        'embeddings/install-model',
+        { folder: folder && path.resolve(folder), precision },
+        (installed) => `The model is in ${installed.folder}.`,
       ),
     );
 

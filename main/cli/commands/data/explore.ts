@@ -1,11 +1,12 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import type { NodeQuery, PropertyChanges } from '@shared/contract/explore';
 import { VALUE_TYPES } from '@shared/conversion/values';
 import type { EntityDetail, FilterOperator, Gathered } from '@shared/explore';
 import { displayText } from '@shared/values';
-import { action, repeated, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
-import { count, table } from '../../text';
+import { repeated, wholeNumber } from '../../options';
+import { count, listing, table } from '../../text';
 
 interface Flags {
   lens?: string;
@@ -46,23 +47,16 @@ const kindOf = ({ relationship }: Flags): 'node' | 'relationship' => (relationsh
 type AddCommand = (usage: string, description: string) => Command;
 
 function addReadingCommands(command: AddCommand): void {
-  command('counts <target>', 'count nodes by label and relationships by type, without copies').action(
-    action(async (cli, target: string, flags: Flags) => {
-      cli.print(await cli.call('explore/counts', viewOf(cli, target, flags)), {
+  command('counts <target>', 'count nodes by label and relationships by type, without copies').run(
+    (cli, target: string, flags: Flags) =>
+      cli.show('explore/counts', viewOf(cli, target, flags), {
         ...caveats,
         text: ({ labels, types }) =>
           [
-            table(
-              ['LABEL', 'NODES'],
-              labels.map((label) => [label.name, label.count]),
-            ),
-            table(
-              ['TYPE', 'RELATIONSHIPS'],
-              types.map((type) => [type.name, type.count]),
-            ),
+            listing(labels, { LABEL: 'name', NODES: 'count' }),
+            listing(types, { TYPE: 'name', RELATIONSHIPS: 'count' }),
           ].join('\n\n'),
-      });
-    }),
+      }),
   );
 
   command('nodes <target> <label>', "a page of a label's nodes")
@@ -70,29 +64,28 @@ function addReadingCommands(command: AddCommand): void {
     .option('--text <text>', 'only nodes with this text in a property')
     .option('--cursor <cursor>', 'where the page before ended')
     .option('--limit <count>', 'the size of a page', wholeNumber)
-    .action(
-      action(
-        async (cli, target: string, label: string, { where, ...flags }: Flags & { where?: NodeQuery['filters'] }) => {
-          cli.print(
-            await cli.call('explore/nodes', { ...flags, ...viewOf(cli, target, flags), label, filters: where }),
-            {
-              ...caveats,
-              text: ({ nodes, next }) =>
-                table(
-                  ['ID', 'NODE'],
-                  nodes.map((node) => [node.elementId, displayText(node)]),
-                ) + (next ? `\n\nMore: --cursor ${next}` : ''),
-            },
-          );
+    .run((cli, target: string, label: string, { where, ...flags }: Flags & { where?: NodeQuery['filters'] }) =>
+      cli.show(
+        'explore/nodes',
+        { ...flags, ...viewOf(cli, target, flags), label, filters: where },
+        {
+          ...caveats,
+          text: ({ nodes, next }) =>
+            table(
+              ['ID', 'NODE'],
+              nodes.map((node) => [node.elementId, displayText(node)]),
+            ) + (next ? `\n\nMore: --cursor ${next}` : ''),
         },
       ),
     );
 
   command('neighbours <target> <id>', "a node's relationships and their far ends")
     .option('--limit <count>', 'how many relationships at most', wholeNumber)
-    .action(
-      action(async (cli, target: string, id: string, flags: Flags & { limit?: number }) => {
-        cli.print(await cli.call('explore/neighbours', { ...viewOf(cli, target, flags), id, limit: flags.limit }), {
+    .run((cli, target: string, id: string, flags: Flags & { limit?: number }) =>
+      cli.show(
+        'explore/neighbours',
+        { ...viewOf(cli, target, flags), id, limit: flags.limit },
+        {
           ...caveats,
           text: ({ nodes, relationships, truncated }) => {
             const rows = relationships.map((link) => {
@@ -109,76 +102,65 @@ function addReadingCommands(command: AddCommand): void {
               (truncated ? '\n\nThere are more. Raise --limit.' : '')
             );
           },
-        });
-      }),
+        },
+      ),
     );
 }
 
 function addEditingCommands(command: AddCommand): void {
   command('create-node <target> <labels...>', 'create one node')
     .option('--set <name[:type]=value>', SET_HELP, assignment)
-    .action(
-      action((cli, target: string, labels: string[], flags: Flags) =>
-        cli.change(
-          `Create a node in ${target}`,
-          'explore/create-node',
-          { ...viewOf(cli, target, flags), labels, properties: flags.set },
-          detail,
-        ),
+    .run((cli, target: string, labels: string[], flags: Flags) =>
+      cli.change(
+        `Create a node in ${target}`,
+        'explore/create-node',
+        { ...viewOf(cli, target, flags), labels, properties: flags.set },
+        detail,
       ),
     );
 
   command('create-relationship <target> <from-id> <type> <to-id>', 'create one relationship')
     .option('--set <name[:type]=value>', SET_HELP, assignment)
-    .action(
-      action((cli, target: string, from: string, type: string, to: string, flags: Flags) => {
-        const input = { ...viewOf(cli, target, flags), from, type, to, properties: flags.set };
-        return cli.change(`Create a relationship in ${target}`, 'explore/create-relationship', input, detail);
-      }),
-    );
+    .run((cli, target: string, from: string, type: string, to: string, flags: Flags) => {
+      const input = { ...viewOf(cli, target, flags), from, type, to, properties: flags.set };
+      return cli.change(`Create a relationship in ${target}`, 'explore/create-relationship', input, detail);
+    });
 
   command('change <target> <id>', "change one node's or relationship's properties")
     .option('--relationship', 'the id is of a relationship')
     .option('--set <name[:type]=value>', SET_HELP, assignment)
     .option('--unset <name>', 'remove a property; may be repeated', repeated)
-    .action(
-      action((cli, target: string, id: string, flags: Flags & { unset?: string[] }) => {
-        const properties = { ...Object.fromEntries((flags.unset ?? []).map((name) => [name, null])), ...flags.set };
-        return cli.change(
-          `Change ${id}`,
-          'explore/change',
-          { ...viewOf(cli, target, flags), kind: kindOf(flags), id, properties },
-          detail,
-        );
-      }),
-    );
+    .run((cli, target: string, id: string, flags: Flags & { unset?: string[] }) => {
+      const properties = { ...Object.fromEntries((flags.unset ?? []).map((name) => [name, null])), ...flags.set };
+      return cli.change(
+        `Change ${id}`,
+        'explore/change',
+        { ...viewOf(cli, target, flags), kind: kindOf(flags), id, properties },
+        detail,
+      );
+    });
 
   command('delete <target> <id>', 'delete one node or relationship')
     .option('--relationship', 'the id is of a relationship')
     .option('--detach', "delete the node's relationships with it")
-    .action(
-      action((cli, target: string, id: string, flags: Flags & { detach?: boolean }) =>
-        cli.change(
-          `Delete ${id}`,
-          'explore/delete',
-          { ...viewOf(cli, target, flags), kind: kindOf(flags), id, detach: flags.detach },
-          {
-            text: ({ nodes, relationships }) =>
-              `Deleted ${count(nodes, 'node')} and ${count(relationships, 'relationship')}.`,
-            notices: ({ notices }) => notices,
-          },
-        ),
+    .run((cli, target: string, id: string, flags: Flags & { detach?: boolean }) =>
+      cli.change(
+        `Delete ${id}`,
+        'explore/delete',
+        { ...viewOf(cli, target, flags), kind: kindOf(flags), id, detach: flags.detach },
+        {
+          text: ({ nodes, relationships }) =>
+            `Deleted ${count(nodes, 'node')} and ${count(relationships, 'relationship')}.`,
+          notices: ({ notices }) => notices,
+        },
       ),
     );
 }
 
 export function addExploreCommands(program: Command): void {
-  const explore = program.command('explore').description('look into a graph and edit single entities, without Cypher');
+  const explore = program.add('explore', 'look into a graph and edit single entities, without Cypher');
   const command: AddCommand = (usage, description) =>
-    explore
-      .command(usage)
-      .description(description)
-      .option('--lens <name>', 'see and change only what this lens exposes');
+    explore.add(usage, description).option('--lens <name>', 'see and change only what this lens exposes');
   addReadingCommands(command);
   addEditingCommands(command);
 }

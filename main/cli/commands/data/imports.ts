@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import type { CallInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import {
@@ -11,10 +11,11 @@ import {
   type ShardCounts,
   type VerifyResult,
 } from '@shared/imports';
-import { action, repeated, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
 import { presentJob } from '../../job-results';
-import { count, table } from '../../text';
+import { repeated, wholeNumber } from '../../options';
+import { count, sizeText, table } from '../../text';
 
 const SHOWN_REJECTS = 10;
 
@@ -52,7 +53,7 @@ function withFileOptions(command: Command): Command {
     .option('--relationships <[type=][header,]file>', 'files with a neo4j-admin header', repeated)
     .option('--delimiter <character>', 'of files with neo4j-admin headers (default: detected)')
     .option('--array-delimiter <character>', 'of files with neo4j-admin headers (default: ;)')
-    .addOption(new Option('--id-type <type>', 'of ids in neo4j-admin headers').choices(['string', 'integer']))
+    .choice('--id-type <type>', 'of ids in neo4j-admin headers', ['string', 'integer'])
     .option('--shard-by <column>', 'the shard key of files with neo4j-admin headers');
 }
 
@@ -125,7 +126,7 @@ function differenceText({ kind, shard, identity, expected, found }: Difference):
 
 function verifyText(result: VerifyResult): string {
   const { target, checked, rejected, examples } = result;
-  const all = `${count(checked.nodes, 'node')} and ${count(checked.relationships, 'relationship')}`;
+  const all = sizeText(checked);
   const left = rejected > 0 ? ` Left out: ${count(rejected, 'row')} that an import rejects.` : '';
   if (countDifferences(result) === 0) return `${target} matches the files in all ${all}.${left}`;
   const kinds = (['missing', 'extra', 'different'] as const).map((kind) => [kind, ...Object.values(result[kind])]);
@@ -137,30 +138,24 @@ function verifyText(result: VerifyResult): string {
 }
 
 export function addImportCommands(program: Command): void {
-  withFileOptions(
-    program.command('import').description('import CSV files by a mapping, or by their neo4j-admin headers'),
-  )
+  withFileOptions(program.add('import', 'import CSV files by a mapping, or by their neo4j-admin headers'))
     .requiredOption('--into <target>', 'a tenant, a shard set, set.shard or a database')
-    .addOption(new Option('--engine <engine>', 'how the rows are written').choices(ENGINES).default('auto'))
+    .choice('--engine <engine>', 'how the rows are written', ENGINES, 'auto')
     .option('--max-rejects <count>', 'stop when more rows than this are rejected', wholeNumber)
     .option('--embed <definition>', 'run this saved embedding definition afterwards')
     .option('--staging-folder <folder>', "load-csv: the server's import folder, as this computer reaches it")
     .option('--staging-url <url>', 'load-csv: where the server finds the staging folder, if not in its import folder')
     .option('--output-folder <folder>', 'offline: only write the files and the neo4j-admin commands, into this folder')
-    .action(
-      action((cli, mapping: string | undefined, options: ImportOptions) => {
-        const { into, engine, maxRejects, embed, stagingFolder, stagingUrl, outputFolder } = options;
-        const settings = { engine, maxRejects, embed, stagingFolder, stagingUrl, outputFolder };
-        return cli.job('import', { ...filesAndTarget(cli, mapping, into, options), ...settings }, importPresentation);
-      }),
-    );
+    .run((cli, mapping: string | undefined, options: ImportOptions) => {
+      const { into, engine, maxRejects, embed, stagingFolder, stagingUrl, outputFolder } = options;
+      const settings = { engine, maxRejects, embed, stagingFolder, stagingUrl, outputFolder };
+      return cli.job('import', { ...filesAndTarget(cli, mapping, into, options), ...settings }, importPresentation);
+    });
 
-  withFileOptions(program.command('verify').description('compare CSV files with a target, value by value'))
+  withFileOptions(program.add('verify', 'compare CSV files with a target, value by value'))
     .requiredOption('--against <target>', 'a tenant, a shard set, set.shard or a database')
-    .action(
-      action(async (cli, mapping: string | undefined, options: FileOptions & { against: string }) => {
-        const result = await cli.call('imports/verify', filesAndTarget(cli, mapping, options.against, options));
-        cli.print(result, { text: verifyText, hasDifferences: (found) => countDifferences(found) > 0 });
-      }),
-    );
+    .run(async (cli, mapping: string | undefined, options: FileOptions & { against: string }) => {
+      const result = await cli.call('imports/verify', filesAndTarget(cli, mapping, options.against, options));
+      cli.print(result, { text: verifyText, hasDifferences: (found) => countDifferences(found) > 0 });
+    });
 }

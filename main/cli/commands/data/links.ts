@@ -1,11 +1,12 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import type { JobInput } from '@shared/contract';
 import type { LinkDetails } from '@shared/embeddings/links';
 import { ruleText, titleOf } from '@shared/embeddings/summary';
 import { inputError } from '@shared/errors';
 import type { JsonMap } from '@shared/values';
-import { action, repeated, requireOnServer, wholeNumber } from '../../action';
+import { requireOnServer, type Command } from '../../command';
 import { presentJob } from '../../job-results';
+import { repeated, wholeNumber } from '../../options';
 import { count, table } from '../../text';
 
 interface LinkFlags {
@@ -40,7 +41,7 @@ function detailsText({ sources, links, estimated, examples }: LinkDetails): stri
 }
 
 export function addLinkCommands(program: Command): void {
-  const link = program.command('link').description('relate nodes by similar vectors or equal properties');
+  const link = program.add('link', 'relate nodes by similar vectors or equal properties');
   const linked = presentJob('link', {
     details: detailsText,
     text: ({ name, links, created, removed }) =>
@@ -52,8 +53,10 @@ export function addLinkCommands(program: Command): void {
   });
 
   link
-    .command('create <target>')
-    .description('create the relationships that a rule gives, and delete those that it gave before and gives no more')
+    .add(
+      'create <target>',
+      'create the relationships that a rule gives, and delete those that it gave before and gives no more',
+    )
     .requiredOption('--from <label>', 'where links start')
     .requiredOption('--to <label>', 'where links end')
     .requiredOption('--type <type>', 'the type of the relationships')
@@ -62,53 +65,34 @@ export function addLinkCommands(program: Command): void {
     .option('--property <name>', 'where the vectors are (default: embedding)')
     .option('--equal <from=to>', 'link where these properties are equal; may repeat', repeated)
     .option('--name <name>', 'the name to save it under')
-    .action(
-      action((cli, target: string, flags: LinkFlags) => {
-        const { from, to, type, name } = flags;
-        return cli.job(
-          'link',
-          { target, server: cli.options.server, from, to, type, name, rule: ruleOf(flags) },
-          linked,
-        );
-      }),
-    );
+    .run((cli, target: string, flags: LinkFlags) => {
+      const { from, to, type, name } = flags;
+      return cli.job('link', { target, server: cli.options.server, from, to, type, name, rule: ruleOf(flags) }, linked);
+    });
 
-  link
-    .command('list')
-    .description('list the saved link jobs')
-    .action(
-      action(async (cli) =>
-        cli.print(await cli.call('links/list', {}), {
-          text: ({ links: all }) =>
-            table(
-              ['NAME', 'TARGET', 'PATTERN', 'RULE', 'LINKS'],
-              all.map(({ name, target, from, to, type, rule, links }) => [
-                name,
-                target,
-                `(${from})-[${type}]->(${to})`,
-                ruleText(rule),
-                links,
-              ]),
-            ),
-        }),
+  link.add('list', 'list the saved link jobs').run((cli) =>
+    cli.show('links/list', {}, ({ links: all }) =>
+      table(
+        ['NAME', 'TARGET', 'PATTERN', 'RULE', 'LINKS'],
+        all.map(({ name, target, from, to, type, rule, links }) => [
+          name,
+          target,
+          `(${from})-[${type}]->(${to})`,
+          ruleText(rule),
+          links,
+        ]),
       ),
-    );
+    ),
+  );
+
+  link.add('run <name>', 'bring the links of a saved link job up to date').run(async (cli, name: string) => {
+    const saved = (await cli.call('links/list', {})).links.find((each) => each.name === name);
+    if (!saved) throw inputError('link-not-found', `There is no link job named ${name}.`, 'See "heddle link list".');
+    await requireOnServer(cli, saved.server ? `${saved.server}/${saved.target.split('/').at(-1)}` : saved.target);
+    await cli.job('link', saved, linked);
+  });
 
   link
-    .command('run <name>')
-    .description('bring the links of a saved link job up to date')
-    .action(
-      action(async (cli, name: string) => {
-        const saved = (await cli.call('links/list', {})).links.find((each) => each.name === name);
-        if (!saved)
-          throw inputError('link-not-found', `There is no link job named ${name}.`, 'See "heddle link list".');
-        await requireOnServer(cli, saved.server ? `${saved.server}/${saved.target.split('/').at(-1)}` : saved.target);
-        await cli.job('link', saved, linked);
-      }),
-    );
-
-  link
-    .command('remove <name>')
-    .description('delete the relationships of a link job, and the job')
-    .action(action((cli, name: string) => cli.job('link-remove', { name, server: cli.options.server }, unlinked)));
+    .add('remove <name>', 'delete the relationships of a link job, and the job')
+    .run((cli, name: string) => cli.job('link-remove', { name, server: cli.options.server }, unlinked));
 }

@@ -1,9 +1,10 @@
 import path from 'node:path';
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import { inputError } from '@shared/errors';
 import type { VersionState } from '@shared/schema/migrations';
-import { action, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
+import { wholeNumber } from '../../options';
 import { migrationNote } from '../../schema-text';
 import { selectionOf, showingSkipped, SKIP_BUSY, withSelection, type SelectionOptions } from '../../selection';
 import { paragraphs, table } from '../../text';
@@ -58,8 +59,7 @@ function withFolder(command: Command): Command {
 }
 
 export function addMigrationCommands(program: Command): void {
-  withFolder(program.command('migrate <folder>'))
-    .description('roll out migrations in the format of neo4j-migrations')
+  withFolder(program.add('migrate <folder>', 'roll out migrations in the format of neo4j-migrations'))
     .option(...SKIP_BUSY)
     .option('--canary <count>', 'so many databases go first, one at a time', wholeNumber, 1)
     .option('--parallel <count>', 'so many of the others at once', wholeNumber, 4)
@@ -67,76 +67,60 @@ export function addMigrationCommands(program: Command): void {
     .option('--record-only', 'write the history and run nothing, where the changes were made by other means')
     .option('--transaction-per-statement', 'commit each statement by itself, not each file')
     .option('--placeholder <key=value>', 'the text for ${nm:KEY}', placeholder)
-    .action(
-      action((cli, folder: string, { to, placeholder: placeholders, ...options }: MigrateOptions) =>
-        cli.job(
-          'migrate',
-          { ...options, ...selectionOf(cli, to, options), folder: path.resolve(folder), placeholders },
-          rollout,
-        ),
+    .run((cli, folder: string, { to, placeholder: placeholders, ...options }: MigrateOptions) =>
+      cli.job(
+        'migrate',
+        { ...options, ...selectionOf(cli, to, options), folder: path.resolve(folder), placeholders },
+        rollout,
       ),
     );
 
-  const migrations = program
-    .command('migrations')
-    .description('see how far databases are migrated, and free a stuck one');
+  const migrations = program.add('migrations', 'see how far databases are migrated, and free a stuck one');
 
-  withFolder(migrations.command('status <folder>'))
-    .description('show versions against databases; status 3 unless all are current')
-    .action(
-      action(async (cli, folder: string, { to, autocrlf, ...options }: FolderOptions) => {
-        const input = { ...selectionOf(cli, to, options), folder: path.resolve(folder), autocrlf };
-        cli.print(await cli.call('migrations/status', input), {
-          text: (matrix) =>
-            paragraphs(
-              table(
-                ['DATABASE', 'STATE', ...matrix.migrations.map(({ version }) => version), 'NOTE'],
-                matrix.databases.map((found) => [
-                  found.name,
-                  found.state,
-                  ...found.cells.map((cell) => MARKS[cell]),
-                  migrationNote(found),
-                ]),
-              ),
-              Object.entries(MARKS)
-                .map(([state, mark]) => `${mark} ${state}`)
-                .join('   '),
-              matrix.notices.join('\n'),
+  withFolder(migrations.add('status <folder>', 'show versions against databases; status 3 unless all are current')).run(
+    async (cli, folder: string, { to, autocrlf, ...options }: FolderOptions) => {
+      const input = { ...selectionOf(cli, to, options), folder: path.resolve(folder), autocrlf };
+      await cli.show('migrations/status', input, {
+        text: (matrix) =>
+          paragraphs(
+            table(
+              ['DATABASE', 'STATE', ...matrix.migrations.map(({ version }) => version), 'NOTE'],
+              matrix.databases.map((found) => [
+                found.name,
+                found.state,
+                ...found.cells.map((cell) => MARKS[cell]),
+                migrationNote(found),
+              ]),
             ),
-          hasDifferences: ({ databases }) => databases.some(({ state }) => state !== 'current'),
-        });
-      }),
-    );
+            Object.entries(MARKS)
+              .map(([state, mark]) => `${mark} ${state}`)
+              .join('   '),
+            matrix.notices.join('\n'),
+          ),
+        hasDifferences: ({ databases }) => databases.some(({ state }) => state !== 'current'),
+      });
+    },
+  );
 
-  withSelection(migrations.command('unlock [targets...]'))
-    .description('remove a migration lock whose holder has died')
+  withSelection(migrations.add('unlock [targets...]', 'remove a migration lock whose holder has died'))
     .option(...SKIP_BUSY)
-    .action(
-      action((cli, targets: string[], options: SelectionOptions) =>
-        cli.job('migration-repair', { ...selectionOf(cli, targets, options), action: 'unlock' }, repair),
-      ),
+    .run((cli, targets: string[], options: SelectionOptions) =>
+      cli.job('migration-repair', { ...selectionOf(cli, targets, options), action: 'unlock' }, repair),
     );
 
-  withSelection(migrations.command('resolve [targets...]'))
-    .description('settle a statement that commits in batches and did not finish')
+  withSelection(migrations.add('resolve [targets...]', 'settle a statement that commits in batches and did not finish'))
     .option(...SKIP_BUSY)
     .option('--retry', 'the next rollout runs it again')
     .option('--skip', 'the next rollout goes on after it')
-    .action(
-      action(
-        async (
-          cli,
-          targets: string[],
-          { retry, skip, ...options }: SelectionOptions & { retry?: true; skip?: true },
-        ) => {
-          if (retry === skip)
-            throw inputError('invalid-input', 'It is not said what to do.', 'Pass either --retry or --skip.');
-          await cli.job(
-            'migration-repair',
-            { ...selectionOf(cli, targets, options), action: retry ? 'retry' : 'skip' },
-            repair,
-          );
-        },
-      ),
+    .run(
+      async (cli, targets: string[], { retry, skip, ...options }: SelectionOptions & { retry?: true; skip?: true }) => {
+        if (retry === skip)
+          throw inputError('invalid-input', 'It is not said what to do.', 'Pass either --retry or --skip.');
+        await cli.job(
+          'migration-repair',
+          { ...selectionOf(cli, targets, options), action: retry ? 'retry' : 'skip' },
+          repair,
+        );
+      },
     );
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import type { Command } from 'commander';
 import type { Owner } from '@shared/contract/schema';
 import { inputError } from '@shared/errors';
 import type { Model, PropertyModels } from '@shared/schema/model';
-import { action, repeated } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { repeated } from '../../options';
 import { modelText, unreadText } from '../../schema-text';
 import { selectionOf, withSelection, type SelectionOptions } from '../../selection';
 import { paragraphs, table } from '../../text';
@@ -33,16 +33,8 @@ export function ownerText(target: string | undefined, { plan }: OwnerOptions): s
 
 function save(cli: Invocation, owner: Owner, model: Model | null): Promise<void> {
   const what = `${model ? 'Set' : 'Remove'} the model of ${ownerText(owner.target, owner)}`;
-  return cli.change(
-    what,
-    'model/save',
-    { ...owner, model },
-    {
-      text: (view) =>
-        view.model
-          ? paragraphs(modelText(view.model), `This is the model of ${view.modelFrom}.`)
-          : 'It has no model now.',
-    },
+  return cli.change(what, 'model/save', { ...owner, model }, (view) =>
+    view.model ? paragraphs(modelText(view.model), `This is the model of ${view.modelFrom}.`) : 'It has no model now.',
   );
 }
 
@@ -74,29 +66,24 @@ function exposedText(parts: Record<string, string[]>): string {
 }
 
 function addLensCommands(program: Command): void {
-  const lens = program.command('lens').description('named views of a model, for Explore, GraphQL and MCP');
+  const lens = program.add('lens', 'named views of a model, for Explore, GraphQL and MCP');
 
-  withOwner(lens.command('list [target]'))
-    .description('list lenses and what they expose')
-    .action(
-      action(async (cli, target: string | undefined, options: OwnerOptions) => {
-        cli.print(await cli.call('lenses/list', ownerOf(cli, target, options)), {
-          text: ({ lenses }) =>
-            table(
-              ['NAME', 'OF', 'LABELS', 'TYPES'],
-              lenses.map(({ name, from, nodes, relationships }) => [
-                name,
-                from,
-                exposedText(nodes),
-                exposedText(relationships),
-              ]),
-            ),
-        });
-      }),
-    );
+  withOwner(lens.add('list [target]', 'list lenses and what they expose')).run(
+    (cli, target: string | undefined, options: OwnerOptions) =>
+      cli.show('lenses/list', ownerOf(cli, target, options), ({ lenses }) =>
+        table(
+          ['NAME', 'OF', 'LABELS', 'TYPES'],
+          lenses.map(({ name, from, nodes, relationships }) => [
+            name,
+            from,
+            exposedText(nodes),
+            exposedText(relationships),
+          ]),
+        ),
+      ),
+  );
 
-  withOwner(lens.command('set <name> [target]'))
-    .description('create or replace a lens')
+  withOwner(lens.add('set <name> [target]', 'create or replace a lens'))
     .option(
       '--label <label[:properties]>',
       'a label to expose, with all its properties or those listed; repeatable',
@@ -104,127 +91,101 @@ function addLensCommands(program: Command): void {
     )
     .option('--type <type[:properties]>', 'the same for a relationship type', repeated)
     .option('--description <text>', 'what it is for')
-    .action(
-      action(async (cli, name: string, target: string | undefined, options: LensOptions) => {
-        const owner = ownerOf(cli, target, options);
-        const { model } = await cli.call('schema/carried', owner);
-        const parts = {
-          nodes: exposed(options.label, model?.nodes),
-          relationships: exposed(options.type, model?.relationships),
-        };
-        await cli.change(
-          `Save lens ${name}`,
-          'lenses/save',
-          { ...owner, lens: { name, description: options.description, ...parts } },
-          {
-            text: () => `Lens ${name} exposes ${exposedText(parts.nodes)} ${exposedText(parts.relationships)}`.trim(),
-          },
-        );
-      }),
-    );
+    .run(async (cli, name: string, target: string | undefined, options: LensOptions) => {
+      const owner = ownerOf(cli, target, options);
+      const { model } = await cli.call('schema/carried', owner);
+      const parts = {
+        nodes: exposed(options.label, model?.nodes),
+        relationships: exposed(options.type, model?.relationships),
+      };
+      await cli.change(
+        `Save lens ${name}`,
+        'lenses/save',
+        { ...owner, lens: { name, description: options.description, ...parts } },
+        () => `Lens ${name} exposes ${exposedText(parts.nodes)} ${exposedText(parts.relationships)}`.trim(),
+      );
+    });
 
-  withOwner(lens.command('remove <name> [target]'))
-    .description('remove a lens')
-    .action(
-      action((cli, name: string, target: string | undefined, options: OwnerOptions) =>
-        cli.change(
-          `Remove lens ${name}`,
-          'lenses/remove',
-          { ...ownerOf(cli, target, options), name },
-          { text: () => `Removed lens ${name}.` },
-        ),
+  withOwner(lens.add('remove <name> [target]', 'remove a lens')).run(
+    (cli, name: string, target: string | undefined, options: OwnerOptions) =>
+      cli.change(
+        `Remove lens ${name}`,
+        'lenses/remove',
+        { ...ownerOf(cli, target, options), name },
+        () => `Removed lens ${name}.`,
       ),
-    );
+  );
 }
 
 export function addModelCommands(program: Command): void {
-  const model = program.command('model').description('labels, relationship types and their typed properties');
+  const model = program.add('model', 'labels, relationship types and their typed properties');
 
-  withOwner(model.command('show [target]'))
-    .description("show the model in force: the target's own, or its plan's")
-    .action(
-      action(async (cli, target: string | undefined, options: OwnerOptions) => {
-        const { model: found = null, modelFrom: from } = await cli.call(
-          'schema/carried',
-          ownerOf(cli, target, options),
-        );
-        cli.print(
-          { model: found, from },
-          { text: () => (found ? paragraphs(modelText(found), `This is the model of ${from}.`) : 'It has no model.') },
-        );
-      }),
-    );
+  withOwner(model.add('show [target]', "show the model in force: the target's own, or its plan's")).run(
+    async (cli, target: string | undefined, options: OwnerOptions) => {
+      const { model: found = null, modelFrom: from } = await cli.call('schema/carried', ownerOf(cli, target, options));
+      cli.print({ model: found, from }, () =>
+        found ? paragraphs(modelText(found), `This is the model of ${from}.`) : 'It has no model.',
+      );
+    },
+  );
 
   model
-    .command('infer <target>')
-    .description('work out a model from all stored data')
+    .add('infer <target>', 'work out a model from all stored data')
     .option('--save', "make it the target's model")
-    .action(
-      action(async (cli, target: string, options: { save?: boolean }) => {
-        const owner = { target, server: cli.options.server };
-        const inferred = await cli.call('model/infer', owner);
-        if (options.save) await save(cli, owner, inferred.model);
-        else cli.print(inferred, { text: () => modelText(inferred.model) });
+    .run(async (cli, target: string, options: { save?: boolean }) => {
+      const owner = { target, server: cli.options.server };
+      const inferred = await cli.call('model/infer', owner);
+      if (options.save) await save(cli, owner, inferred.model);
+      else cli.print(inferred, () => modelText(inferred.model));
+    });
+
+  withOwner(model.add('import <file> [target]', 'set the model from a schema file, in JSON or YAML')).run(
+    async (cli, file: string, target: string | undefined, options: OwnerOptions) => {
+      const { schema } = await cli.call('schema/read-file', { file: path.resolve(file) });
+      if (!schema.model) throw inputError('no-model', `${file} holds no model.`, 'Put one under "model".');
+      await save(cli, ownerOf(cli, target, options), schema.model);
+    },
+  );
+
+  withOwner(
+    model.add(
+      'export <file> [target]',
+      'write the model as a schema file: JSON if its name ends in .json, otherwise YAML',
+    ),
+  ).run((cli, file: string, target: string | undefined, options: OwnerOptions) =>
+    cli.change(
+      `Write ${file}`,
+      'model/export',
+      { ...ownerOf(cli, target, options), file: path.resolve(file) },
+      (written) => `Wrote ${written.file}.`,
+    ),
+  );
+
+  withOwner(model.add('remove [target]', "remove a target's or a plan's own model")).run(
+    (cli, target: string | undefined, options: OwnerOptions) => save(cli, ownerOf(cli, target, options), null),
+  );
+
+  withSelection(model.add('check [targets...]', 'report stored data that breaks the model; status 3 if any does')).run(
+    (cli, targets: string[], options: SelectionOptions) =>
+      cli.show('model/check', selectionOf(cli, targets, options), {
+        text: ({ violations, unchecked, unread }) => {
+          const rows = violations.map(({ name, fault, count, entity, example }) => [
+            name,
+            fault,
+            count,
+            `${entity} ${example}`,
+          ]);
+          return paragraphs(
+            rows.length > 0
+              ? table(['DATABASE', 'FAULT', 'COUNT', 'EXAMPLE'], rows)
+              : 'All data that was read fits the model.',
+            unchecked.length > 0 && `Without a model, and not checked: ${unchecked.join(', ')}.`,
+            unreadText(unread),
+          );
+        },
+        hasDifferences: ({ violations, unread }) => violations.length + unread.length > 0,
       }),
-    );
-
-  withOwner(model.command('import <file> [target]'))
-    .description('set the model from a schema file, in JSON or YAML')
-    .action(
-      action(async (cli, file: string, target: string | undefined, options: OwnerOptions) => {
-        const { schema } = await cli.call('schema/read-file', { file: path.resolve(file) });
-        if (!schema.model) throw inputError('no-model', `${file} holds no model.`, 'Put one under "model".');
-        await save(cli, ownerOf(cli, target, options), schema.model);
-      }),
-    );
-
-  withOwner(model.command('export <file> [target]'))
-    .description('write the model as a schema file: JSON if its name ends in .json, otherwise YAML')
-    .action(
-      action((cli, file: string, target: string | undefined, options: OwnerOptions) =>
-        cli.change(
-          `Write ${file}`,
-          'model/export',
-          { ...ownerOf(cli, target, options), file: path.resolve(file) },
-          {
-            text: (written) => `Wrote ${written.file}.`,
-          },
-        ),
-      ),
-    );
-
-  withOwner(model.command('remove [target]'))
-    .description("remove a target's or a plan's own model")
-    .action(
-      action((cli, target: string | undefined, options: OwnerOptions) =>
-        save(cli, ownerOf(cli, target, options), null),
-      ),
-    );
-
-  withSelection(model.command('check [targets...]'))
-    .description('report stored data that breaks the model; status 3 if any does')
-    .action(
-      action(async (cli, targets: string[], options: SelectionOptions) => {
-        cli.print(await cli.call('model/check', selectionOf(cli, targets, options)), {
-          text: ({ violations, unchecked, unread }) => {
-            const rows = violations.map(({ name, fault, count, entity, example }) => [
-              name,
-              fault,
-              count,
-              `${entity} ${example}`,
-            ]);
-            return paragraphs(
-              rows.length > 0
-                ? table(['DATABASE', 'FAULT', 'COUNT', 'EXAMPLE'], rows)
-                : 'All data that was read fits the model.',
-              unchecked.length > 0 && `Without a model, and not checked: ${unchecked.join(', ')}.`,
-              unreadText(unread),
-            );
-          },
-          hasDifferences: ({ violations, unread }) => violations.length + unread.length > 0,
-        });
-      }),
-    );
+  );
 
   addLensCommands(program);
 }

@@ -1,10 +1,11 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import { inputError } from '@shared/errors';
 import { changesText, planLines, type QueryResult } from '@shared/explore';
 import { displayText, type JsonValue } from '@shared/values';
-import { action, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
-import { count, table } from '../../text';
+import { wholeNumber } from '../../options';
+import { count, listing, table } from '../../text';
 import { addExploreCommands } from './explore';
 
 interface QueryFlags {
@@ -70,73 +71,54 @@ async function query(cli: Invocation, target: string, given: string | undefined,
     const written = await cli.call('query/export', { ...input, file: csv });
     return cli.print(written, { ...caveats, text: ({ rows }) => `Wrote ${count(rows, 'row')} to ${csv}.` });
   }
-  cli.print(await cli.call('query/run', { ...input, write, explain, limit }), { ...caveats, text: resultText });
+  await cli.show('query/run', { ...input, write, explain, limit }, { ...caveats, text: resultText });
 }
 
 function addLibraryCommands(program: Command): void {
-  const queries = program.command('queries').description('saved queries, and the history of this home');
+  const queries = program.add('queries', 'saved queries, and the history of this home');
   queries
-    .command('list')
-    .description('list both')
-    .action(
-      action(async (cli) => {
-        cli.print(await cli.call('query/library', {}), {
-          text: ({ saved, history }) =>
-            [
-              table(
-                ['SAVED AS', 'TARGET', 'CYPHER'],
-                saved.map(({ name, target, cypher }) => [name, target, cypher]),
-              ),
-              table(
-                ['RUN AT', 'TARGET', 'CYPHER'],
-                history.map(({ at, target, cypher }) => [at, target, cypher]),
-              ),
-            ].join('\n\n'),
-        });
-      }),
-    );
-  queries
-    .command('save <name> <cypher>')
-    .description('save a query in the catalog')
-    .action(
-      action((cli, name: string, cypher: string) =>
-        cli.change(`Save query ${name}`, 'query/save', { name, cypher }, { text: () => `Saved ${name}.` }),
+    .add('list', 'list both')
+    .run((cli) =>
+      cli.show('query/library', {}, ({ saved, history }) =>
+        [
+          listing(saved, { 'SAVED AS': 'name', TARGET: 'target', CYPHER: 'cypher' }),
+          listing(history, { 'RUN AT': 'at', TARGET: 'target', CYPHER: 'cypher' }),
+        ].join('\n\n'),
       ),
     );
   queries
-    .command('remove <name>')
-    .description('remove a saved query')
-    .action(
-      action((cli, name: string) =>
-        cli.change(`Remove query ${name}`, 'query/remove', { name }, { text: () => `Removed ${name}.` }),
-      ),
+    .add('save <name> <cypher>', 'save a query in the catalog')
+    .run((cli, name: string, cypher: string) =>
+      cli.change(`Save query ${name}`, 'query/save', { name, cypher }, () => `Saved ${name}.`),
     );
   queries
-    .command('clear-history')
-    .description('forget the queries that were run')
-    .action(
-      action((cli) =>
-        cli.change(
-          'Clear the history',
-          'query/clear-history',
-          {},
-          { text: ({ cleared }) => `Forgot ${count(cleared, 'query', 'queries')}.` },
-        ),
+    .add('remove <name>', 'remove a saved query')
+    .run((cli, name: string) => cli.change(`Remove query ${name}`, 'query/remove', { name }, () => `Removed ${name}.`));
+  queries
+    .add('clear-history', 'forget the queries that were run')
+    .run((cli) =>
+      cli.change(
+        'Clear the history',
+        'query/clear-history',
+        {},
+        ({ cleared }) => `Forgot ${count(cleared, 'query', 'queries')}.`,
       ),
     );
 }
 
 export function addQueryCommands(program: Command): void {
   program
-    .command('query <target> [cypher]')
-    .description('run Cypher on a tenant, a shard set, a shard or a database; read-only unless --write')
+    .add(
+      'query <target> [cypher]',
+      'run Cypher on a tenant, a shard set, a shard or a database; read-only unless --write',
+    )
     .option('--write', 'allow writes')
     .option('--param <name=value>', 'a parameter, as JSON or plain text; may be repeated', parameter)
     .option('--limit <rows>', 'stop after this many rows', wholeNumber)
     .option('--explain', 'show the plan and run nothing')
     .option('--csv <file>', 'stream the rows to a file that is safe to open in a spreadsheet')
     .option('--saved <name>', 'run a saved query')
-    .action(action(query));
+    .run(query);
   addLibraryCommands(program);
   addExploreCommands(program);
 }

@@ -1,10 +1,11 @@
 import path from 'node:path';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import type { JobInput } from '@shared/contract';
 import type { SchemaChangeResult } from '@shared/contract/schema';
 import type { OptionValue } from '@shared/schema/definitions';
-import { action, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
+import { commaList, wholeNumber } from '../../options';
 import { changeText, differencesText, unreadText } from '../../schema-text';
 import { selectionOf, showingSkipped, SKIP_BUSY, withSelection, type SelectionOptions } from '../../selection';
 import { count, paragraphs, table } from '../../text';
@@ -37,10 +38,6 @@ const change = showingSkipped({
 });
 
 const absolute = (file: string): string => path.resolve(file);
-const list = (value: string, earlier: string[] = []): string[] => [
-  ...earlier,
-  ...value.split(',').map((item) => item.trim()),
-];
 
 function indexOption(text: string, earlier: Record<string, OptionValue> = {}): Record<string, OptionValue> {
   const [, key, value] = /^([^=]+)=(.+)$/.exec(text) ?? [];
@@ -54,11 +51,13 @@ function indexOption(text: string, earlier: Record<string, OptionValue> = {}): R
 
 function withCoverage(command: Command): Command {
   return withSelection(command)
-    .option('--label <labels>', 'the label; a full-text index takes several, with commas', list)
+    .option('--label <labels>', 'the label; a full-text index takes several, with commas', commaList)
     .addOption(
-      new Option('--type <types>', 'the relationship type, in place of a label').argParser(list).conflicts('label'),
+      new Option('--type <types>', 'the relationship type, in place of a label')
+        .argParser(commaList)
+        .conflicts('label'),
     )
-    .option('--properties <names>', 'the properties, with commas', list);
+    .option('--properties <names>', 'the properties, with commas', commaList);
 }
 
 function withDrops(command: Command): Command {
@@ -81,201 +80,175 @@ function definitionOf(options: DefinitionOptions & { relationships?: boolean }):
 }
 
 function addIndexCommands(schema: Command): void {
-  withSelection(schema.command('list [targets...]'))
-    .description('list indexes and constraints, with their state and use')
+  withSelection(schema.add('list [targets...]', 'list indexes and constraints, with their state and use'))
     .option('--never-read', 'only indexes that no query has used')
-    .action(
-      action(async (cli, targets: string[], options: SelectionOptions & { neverRead?: boolean }) => {
-        const { definitions, unread } = await cli.call('schema/list', selectionOf(cli, targets, options));
-        const { coverageText } = await import('@shared/schema/definitions');
-        const shown = definitions.filter(({ neverRead }) => neverRead || !options.neverRead);
-        const rows = shown.map(({ name, definition, state, populationPercent, readCount, neverRead, failure }) => [
-          name,
-          definition.name,
-          definition.kind,
-          coverageText(definition),
-          state === 'populating' ? `populating ${Math.floor(populationPercent)}%` : state,
-          readCount,
-          failure ?? (neverRead ? 'never read' : ''),
-        ]);
-        const text = paragraphs(
-          table(['DATABASE', 'NAME', 'KIND', 'FOR', 'STATE', 'READS', 'NOTE'], rows),
-          unreadText(unread),
-        );
-        cli.print({ definitions: shown, unread }, { text: () => text, hasDifferences: () => unread.length > 0 });
-      }),
-    );
+    .run(async (cli, targets: string[], options: SelectionOptions & { neverRead?: boolean }) => {
+      const { definitions, unread } = await cli.call('schema/list', selectionOf(cli, targets, options));
+      const { coverageText } = await import('@shared/schema/definitions');
+      const shown = definitions.filter(({ neverRead }) => neverRead || !options.neverRead);
+      const rows = shown.map(({ name, definition, state, populationPercent, readCount, neverRead, failure }) => [
+        name,
+        definition.name,
+        definition.kind,
+        coverageText(definition),
+        state === 'populating' ? `populating ${Math.floor(populationPercent)}%` : state,
+        readCount,
+        failure ?? (neverRead ? 'never read' : ''),
+      ]);
+      const text = paragraphs(
+        table(['DATABASE', 'NAME', 'KIND', 'FOR', 'STATE', 'READS', 'NOTE'], rows),
+        unreadText(unread),
+      );
+      cli.print({ definitions: shown, unread }, { text: () => text, hasDifferences: () => unread.length > 0 });
+    });
 
-  withCoverage(schema.command('create [targets...]'))
-    .description('create an index or a constraint')
+  withCoverage(schema.add('create [targets...]', 'create an index or a constraint'))
     .option(...SKIP_BUSY)
     .option('--kind <kind>', 'range, text, point, fulltext, vector, lookup; or unique, key, exists, type', 'range')
     .option('--name <name>', 'the default is made of the label, the properties and the kind')
     .option('--relationships', 'for a lookup index: of relationship types, not labels')
     .option('--option <key=value>', 'an indexConfig setting, such as vector.dimensions=384', indexOption)
     .option('--property-type <type>', 'for a type constraint: a Cypher type, such as INTEGER')
-    .action(
-      action((cli, targets: string[], options: DefinitionOptions) =>
-        cli.job('schema-create', { ...selectionOf(cli, targets, options), definition: definitionOf(options) }, change),
-      ),
+    .run((cli, targets: string[], options: DefinitionOptions) =>
+      cli.job('schema-create', { ...selectionOf(cli, targets, options), definition: definitionOf(options) }, change),
     );
 
-  withSelection(schema.command('drop <name> [targets...]'))
-    .description('drop an index or a constraint')
+  withSelection(schema.add('drop <name> [targets...]', 'drop an index or a constraint'))
     .option(...SKIP_BUSY)
-    .action(
-      action((cli, name: string, targets: string[], options: SelectionOptions) =>
-        cli.job('schema-drop', { ...selectionOf(cli, targets, options), name }, change),
-      ),
+    .run((cli, name: string, targets: string[], options: SelectionOptions) =>
+      cli.job('schema-drop', { ...selectionOf(cli, targets, options), name }, change),
     );
 
-  withCoverage(schema.command('duplicates [targets...]'))
-    .description('list the values that would block a uniqueness constraint')
+  withCoverage(schema.add('duplicates [targets...]', 'list the values that would block a uniqueness constraint'))
     .option('--across-shards', 'treat a shard set as one graph, which no constraint does')
     .option('--limit <count>', 'how many at most', wholeNumber, 100)
-    .action(
-      action(async (cli, targets: string[], options: DefinitionOptions & { acrossShards?: boolean; limit: number }) => {
-        const { acrossShards, limit } = options;
-        const definition = definitionOf({ ...options, kind: 'unique' });
-        cli.print(
-          await cli.call('schema/duplicates', {
-            ...selectionOf(cli, targets, options),
-            definition,
-            acrossShards,
-            limit,
-          }),
-          {
-            text: ({ duplicates, truncated, unread }) => {
-              const rows = duplicates.map((found) => [
-                JSON.stringify(found.values).slice(1, -1),
-                found.count,
-                found.databases.join(', '),
-              ]);
-              return paragraphs(
-                rows.length > 0 ? table(['VALUES', 'COUNT', 'IN'], rows) : 'No duplicates were found.',
-                truncated && 'There are more. Raise --limit to see them.',
-                unreadText(unread),
-              );
-            },
-            hasDifferences: ({ duplicates, unread }) => duplicates.length + unread.length > 0,
+    .run(async (cli, targets: string[], options: DefinitionOptions & { acrossShards?: boolean; limit: number }) => {
+      const { acrossShards, limit } = options;
+      const definition = definitionOf({ ...options, kind: 'unique' });
+      await cli.show(
+        'schema/duplicates',
+        { ...selectionOf(cli, targets, options), definition, acrossShards, limit },
+        {
+          text: ({ duplicates, truncated, unread }) => {
+            const rows = duplicates.map((found) => [
+              JSON.stringify(found.values).slice(1, -1),
+              found.count,
+              found.databases.join(', '),
+            ]);
+            return paragraphs(
+              rows.length > 0 ? table(['VALUES', 'COUNT', 'IN'], rows) : 'No duplicates were found.',
+              truncated && 'There are more. Raise --limit to see them.',
+              unreadText(unread),
+            );
           },
-        );
-      }),
-    );
+          hasDifferences: ({ duplicates, unread }) => duplicates.length + unread.length > 0,
+        },
+      );
+    });
 }
 
 function addDriftCommands(schema: Command): void {
-  withBaseline(schema.command('diff [targets...]'))
-    .description('compare databases with their schema file and with each other; status 3 if they differ')
-    .action(
-      action(async (cli, targets: string[], { file, like, ...options }: DriftOptions) => {
-        const { differences, unread, rows } = await cli.call('schema/diff', {
-          ...selectionOf(cli, targets, options),
-          file,
-          like,
-        });
-        const baselines = [...new Set(rows.map(({ baseline }) => baseline))].join('; ');
-        const summary = `${count(differences.length, 'difference')} in ${count(rows.length, 'database')}, compared with ${baselines}.`;
-        cli.print(
-          { differences, unread, databases: rows.map(({ cells: _cells, ...row }) => row) },
-          {
-            text: () =>
-              paragraphs(
-                differencesText(differences),
-                rows.length > 0 ? summary : 'No database was compared.',
-                unreadText(unread),
-              ),
-            hasDifferences: () => differences.length + unread.length > 0,
-          },
-        );
-      }),
+  withBaseline(
+    schema.add(
+      'diff [targets...]',
+      'compare databases with their schema file and with each other; status 3 if they differ',
+    ),
+  ).run(async (cli, targets: string[], { file, like, ...options }: DriftOptions) => {
+    const { differences, unread, rows } = await cli.call('schema/diff', {
+      ...selectionOf(cli, targets, options),
+      file,
+      like,
+    });
+    const baselines = [...new Set(rows.map(({ baseline }) => baseline))].join('; ');
+    const summary = `${count(differences.length, 'difference')} in ${count(rows.length, 'database')}, compared with ${baselines}.`;
+    cli.print(
+      { differences, unread, databases: rows.map(({ cells: _cells, ...row }) => row) },
+      {
+        text: () =>
+          paragraphs(
+            differencesText(differences),
+            rows.length > 0 ? summary : 'No database was compared.',
+            unreadText(unread),
+          ),
+        hasDifferences: () => differences.length + unread.length > 0,
+      },
     );
+  });
 
-  withDrops(withBaseline(schema.command('fix [targets...]')))
-    .description('create what "schema diff" finds missing')
-    .action(
-      action((cli, targets: string[], { file, like, replace, prune, ...options }: DriftOptions) =>
-        cli.job('schema-fix', { ...selectionOf(cli, targets, options), file, like, replace, prune }, change),
-      ),
-    );
+  withDrops(withBaseline(schema.add('fix [targets...]', 'create what "schema diff" finds missing'))).run(
+    (cli, targets: string[], { file, like, replace, prune, ...options }: DriftOptions) =>
+      cli.job('schema-fix', { ...selectionOf(cli, targets, options), file, like, replace, prune }, change),
+  );
 }
 
 function addFileCommands(schema: Command): void {
   schema
-    .command('pull <target> [file]')
-    .description("write a target's indexes, constraints and model as a schema file, or print it")
-    .action(
-      action(async (cli, target: string, name: string | undefined) => {
-        const file = name && !cli.options.dryRun ? absolute(name) : undefined;
-        const pulled = await cli.call('schema/pull', { target, server: cli.options.server, file });
-        cli.print({ file, schema: pulled.schema }, { text: () => (file ? `Wrote ${file}.` : pulled.text.trimEnd()) });
-      }),
-    );
+    .add('pull <target> [file]', "write a target's indexes, constraints and model as a schema file, or print it")
+    .run(async (cli, target: string, name: string | undefined) => {
+      const file = name && !cli.options.dryRun ? absolute(name) : undefined;
+      const pulled = await cli.call('schema/pull', { target, server: cli.options.server, file });
+      cli.print({ file, schema: pulled.schema }, () => (file ? `Wrote ${file}.` : pulled.text.trimEnd()));
+    });
 
-  withDrops(withSelection(schema.command('push <file> [targets...]')))
-    .description('give targets what a schema file describes; nothing is dropped unless asked')
+  withDrops(
+    withSelection(
+      schema.add(
+        'push <file> [targets...]',
+        'give targets what a schema file describes; nothing is dropped unless asked',
+      ),
+    ),
+  )
     .option('--to <targets...>', 'the same as naming them after the file')
-    .action(
-      action(
-        (
-          cli,
-          file: string,
-          targets: string[],
-          { replace, prune, to = [], ...options }: DriftOptions & { to?: string[] },
-        ) =>
-          cli.job(
-            'schema-push',
-            { ...selectionOf(cli, [...targets, ...to], options), file: absolute(file), replace, prune },
-            change,
-          ),
-      ),
-    );
-
-  withOwner(schema.command('attach <file> [target]'))
-    .description('let a plan or a shard set carry a schema file, so that new tenants and shards are born with it')
-    .action(
-      action((cli, file: string, target: string | undefined, options: OwnerOptions) => {
-        const [owner, whose] = [ownerOf(cli, target, options), ownerText(target, options)];
-        return cli.change(
-          `Attach ${file} to ${whose}`,
-          'schema/attach',
-          { ...owner, file: absolute(file) },
-          {
-            text: () =>
-              `Attached ${file} to ${whose}. "heddle schema fix" gives it to the databases that exist already.`,
-          },
-        );
-      }),
-    );
-
-  withOwner(schema.command('attached [target]'))
-    .description('print the schema file that a plan or a target carries')
-    .action(
-      action(async (cli, target: string | undefined, options: OwnerOptions) => {
-        const { text, schema: carried } = await cli.call('schema/carried', ownerOf(cli, target, options));
-        cli.print({ schema: carried ?? null }, { text: () => text?.trimEnd() ?? 'It carries no schema file.' });
-      }),
-    );
-
-  withOwner(schema.command('detach [target]'))
-    .description('remove a carried schema file, its model included; no database changes')
-    .action(
-      action((cli, target: string | undefined, options: OwnerOptions) =>
-        cli.change(
-          `Detach the schema file of ${ownerText(target, options)}`,
-          'schema/detach',
-          ownerOf(cli, target, options),
-          {
-            text: () => `Detached the schema file of ${ownerText(target, options)}.`,
-          },
+    .run(
+      (
+        cli,
+        file: string,
+        targets: string[],
+        { replace, prune, to = [], ...options }: DriftOptions & { to?: string[] },
+      ) =>
+        cli.job(
+          'schema-push',
+          { ...selectionOf(cli, [...targets, ...to], options), file: absolute(file), replace, prune },
+          change,
         ),
-      ),
     );
+
+  withOwner(
+    schema.add(
+      'attach <file> [target]',
+      'let a plan or a shard set carry a schema file, so that new tenants and shards are born with it',
+    ),
+  ).run((cli, file: string, target: string | undefined, options: OwnerOptions) => {
+    const [owner, whose] = [ownerOf(cli, target, options), ownerText(target, options)];
+    return cli.change(
+      `Attach ${file} to ${whose}`,
+      'schema/attach',
+      { ...owner, file: absolute(file) },
+      () => `Attached ${file} to ${whose}. "heddle schema fix" gives it to the databases that exist already.`,
+    );
+  });
+
+  withOwner(schema.add('attached [target]', 'print the schema file that a plan or a target carries')).run(
+    async (cli, target: string | undefined, options: OwnerOptions) => {
+      const { text, schema: carried } = await cli.call('schema/carried', ownerOf(cli, target, options));
+      cli.print({ schema: carried ?? null }, () => text?.trimEnd() ?? 'It carries no schema file.');
+    },
+  );
+
+  withOwner(schema.add('detach [target]', 'remove a carried schema file, its model included; no database changes')).run(
+    (cli, target: string | undefined, options: OwnerOptions) =>
+      cli.change(
+        `Detach the schema file of ${ownerText(target, options)}`,
+        'schema/detach',
+        ownerOf(cli, target, options),
+        () => `Detached the schema file of ${ownerText(target, options)}.`,
+      ),
+  );
 }
 
 export function addSchemaCommands(program: Command): void {
   for (const kind of ['schema-create', 'schema-drop', 'schema-push', 'schema-fix'] as const) presentJob(kind, change);
-  const schema = program.command('schema').description('indexes, constraints, drift and schema files');
+  const schema = program.add('schema', 'indexes, constraints, drift and schema files');
   addIndexCommands(schema);
   addDriftCommands(schema);
   addFileCommands(schema);

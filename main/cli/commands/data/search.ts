@@ -1,10 +1,10 @@
-import { Option, type Command } from 'commander';
 import type { CallInput } from '@shared/contract';
 import type { PhrasingKind, SearchHit, SearchMode, SearchResult } from '@shared/embeddings/search';
 import { inputError } from '@shared/errors';
 import { propertiesText } from '@shared/embeddings/summary';
-import { action, repeated, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { repeated, wholeNumber } from '../../options';
 
 interface SearchFlags {
   label?: string;
@@ -92,11 +92,10 @@ async function search(cli: Invocation, target: string, text: string | undefined,
 
 export function addSearchCommand(program: Command): void {
   program
-    .command('search <target> [text]')
-    .description('search by meaning, by words or by both, over all shards')
+    .add('search <target> [text]', 'search by meaning, by words or by both, over all shards')
     .option('--label <label>', 'the nodes to search')
     .option('--type <type>', 'the relationships to search, in place of a label')
-    .addOption(new Option('--mode <mode>', 'what is compared').choices(['hybrid', 'vector', 'text']).default('hybrid'))
+    .choice('--mode <mode>', 'what is compared', ['hybrid', 'vector', 'text'], 'hybrid')
     .option('--limit <count>', 'how many hits', wholeNumber, 10)
     .option('--queries <file>', 'search for each line of a file')
     .option('--property <name>', 'which vectors, where there are several')
@@ -107,5 +106,5 @@ export function addSearchCommand(program: Command): void {
     .option('--chat <model>', 'let openai:MODEL or ollama:MODEL write more phrasings')
     .option('--chat-url <address>', "the chat endpoint's address")
     .option('--chat-writes <kinds>', 'some of answer,general,parts (default: all)')
-    .action(action(search));
+    .run(search);
 }

@@ -1,6 +1,5 @@
-import type { Command } from 'commander';
 import { displayText } from '@shared/values';
-import { localAction } from '../../action';
+import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
 import { count, table } from '../../text';
 
@@ -26,8 +25,7 @@ const presentation = presentJob('demo', {
 
 export function addDemoCommands(program: Command): void {
   program
-    .command('demo')
-    .description('onboard tenants, create a shard set, import a sample and query across shards, on the local server')
+    .add('demo', 'onboard tenants, create a shard set, import a sample and query across shards, on the local server')
     .option('--name <name>', "the shard set's name, which also begins the tenants' names", 'demo')
-    .action(localAction((cli, { name }: { name: string }) => cli.job('demo', { name }, presentation)));
+    .runLocally((cli, { name }: { name: string }) => cli.job('demo', { name }, presentation));
 }

@@ -1,9 +1,9 @@
-import type { Command } from 'commander';
 import { inputError } from '@shared/errors';
 import type { Finding, IsolationReport } from '@shared/isolation';
 import type { LeaveOut } from '@shared/selection';
-import { action, repeated } from '../../action';
+import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
+import { repeated } from '../../options';
 import { EXCEPT, leaveOutOf, showingSkipped, SKIP_BUSY } from '../../selection';
 import { count } from '../../text';
 
@@ -45,37 +45,32 @@ function requireOneOrAll(name: string | undefined, all: boolean | undefined): vo
 
 export function addIsolationCommands(tenant: Command): void {
   tenant
-    .command('verify [name]')
-    .description('compare the real privileges with those a tenant should have, and try real logins')
+    .add('verify [name]', 'compare the real privileges with those a tenant should have, and try real logins')
     .option('--all', 'every tenant')
     .option(...EXCEPT)
-    .action(
-      action(async (cli, name: string | undefined, { all, ...options }: LeaveOut & { all?: boolean }) => {
-        requireOneOrAll(name, all);
-        cli.print(await cli.call('tenants/verify', { name, ...leaveOutOf(cli, options) }), {
-          text: reportText,
-          hasDifferences: ({ isolated }) => !isolated,
-        });
-      }),
-    );
+    .run(async (cli, name: string | undefined, { all, ...options }: LeaveOut & { all?: boolean }) => {
+      requireOneOrAll(name, all);
+      await cli.show(
+        'tenants/verify',
+        { name, ...leaveOutOf(cli, options) },
+        { text: reportText, hasDifferences: ({ isolated }) => !isolated },
+      );
+    });
 
   tenant
-    .command('repair [name]')
-    .description('apply the repairs that verification offers, and verify again')
+    .add('repair [name]', 'apply the repairs that verification offers, and verify again')
     .option('--all', 'every tenant')
     .option(...EXCEPT)
     .option('--finding <id>', 'only this finding; may be repeated', repeated)
     .option(...SKIP_BUSY)
-    .action(
-      action(
-        async (
-          cli,
-          name: string | undefined,
-          { all, finding, ...options }: LeaveOut & { all?: boolean; finding?: string[] },
-        ) => {
-          requireOneOrAll(name, all);
-          await cli.job('tenant-repair', { name, findings: finding, ...leaveOutOf(cli, options) }, repaired);
-        },
-      ),
+    .run(
+      async (
+        cli,
+        name: string | undefined,
+        { all, finding, ...options }: LeaveOut & { all?: boolean; finding?: string[] },
+      ) => {
+        requireOneOrAll(name, all);
+        await cli.job('tenant-repair', { name, findings: finding, ...leaveOutOf(cli, options) }, repaired);
+      },
     );
 }

@@ -1,16 +1,15 @@
-import { Option, type Command } from 'commander';
 import type { CallInput } from '@shared/contract';
 import { JOB_LIST_STATES } from '@shared/contract/jobs';
 import { errorText } from '@shared/errors';
 import type { JobDetail } from '@shared/jobs';
 import { abandonWarning } from '@shared/jobs';
-import { action } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
 import { EXIT } from '../../invocation';
 import { presentResult } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
 import { nextPageNotice, paged } from '../../paging';
-import { fields, table } from '../../text';
+import { fields, listing, table } from '../../text';
 
 function jobText(job: JobDetail): string {
   const { id, title, state, startedBy, startedAt, endedAt, error, steps } = job;
@@ -26,90 +25,64 @@ function jobText(job: JobDetail): string {
 }
 
 async function show(cli: Invocation, id: string): Promise<void> {
-  cli.print(await cli.call('jobs/show', { id }), { text: jobText });
+  await cli.show('jobs/show', { id }, jobText);
 }
 
 export function addJobCommands(program: Command): void {
-  const job = program.command('job').description('list, wait for, resume, cancel, roll back and abandon jobs');
+  const job = program.add('job', 'list, wait for, resume, cancel, roll back and abandon jobs');
 
-  paged(job.command('list'), 'the title, the kind, the id or the operator', 1000)
-    .description('list jobs, newest first')
-    .addOption(new Option('--state <state>', 'stopped is failed, cancelled or interrupted').choices(JOB_LIST_STATES))
-    .action(
-      action(async (cli, options: CallInput<'jobs/list'>) => {
-        cli.print(await cli.call('jobs/list', options), {
-          notices: nextPageNotice,
-          text: ({ jobs }) =>
-            table(
-              ['ID', 'KIND', 'STATE', 'STARTED', 'TITLE'],
-              jobs.map(({ id, kind, state, startedAt, title }) => [id, kind, state, startedAt, title]),
-            ),
-        });
+  paged(job.add('list', 'list jobs, newest first'), 'the title, the kind, the id or the operator', 1000)
+    .choice('--state <state>', 'stopped is failed, cancelled or interrupted', JOB_LIST_STATES)
+    .run((cli, options: CallInput<'jobs/list'>) =>
+      cli.show('jobs/list', options, {
+        notices: nextPageNotice,
+        text: ({ jobs }) =>
+          listing(jobs, { ID: 'id', KIND: 'kind', STATE: 'state', STARTED: 'startedAt', TITLE: 'title' }),
       }),
     );
 
-  job.command('show <id>').description("show a job's steps and result").action(action(show));
+  job.add('show <id>', "show a job's steps and result").run(show);
 
   job
-    .command('resume <id>')
-    .description('finish a job that failed, was cancelled or was interrupted')
+    .add('resume <id>', 'finish a job that failed, was cancelled or was interrupted')
     .option(...SAVE_LOGIN)
-    .action(
-      action(async (cli, id: string) => {
-        cli.refuseExpect();
-        if (cli.options.dryRun) return show(cli, id);
-        const outcome = await (await cli.service()).resumeJob(id, cli.runOptions());
-        await cli.printOutcome(outcome, presentResult(outcome.kind));
-      }),
+    .run(async (cli, id: string) => {
+      cli.refuseExpect();
+      if (cli.options.dryRun) return show(cli, id);
+      const outcome = await (await cli.service()).resumeJob(id, cli.runOptions());
+      await cli.printOutcome(outcome, presentResult(outcome.kind));
+    });
+
+  job
+    .add('cancel <id>', 'stop a job, in whichever process it runs')
+    .run((cli, id: string) =>
+      cli.change(`Cancel job ${id}`, 'jobs/cancel', { id }, ({ state }) => `Job ${id} is ${state}.`),
     );
 
   job
-    .command('cancel <id>')
-    .description('stop a job, in whichever process it runs')
-    .action(
-      action((cli, id: string) =>
-        cli.change(`Cancel job ${id}`, 'jobs/cancel', { id }, { text: ({ state }) => `Job ${id} is ${state}.` }),
-      ),
-    );
+    .add('wait <id>', 'wait until a job no longer runs, for at most --wait seconds; the status is 1 unless it is done')
+    .run(async (cli, id: string) => {
+      const ended = await cli.call('jobs/wait', { id, seconds: cli.options.wait });
+      cli.print(ended, jobText);
+      if (ended.state !== 'done') process.exitCode = EXIT.failed;
+    });
 
   job
-    .command('wait <id>')
-    .description('wait until a job no longer runs, for at most --wait seconds; the status is 1 unless it is done')
-    .action(
-      action(async (cli, id: string) => {
-        const ended = await cli.call('jobs/wait', { id, seconds: cli.options.wait });
-        cli.print(ended, { text: jobText });
-        if (ended.state !== 'done') process.exitCode = EXIT.failed;
-      }),
-    );
+    .add('abandon <id>', 'end a stopped job as it is: its locks and its fence go, and what it has done stays')
+    .run(async (cli, id: string) => {
+      if (!cli.options.dryRun)
+        await cli.confirm({ name: id, loses: abandonWarning(await cli.call('jobs/show', { id })) });
+      await cli.change(`Abandon job ${id}`, 'jobs/abandon', { id }, ({ state }) => `Job ${id} is ${state}.`);
+    });
 
   job
-    .command('abandon <id>')
-    .description('end a stopped job as it is: its locks and its fence go, and what it has done stays')
-    .action(
-      action(async (cli, id: string) => {
-        if (!cli.options.dryRun)
-          await cli.confirm({ name: id, loses: abandonWarning(await cli.call('jobs/show', { id })) });
-        await cli.change(
-          `Abandon job ${id}`,
-          'jobs/abandon',
-          { id },
-          { text: ({ state }) => `Job ${id} is ${state}.` },
-        );
-      }),
-    );
-
-  job
-    .command('roll-back <id>')
+    .add('roll-back <id>', 'remove what an unfinished job made')
     .alias('rollback')
-    .description('remove what an unfinished job made')
-    .action(
-      action(async (cli, id: string) => {
-        cli.refuseExpect();
-        if (cli.options.dryRun) return show(cli, id);
-        const outcome = await (await cli.service()).rollBackJob(id, cli.runOptions());
-        if (outcome.state !== 'rolled-back') return cli.printOutcome(outcome, presentResult(outcome.kind));
-        cli.print({ job: id, state: outcome.state }, { text: () => `Job ${id} was rolled back.` });
-      }),
-    );
+    .run(async (cli, id: string) => {
+      cli.refuseExpect();
+      if (cli.options.dryRun) return show(cli, id);
+      const outcome = await (await cli.service()).rollBackJob(id, cli.runOptions());
+      if (outcome.state !== 'rolled-back') return cli.printOutcome(outcome, presentResult(outcome.kind));
+      cli.print({ job: id, state: outcome.state }, () => `Job ${id} was rolled back.`);
+    });
 }

@@ -1,9 +1,8 @@
-import type { Command } from 'commander';
 import { inputError } from '@shared/errors';
 import { leftoverPlace, type Leftover } from '@shared/leftovers';
-import { action } from '../../action';
+import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
-import { count, table } from '../../text';
+import { count, listing, table } from '../../text';
 export function leftoversTable(leftovers: Leftover[]): string {
   const rows = leftovers.map((one) => [one.target, one.kind, leftoverPlace(one), one.job]);
   return table(['OF', 'LEFTOVER', 'WHERE', 'JOB'], rows);
@@ -21,53 +20,52 @@ const removed = presentJob('leftovers-remove', {
 
 export function addOwnershipCommands(program: Command): void {
   program
-    .command('placement <target>')
-    .description(
+    .add(
+      'placement <target>',
       "show a tenant's or a shard set's databases, and whether each is Heddle's own; the status is 3 if one is not",
     )
-    .action(
-      action(async (cli, target: string) =>
-        cli.print(await cli.call('targets/placement', { target, server: cli.options.server }), {
+    .run((cli, target: string) =>
+      cli.show(
+        'targets/placement',
+        { target, server: cli.options.server },
+        {
           text: ({ databases }) =>
-            table(
-              ['DATABASE', 'SERVER', 'STANDING', 'CREATED', 'ID'],
-              databases.map((one) => [one.database, one.server, one.standing, one.createdAt, one.id]),
-            ),
+            listing(databases, {
+              DATABASE: 'database',
+              SERVER: 'server',
+              STANDING: 'standing',
+              CREATED: 'createdAt',
+              ID: 'id',
+            }),
           hasDifferences: ({ databases }) => databases.some(({ standing }) => standing !== 'own'),
-        }),
+        },
       ),
     );
 
   program
-    .command('claim <target>')
-    .description("accept a tenant's or a shard set's databases as Heddle's own, after they were restored or replaced")
-    .action(action((cli, target: string) => cli.job('claim', { target, server: cli.options.server }, claimed)));
+    .add(
+      'claim <target>',
+      "accept a tenant's or a shard set's databases as Heddle's own, after they were restored or replaced",
+    )
+    .run((cli, target: string) => cli.job('claim', { target, server: cli.options.server }, claimed));
 
-  const leftovers = program
-    .command('leftovers')
-    .description('old copies, detached shards and rejects files that jobs left behind');
+  const leftovers = program.add('leftovers', 'old copies, detached shards and rejects files that jobs left behind');
 
   leftovers
-    .command('list [name]')
-    .description('list those of a tenant or a shard set, or all')
-    .action(
-      action(async (cli, name?: string) =>
-        cli.print(await cli.call('leftovers/list', { name }), {
-          text: (found) => (found.leftovers.length > 0 ? leftoversTable(found.leftovers) : 'There are no leftovers.'),
-        }),
+    .add('list [name]', 'list those of a tenant or a shard set, or all')
+    .run((cli, name?: string) =>
+      cli.show('leftovers/list', { name }, (found) =>
+        found.leftovers.length > 0 ? leftoversTable(found.leftovers) : 'There are no leftovers.',
       ),
     );
 
   leftovers
-    .command('remove <name>')
-    .description('delete those of a tenant or a shard set')
+    .add('remove <name>', 'delete those of a tenant or a shard set')
     .option('--only <place>', 'only this database, server/database or file')
     .option('--keep-data', 'take them off the record and leave them where they are')
-    .action(
-      action(async (cli, name: string, { only, keepData }: { only?: string; keepData?: boolean }) => {
-        if (cli.options.server)
-          throw inputError('usage', '--server does not choose among leftovers.', 'Use --only SERVER/DATABASE.');
-        await cli.job('leftovers-remove', { name, only, keepData }, removed);
-      }),
-    );
+    .run(async (cli, name: string, { only, keepData }: { only?: string; keepData?: boolean }) => {
+      if (cli.options.server)
+        throw inputError('usage', '--server does not choose among leftovers.', 'Use --only SERVER/DATABASE.');
+      await cli.job('leftovers-remove', { name, only, keepData }, removed);
+    });
 }

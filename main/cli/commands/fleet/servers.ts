@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { ConnectionInput } from '@shared/contract/servers';
 import { envFileText } from '@shared/env-file';
 import { HeddleError } from '@shared/errors';
@@ -9,7 +8,7 @@ import {
   type LocalServerStatus,
   type ServerSaved,
 } from '@shared/servers';
-import { action, localAction } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
 import { readSecret } from '../../prompts';
 import { fields, table } from '../../text';
@@ -34,27 +33,17 @@ function capabilitiesText(capabilities: Capabilities): string {
 }
 
 function addLocalCommands(program: Command): void {
-  const local = program.command('local').description('the Neo4j that Heddle runs on this computer');
+  const local = program.add('local', 'the Neo4j that Heddle runs on this computer');
   local
-    .command('start')
-    .description('start it, and leave it running')
-    .action(localAction((cli) => cli.change('Start the local server', 'local/start', {}, localStatus)));
+    .add('start', 'start it, and leave it running')
+    .runLocally((cli) => cli.change('Start the local server', 'local/start', {}, localStatus));
   local
-    .command('stop')
-    .description('stop it cleanly')
-    .action(localAction((cli) => cli.change('Stop the local server', 'local/stop', {}, localStatus)));
+    .add('stop', 'stop it cleanly')
+    .runLocally((cli) => cli.change('Stop the local server', 'local/stop', {}, localStatus));
+  local.add('status', 'say whether it runs, and where').runLocally((cli) => cli.show('local/status', {}, localStatus));
   local
-    .command('status')
-    .description('say whether it runs, and where')
-    .action(localAction(async (cli) => cli.print(await cli.call('local/status', {}), localStatus)));
-  local
-    .command('env')
-    .description("print its administrator's login as a .env file")
-    .action(
-      localAction(async (cli) =>
-        cli.print(await cli.call('local/env', {}), { text: (env) => envFileText(env).trimEnd() }),
-      ),
-    );
+    .add('env', "print its administrator's login as a .env file")
+    .runLocally((cli) => cli.show('local/env', {}, (env) => envFileText(env).trimEnd()));
 }
 
 function withConnectionFlags(command: Command): Command {
@@ -91,72 +80,55 @@ async function save(
 
 export function addServerCommands(program: Command): void {
   addLocalCommands(program);
-  const server = program.command('server').description('saved connections to Neo4j');
+  const server = program.add('server', 'saved connections to Neo4j');
 
-  withConnectionFlags(server.command('add <name>').description('test a connection and save it')).action(
-    action((cli, name: string, flags: ConnectionFlags) => save(cli, 'servers/add', name, flags)),
+  withConnectionFlags(server.add('add <name>', 'test a connection and save it')).run(
+    (cli, name: string, flags: ConnectionFlags) => save(cli, 'servers/add', name, flags),
   );
 
-  withConnectionFlags(server.command('set <name>').description('change a saved connection')).action(
-    action((cli, name: string, flags: ConnectionFlags) => {
+  withConnectionFlags(server.add('set <name>', 'change a saved connection')).run(
+    (cli, name: string, flags: ConnectionFlags) => {
       // A server that is down can still be made read-only or given a colour.
       const reconnects = [flags.envFile, flags.uri, flags.username, flags.passwordStdin, flags.caFile].some(
         (flag) => flag !== undefined,
       );
       return save(cli, 'servers/change', name, { ...flags, test: flags.test && reconnects });
-    }),
+    },
+  );
+
+  server.add('list', 'list the saved servers').run((cli) =>
+    cli.show('servers/list', {}, ({ servers }) =>
+      table(
+        ['NAME', 'URI', 'USER', 'ACCESS'],
+        servers.map(({ name, uri, username, readOnly }) => [
+          name,
+          uri || '(stopped)',
+          username,
+          readOnly ? 'read-only' : 'read-write',
+        ]),
+      ),
+    ),
   );
 
   server
-    .command('list')
-    .description('list the saved servers')
-    .action(
-      action(async (cli) => {
-        cli.print(await cli.call('servers/list', {}), {
-          text: ({ servers }) =>
-            table(
-              ['NAME', 'URI', 'USER', 'ACCESS'],
-              servers.map(({ name, uri, username, readOnly }) => [
-                name,
-                uri || '(stopped)',
-                username,
-                readOnly ? 'read-only' : 'read-write',
-              ]),
-            ),
-        });
-      }),
-    );
+    .add('test <name>', 'connect, and show what the server can do and its databases')
+    .run(async (cli, name: string) => {
+      const { error, capabilities, databases } = await cli.call('servers/health', { name });
+      if (!capabilities)
+        throw HeddleError.from(error ?? { code: 'server-unreachable', message: `${name} did not answer.` });
+      const rows = databases.map((database) => [database.name, database.type, database.status, database.statusMessage]);
+      cli.print(
+        { name, capabilities, databases, notices: capabilityLimits(capabilities) },
+        {
+          text: () => `${capabilitiesText(capabilities)}\n\n${table(['DATABASE', 'TYPE', 'STATUS', ''], rows)}`,
+          notices: (result) => result.notices,
+        },
+      );
+    });
 
   server
-    .command('test <name>')
-    .description('connect, and show what the server can do and its databases')
-    .action(
-      action(async (cli, name: string) => {
-        const { error, capabilities, databases } = await cli.call('servers/health', { name });
-        if (!capabilities)
-          throw HeddleError.from(error ?? { code: 'server-unreachable', message: `${name} did not answer.` });
-        const rows = databases.map((database) => [
-          database.name,
-          database.type,
-          database.status,
-          database.statusMessage,
-        ]);
-        cli.print(
-          { name, capabilities, databases, notices: capabilityLimits(capabilities) },
-          {
-            text: () => `${capabilitiesText(capabilities)}\n\n${table(['DATABASE', 'TYPE', 'STATUS', ''], rows)}`,
-            notices: (result) => result.notices,
-          },
-        );
-      }),
-    );
-
-  server
-    .command('remove <name>')
-    .description('forget a connection; the server itself is not touched')
-    .action(
-      action((cli, name: string) =>
-        cli.change(`Remove server ${name}`, 'servers/remove', { name }, { text: () => `Removed ${name}.` }),
-      ),
+    .add('remove <name>', 'forget a connection; the server itself is not touched')
+    .run((cli, name: string) =>
+      cli.change(`Remove server ${name}`, 'servers/remove', { name }, () => `Removed ${name}.`),
     );
 }

@@ -1,27 +1,17 @@
 import type { CallName, CallOutput } from '@shared/contract';
-import type { EntityCounts, Finding, ShardSetResult } from '@shared/contract/shards';
+import type { Finding, ShardSetResult } from '@shared/contract/shards';
 import type { Presentation } from '../../invocation';
 import { presentJob } from '../../job-results';
-import { count, fields, paragraphs, table } from '../../text';
+import { count, fields, listing, paragraphs, sizeText, table } from '../../text';
 
 type Shown<Name extends CallName> = Presentation<CallOutput<Name>>;
 
-function sizeText({ nodes, relationships }: EntityCounts): string {
-  return `${count(nodes, 'node')} and ${count(relationships, 'relationship')}`;
-}
-
 function shardTable({ shards }: ShardSetResult): string {
-  return table(
-    ['SHARD', 'SERVER', 'DATABASE'],
-    shards.map(({ name, server, database }) => [name, server, database]),
-  );
+  return listing(shards, { SHARD: 'name', SERVER: 'server', DATABASE: 'database' });
 }
 
 function findingTable(findings: Finding[]): string {
-  return table(
-    ['KIND', 'SHARD', 'COUNT', 'FINDING'],
-    findings.map((one) => [one.kind, one.shard, one.count, one.message]),
-  );
+  return listing(findings, { KIND: 'kind', SHARD: 'shard', COUNT: 'count', FINDING: 'message' });
 }
 
 export const sets: Shown<'shards/list'> = {

@@ -1,9 +1,10 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import type { DataHints, ExportFormat, Repair } from '@shared/contract/shards';
 import { inputError } from '@shared/errors';
 import type { Route } from '@shared/route/schema';
-import { action, repeated, targetAction, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { repeated, wholeNumber } from '../../options';
 import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import * as text from './shards-text';
 
@@ -95,147 +96,115 @@ async function editedRoute(cli: Invocation, name: string, options: EditOptions &
 }
 
 function addReadingCommands(shards: Command): void {
-  paged(shards.command('list'), "the name or the tenant's")
-    .description('list the shard sets')
-    .action(
-      action(async (cli, options: PageOptions) =>
-        cli.print(await cli.call('shards/list', options), {
-          text: (page) =>
-            page.sets.length === 0 && (options.text ?? options.cursor) ? 'No shard set matches.' : text.sets.text(page),
-          notices: nextPageNotice,
-        }),
-      ),
-    );
+  paged(shards.add('list', 'list the shard sets'), "the name or the tenant's").run((cli, options: PageOptions) =>
+    cli.show('shards/list', options, {
+      text: (page) =>
+        page.sets.length === 0 && (options.text ?? options.cursor) ? 'No shard set matches.' : text.sets.text(page),
+      notices: nextPageNotice,
+    }),
+  );
 
   shards
-    .command('show <name>')
-    .description("show a set's shards with their keys, sizes and health; status 3 when one does not answer")
-    .action(targetAction(async (cli, name: string) => cli.print(await cli.call('shards/show', { name }), text.detail)));
+    .add('show <name>', "show a set's shards with their keys, sizes and health; status 3 when one does not answer")
+    .runOnTarget((cli, name: string) => cli.show('shards/show', { name }, text.detail));
 
   shards
-    .command('locate <name> <key>')
-    .description('find the shard of a key')
-    .action(
-      targetAction(async (cli, name: string, key: string) =>
-        cli.print(await cli.call('shards/locate', { name, key }), text.location),
-      ),
-    );
+    .add('locate <name> <key>', 'find the shard of a key')
+    .runOnTarget((cli, name: string, key: string) => cli.show('shards/locate', { name, key }, text.location));
 
   shards
-    .command('routes <name>')
-    .description("list the versions of a set's route")
-    .action(
-      targetAction(async (cli, name: string) => cli.print(await cli.call('shards/routes', { name }), text.routes)),
-    );
+    .add('routes <name>', "list the versions of a set's route")
+    .runOnTarget((cli, name: string) => cli.show('shards/routes', { name }, text.routes));
 
   shards
-    .command('templates <name>')
-    .description('print working queries for a set')
-    .action(
-      targetAction(async (cli, name: string) =>
-        cli.print(await cli.call('shards/templates', { name }), text.templates),
-      ),
-    );
+    .add('templates <name>', 'print working queries for a set')
+    .runOnTarget((cli, name: string) => cli.show('shards/templates', { name }, text.templates));
 
-  withHints(shards.command('check <name>'))
-    .description('look for misplaced entities, missing or stale copies and wrong aliases; status 3 when there are any')
-    .action(
-      targetAction(async (cli, name: string, options: HintOptions) =>
-        cli.print(await cli.call('shards/check', { name, ...hintsOf(options) }), text.check),
-      ),
-    );
+  withHints(
+    shards.add(
+      'check <name>',
+      'look for misplaced entities, missing or stale copies and wrong aliases; status 3 when there are any',
+    ),
+  ).runOnTarget((cli, name: string, options: HintOptions) =>
+    cli.show('shards/check', { name, ...hintsOf(options) }, text.check),
+  );
 
   shards
-    .command('export <name>')
-    .description("print a set's route, its Cypher for cypher-shell, or its Neo4j 4.4 Fabric settings")
-    .addOption(new Option('--format <format>', 'what to print').choices(['route', 'cypher', 'fabric']).default('route'))
+    .add('export <name>', "print a set's route, its Cypher for cypher-shell, or its Neo4j 4.4 Fabric settings")
+    .choice('--format <format>', 'what to print', ['route', 'cypher', 'fabric'], 'route')
     .option('--part <server>', "whose part of the Cypher (default: the composite's server)")
-    .action(
-      targetAction(async (cli, name: string, { format, part }: { format: ExportFormat; part?: string }) =>
-        cli.print(await cli.call('shards/export', { name, format, server: part }), {
-          text: (file) => file.text.trimEnd(),
-        }),
-      ),
+    .runOnTarget((cli, name: string, { format, part }: { format: ExportFormat; part?: string }) =>
+      cli.show('shards/export', { name, format, server: part }, (file) => file.text.trimEnd()),
     );
 }
 
 export function addShardCommands(program: Command): void {
-  const shards = program.command('shards').description('create, change and check shard sets');
+  const shards = program.add('shards', 'create, change and check shard sets');
 
-  withRemoteAccess(shards.command('create <name>').requiredOption('--route <file>', 'the route, as YAML or JSON'))
-    .description('create the shards of a route, and their composite')
-    .action(
-      action((cli, name: string, options: RemoteOptions & { route: string }) =>
-        cli.job(
-          'shards-create',
-          { name, routeFile: options.route, server: cli.options.server, ...remoteAccessOf(options) },
-          text.created,
-        ),
-      ),
-    );
+  withRemoteAccess(
+    shards
+      .add('create <name>', 'create the shards of a route, and their composite')
+      .requiredOption('--route <file>', 'the route, as YAML or JSON'),
+  ).run((cli, name: string, options: RemoteOptions & { route: string }) =>
+    cli.job(
+      'shards-create',
+      { name, routeFile: options.route, server: cli.options.server, ...remoteAccessOf(options) },
+      text.created,
+    ),
+  );
 
-  withHints(shards.command('adopt <name>').requiredOption('--route <file>', 'the route that its data follows'))
-    .description('make a shard set of an existing composite database')
-    .action(
-      action((cli, name: string, options: HintOptions & { route: string }) =>
-        cli.job(
-          'shards-adopt',
-          { name, routeFile: options.route, server: cli.options.server, ...hintsOf(options) },
-          text.adopted,
-        ),
-      ),
-    );
+  withHints(
+    shards
+      .add('adopt <name>', 'make a shard set of an existing composite database')
+      .requiredOption('--route <file>', 'the route that its data follows'),
+  ).run((cli, name: string, options: HintOptions & { route: string }) =>
+    cli.job(
+      'shards-adopt',
+      { name, routeFile: options.route, server: cli.options.server, ...hintsOf(options) },
+      text.adopted,
+    ),
+  );
 
   addReadingCommands(shards);
 
   const change = shards
-    .command('change <name>')
-    .description('change the route: stop writes, copy what moves, verify, switch and clean up')
+    .add('change <name>', 'change the route: stop writes, copy what moves, verify, switch and clean up')
     .option('--route <file>', 'the new route')
     .option('--shards <count>', 'the new number of hash shards', wholeNumber)
     .option('--split <key=shard>', 'split a range at a key; the new shard takes the upper part', pairs)
     .option('--merge <shard=neighbour>', "merge a shard's range into its neighbour's", pairs)
     .option('--pin <key=shard>', 'give a key a shard of its own', pairs)
     .option('--move <shard=server>', 'move a shard to another server', pairs);
-  withRemoteAccess(withHints(change)).action(
-    targetAction(async (cli, name: string, options: EditOptions & HintOptions & RemoteOptions) => {
+  withRemoteAccess(withHints(change)).runOnTarget(
+    async (cli, name: string, options: EditOptions & HintOptions & RemoteOptions) => {
       const route = await editedRoute(cli, name, options);
       await cli.job('shards-change', { name, route, ...hintsOf(options), ...remoteAccessOf(options) }, text.changed);
-    }),
+    },
   );
 
   shards
-    .command('roll <name>')
-    .description('add the next periods of a time route, and detach old ones')
+    .add('roll <name>', 'add the next periods of a time route, and detach old ones')
     .option('--periods <count>', 'add this many (default: 1, or none when detaching)', wholeNumber)
     .option('--ahead <count>', "add those missing up to this many after today's", wholeNumber)
     .option('--until <day>', 'add those missing before this day')
     .option('--detach-before <day>', 'take the periods that end by this day out of the set')
     .option('--export <folder>', 'export each period before it is detached')
     .option('--drop', 'drop the databases of the exported periods')
-    .action(
-      targetAction((cli, name: string, { export: exportFolder, ...options }: RollOptions) =>
-        cli.job('shards-roll', { name, exportFolder, ...options }, text.rolled),
-      ),
+    .runOnTarget((cli, name: string, { export: exportFolder, ...options }: RollOptions) =>
+      cli.job('shards-roll', { name, exportFolder, ...options }, text.rolled),
     );
 
-  withHints(shards.command('repair <name>'))
-    .description('repair what "shards check" finds')
-    .addOption(new Option('--only <part>', 'repair one part').choices(['aliases', 'data']))
-    .action(
-      targetAction((cli, name: string, options: HintOptions & { only?: Repair }) =>
-        cli.job('shards-repair', { name, only: options.only, ...hintsOf(options) }, text.repaired),
-      ),
+  withHints(shards.add('repair <name>', 'repair what "shards check" finds'))
+    .choice('--only <part>', 'repair one part', ['aliases', 'data'])
+    .runOnTarget((cli, name: string, options: HintOptions & { only?: Repair }) =>
+      cli.job('shards-repair', { name, only: options.only, ...hintsOf(options) }, text.repaired),
     );
 
   shards
-    .command('drop <name>')
-    .description('drop a set with all of its data')
+    .add('drop <name>', 'drop a set with all of its data')
     .option('--export <folder>', 'export each shard first')
     .option('--keep-data', 'only forget the set, and change nothing on its servers')
-    .action(
-      targetAction((cli, name: string, options: { export?: string; keepData?: boolean }) =>
-        cli.job('shards-drop', { name, exportFolder: options.export, keepData: options.keepData }, text.dropped),
-      ),
+    .runOnTarget((cli, name: string, options: { export?: string; keepData?: boolean }) =>
+      cli.job('shards-drop', { name, exportFolder: options.export, keepData: options.keepData }, text.dropped),
     );
 }

@@ -1,14 +1,14 @@
 import path from 'node:path';
-import { Option, type Command } from 'commander';
+import { Option } from 'commander';
 import type { TenantState } from '@shared/contract/tenants';
 import { inputError } from '@shared/errors';
 import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantLogin, type TenantSummary } from '@shared/tenant';
-import { action, targetAction, wholeNumber } from '../../action';
+import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
+import { wholeNumber } from '../../options';
 import { nextPageNotice, paged, type PageOptions } from '../../paging';
-import { count, fields, table } from '../../text';
-import { paragraphs } from '../../text';
+import { count, fields, paragraphs, table } from '../../text';
 import { addIsolationCommands } from './isolation';
 import { leftoversTable } from './ownership';
 import { addPlanCommands } from './plans';
@@ -69,11 +69,7 @@ function detailText(tenant: TenantDetail): string {
     part.size?.relationships,
   ]);
   const leftovers = tenant.leftovers.length > 0 && leftoversTable(tenant.leftovers);
-  return paragraphs(
-    head,
-    table(['DATABASE', 'SERVER', 'HEALTH', 'NODES', 'RELATIONSHIPS'], rows),
-    leftovers || undefined,
-  );
+  return paragraphs(head, table(['DATABASE', 'SERVER', 'HEALTH', 'NODES', 'RELATIONSHIPS'], rows), leftovers);
 }
 
 interface CreateOptions {
@@ -85,8 +81,7 @@ interface CreateOptions {
 
 function addOnboardingCommands(tenant: Command): void {
   tenant
-    .command('create [name]')
-    .description('onboard a tenant, or all those in a CSV file')
+    .add('create [name]', 'onboard a tenant, or all those in a CSV file')
     .option('--plan <plan>', 'the plan to subscribe to')
     .option('--route <file>', 'give the tenant a shard set with this route')
     .option('--no-tls', 'let the composite reach shards on other servers without TLS')
@@ -97,66 +92,48 @@ function addOnboardingCommands(tenant: Command): void {
       ]),
     )
     .option(...SAVE_LOGIN)
-    .action(
-      action(async (cli, name: string | undefined, options: CreateOptions) => {
-        const [{ plan, route, from, tls }, { server }] = [options, cli.options];
-        if (from !== undefined && name === undefined) {
-          return cli.job('tenant-create-many', { file: path.resolve(from), server }, createdMany);
-        }
-        if (name === undefined || plan === undefined) {
-          throw inputError(
-            'usage',
-            'A tenant needs a name and a plan.',
-            'Give either NAME --plan PLAN, or --from CSV.',
-          );
-        }
-        const input = { name, plan, server, route: route && path.resolve(route), plaintext: !tls };
-        await cli.job('tenant-create', input, created);
-      }),
-    );
+    .run(async (cli, name: string | undefined, options: CreateOptions) => {
+      const [{ plan, route, from, tls }, { server }] = [options, cli.options];
+      if (from !== undefined && name === undefined) {
+        return cli.job('tenant-create-many', { file: path.resolve(from), server }, createdMany);
+      }
+      if (name === undefined || plan === undefined) {
+        throw inputError('usage', 'A tenant needs a name and a plan.', 'Give either NAME --plan PLAN, or --from CSV.');
+      }
+      const input = { name, plan, server, route: route && path.resolve(route), plaintext: !tls };
+      await cli.job('tenant-create', input, created);
+    });
 
   tenant
-    .command('adopt <database>')
-    .description('make an existing database a tenant, without changing it')
+    .add('adopt <database>', 'make an existing database a tenant, without changing it')
     .requiredOption('--plan <plan>', 'the plan to subscribe to; its scripts are not run')
     .option('--name <name>', "the tenant's name, if not the database's")
     .option(...SAVE_LOGIN)
-    .action(
-      action(async (cli, database: string, options: { plan: string; name?: string }) => {
-        const input = { database, name: options.name, plan: options.plan, server: cli.options.server };
-        await cli.job('tenant-adopt', input, adopted);
-      }),
-    );
+    .run(async (cli, database: string, options: { plan: string; name?: string }) => {
+      const input = { database, name: options.name, plan: options.plan, server: cli.options.server };
+      await cli.job('tenant-adopt', input, adopted);
+    });
 }
 
 function addUserCommands(tenant: Command): void {
   tenant
-    .command('add-user <name> [user]')
-    .description('add a user with a generated password')
-    .addOption(new Option('--access <access>', 'what the user may do').choices(ACCESS_LEVELS).default('reader'))
+    .add('add-user <name> [user]', 'add a user with a generated password')
+    .choice('--access <access>', 'what the user may do', ACCESS_LEVELS, 'reader')
     .option(...SAVE_LOGIN)
-    .action(
-      targetAction(async (cli, name: string, user: string | undefined, options: { access: Access }) =>
-        cli.job('tenant-add-user', { name, user, access: options.access }, userAdded),
-      ),
+    .runOnTarget((cli, name: string, user: string | undefined, options: { access: Access }) =>
+      cli.job('tenant-add-user', { name, user, access: options.access }, userAdded),
     );
 
   tenant
-    .command('rotate-password <name> [user]')
-    .description("replace a user's password, by default the first user's")
+    .add('rotate-password <name> [user]', "replace a user's password, by default the first user's")
     .option(...SAVE_LOGIN)
-    .action(
-      targetAction(async (cli, name: string, user: string | undefined) =>
-        cli.job('tenant-rotate-password', { name, user }, rotated),
-      ),
+    .runOnTarget((cli, name: string, user: string | undefined) =>
+      cli.job('tenant-rotate-password', { name, user }, rotated),
     );
 
   tenant
-    .command('remove-user <name> <user>')
-    .description('drop a user')
-    .action(
-      targetAction((cli, name: string, user: string) => cli.job('tenant-remove-user', { name, user }, userRemoved)),
-    );
+    .add('remove-user <name> <user>', 'drop a user')
+    .runOnTarget((cli, name: string, user: string) => cli.job('tenant-remove-user', { name, user }, userRemoved));
 }
 
 const MODES = {
@@ -168,85 +145,63 @@ const MODES = {
 
 function addStateCommands(tenant: Command): void {
   tenant
-    .command('renew <name>')
-    .description("extend the subscription by its plan's term")
+    .add('renew <name>', "extend the subscription by its plan's term")
     .option('--terms <count>', 'how many terms', wholeNumber, 1)
-    .action(
-      targetAction((cli, name: string, { terms }: { terms: number }) =>
-        cli.change(
-          `Renew tenant ${name} for ${count(terms, 'term')}`,
-          'tenants/renew',
-          { name, terms },
-          {
-            text: (renewed) => `The subscription of ${renewed.name} ends on ${day(renewed.expiresAt)}.`,
-          },
-        ),
+    .runOnTarget((cli, name: string, { terms }: { terms: number }) =>
+      cli.change(
+        `Renew tenant ${name} for ${count(terms, 'term')}`,
+        'tenants/renew',
+        { name, terms },
+        (renewed) => `The subscription of ${renewed.name} ends on ${day(renewed.expiresAt)}.`,
       ),
     );
 
   tenant
-    .command('change-plan <name> <plan>')
-    .description('change the plan, and run those of its scripts that the tenant has not run')
-    .action(
-      targetAction((cli, name: string, plan: string) => cli.job('tenant-change-plan', { name, plan }, planChanged)),
-    );
+    .add('change-plan <name> <plan>', 'change the plan, and run those of its scripts that the tenant has not run')
+    .runOnTarget((cli, name: string, plan: string) => cli.job('tenant-change-plan', { name, plan }, planChanged));
 
   tenant
-    .command('suspend <name>')
-    .description("lock the tenant's users out")
-    .action(targetAction((cli, name: string) => cli.job('tenant-suspend', { name }, suspended)));
+    .add('suspend <name>', "lock the tenant's users out")
+    .runOnTarget((cli, name: string) => cli.job('tenant-suspend', { name }, suspended));
 
   tenant
-    .command('resume <name>')
-    .description("let a suspended tenant's users in again")
-    .action(targetAction((cli, name: string) => cli.job('tenant-resume', { name }, resumed)));
+    .add('resume <name>', "let a suspended tenant's users in again")
+    .runOnTarget((cli, name: string) => cli.job('tenant-resume', { name }, resumed));
 
   for (const mode of Object.keys(MODES) as (keyof typeof MODES)[]) {
     tenant
-      .command(`${mode} <name>`)
-      .description(MODES[mode])
-      .action(targetAction((cli, name: string) => cli.job('tenant-set-mode', { name, mode }, modeSet)));
+      .add(`${mode} <name>`, MODES[mode])
+      .runOnTarget((cli, name: string) => cli.job('tenant-set-mode', { name, mode }, modeSet));
   }
 
   tenant
-    .command('drop <name>')
-    .description("remove the tenant's users, roles, aliases and databases")
+    .add('drop <name>', "remove the tenant's users, roles, aliases and databases")
     .option('--export <file>', 'export it to this file first')
     .option('--overwrite', 'replace that file if it exists')
     .option('--keep-data', 'leave its databases on the server')
-    .action(
-      targetAction((cli, name: string, options: { export?: string; overwrite?: boolean; keepData?: boolean }) => {
-        const { export: file, overwrite, keepData } = options;
-        return cli.job('tenant-drop', { name, exportTo: file && path.resolve(file), overwrite, keepData }, dropped);
-      }),
-    );
+    .runOnTarget((cli, name: string, options: { export?: string; overwrite?: boolean; keepData?: boolean }) => {
+      const { export: file, overwrite, keepData } = options;
+      return cli.job('tenant-drop', { name, exportTo: file && path.resolve(file), overwrite, keepData }, dropped);
+    });
 }
 
 export function addTenantCommands(program: Command): void {
-  const tenant = program.command('tenant').description('onboard, verify, export and manage tenants');
+  const tenant = program.add('tenant', 'onboard, verify, export and manage tenants');
   addOnboardingCommands(tenant);
 
-  paged(tenant.command('list'), 'the name, plan, state, health, server or database')
-    .description('list the tenants')
+  paged(tenant.add('list', 'list the tenants'), 'the name, plan, state, health, server or database')
     .option('--sizes', 'count the nodes and relationships of each')
-    .action(
-      action(async (cli, options: PageOptions & { sizes?: boolean }) =>
-        cli.print(await cli.call('tenants/list', options), {
-          text: (page) =>
-            page.tenants.length === 0 && (options.text ?? options.cursor) ? 'No tenant matches.' : listText(page),
-          notices: nextPageNotice,
-        }),
-      ),
+    .run((cli, options: PageOptions & { sizes?: boolean }) =>
+      cli.show('tenants/list', options, {
+        text: (page) =>
+          page.tenants.length === 0 && (options.text ?? options.cursor) ? 'No tenant matches.' : listText(page),
+        notices: nextPageNotice,
+      }),
     );
 
   tenant
-    .command('show <name>')
-    .description("show a tenant's subscription, users and databases")
-    .action(
-      targetAction(async (cli, name: string) =>
-        cli.print(await cli.call('tenants/show', { name }), { text: detailText }),
-      ),
-    );
+    .add('show <name>', "show a tenant's subscription, users and databases")
+    .runOnTarget((cli, name: string) => cli.show('tenants/show', { name }, detailText));
 
   addIsolationCommands(tenant);
   addUserCommands(tenant);

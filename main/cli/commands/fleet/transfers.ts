@@ -1,13 +1,10 @@
 import path from 'node:path';
-import type { Command } from 'commander';
 import type { GraphSize, TenantLogin } from '@shared/tenant';
-import { action, requireOnServer, targetAction } from '../../action';
+import { requireOnServer, type Command } from '../../command';
 import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
-import { count } from '../../text';
+import { count, sizeText } from '../../text';
 
-const sizeText = ({ nodes, relationships }: GraphSize): string =>
-  `${count(nodes, 'node')} and ${count(relationships, 'relationship')}`;
 const copied = {
   text: (size: GraphSize) => `Loaded and verified ${sizeText(size)}.`,
   logins: (login: TenantLogin) => login,
@@ -27,47 +24,35 @@ const moved = presentJob('tenant-move', {
 
 export function addTransferCommands(tenant: Command): void {
   tenant
-    .command('export <name> <file>')
-    .description("write the tenant's schema and data to one file, with its writes stopped meanwhile")
+    .add('export <name> <file>', "write the tenant's schema and data to one file, with its writes stopped meanwhile")
     .option('--overwrite', 'replace the file if it exists')
-    .action(
-      targetAction((cli, name: string, file: string, { overwrite }: { overwrite?: boolean }) =>
-        cli.job('tenant-export', { name, file: path.resolve(file), overwrite }, exported),
-      ),
+    .runOnTarget((cli, name: string, file: string, { overwrite }: { overwrite?: boolean }) =>
+      cli.job('tenant-export', { name, file: path.resolve(file), overwrite }, exported),
     );
 
   tenant
-    .command('restore <name> <file>')
-    .description('make a new tenant from an export')
+    .add('restore <name> <file>', 'make a new tenant from an export')
     .option('--plan <plan>', 'the plan, if not the one that the file names')
     .option(...SAVE_LOGIN)
-    .action(
-      action(async (cli, name: string, file: string, options: { plan?: string }) => {
-        const input = { name, file: path.resolve(file), plan: options.plan, server: cli.options.server };
-        await cli.job('tenant-restore', input, restored);
-      }),
-    );
+    .run(async (cli, name: string, file: string, options: { plan?: string }) => {
+      const input = { name, file: path.resolve(file), plan: options.plan, server: cli.options.server };
+      await cli.job('tenant-restore', input, restored);
+    });
 
   tenant
-    .command('clone <name> <new-name>')
-    .description("copy a tenant, to the original's server unless --server names another")
+    .add('clone <name> <new-name>', "copy a tenant, to the original's server unless --server names another")
     .option(...SAVE_LOGIN)
-    .action(
-      action(async (cli, name: string, to: string) => {
-        const { server } = cli.options;
-        await cli.job('tenant-clone', { name, to, server }, cloned);
-      }),
-    );
+    .run(async (cli, name: string, to: string) => {
+      const { server } = cli.options;
+      await cli.job('tenant-clone', { name, to, server }, cloned);
+    });
 
   tenant
-    .command('move <name> <server>')
-    .description('move a tenant to another server')
+    .add('move <name> <server>', 'move a tenant to another server')
     .option('--drop-source', 'drop its database on the old server afterwards')
     .option(...SAVE_LOGIN)
-    .action(
-      action(async (cli, name: string, server: string, options: { dropSource?: boolean }) => {
-        if (cli.options.server !== server) await requireOnServer(cli, name);
-        await cli.job('tenant-move', { name, server, dropSource: options.dropSource }, moved);
-      }),
-    );
+    .run(async (cli, name: string, server: string, options: { dropSource?: boolean }) => {
+      if (cli.options.server !== server) await requireOnServer(cli, name);
+      await cli.job('tenant-move', { name, server, dropSource: options.dropSource }, moved);
+    });
 }
