@@ -17,6 +17,7 @@ describe('a preview', () => {
   const statement = { server: 'local', database: 'system', cypher: 'CREATE DATABASE $name', parameters: { name: 'a' } };
   const preview = {
     kind: 'shards-change',
+    previewId: 'abc123',
     title: 'Change the route',
     steps: [
       { id: 'create', title: 'Create shards', statements: Array(80).fill(statement) },
@@ -27,7 +28,7 @@ describe('a preview', () => {
     details: undefined,
   };
   const summary =
-    'Change the route (preview; nothing was changed)\n\nMoves  12 nodes\n\nNote: Writes stop.\n\nNote: Old shards go.\n\n1. Create shards\n2. Switch';
+    'Change the route (preview; nothing was changed)\n\nMoves  12 nodes\n\nNote: Writes stop.\n\nNote: Old shards go.\n\n1. Create shards\n2. Switch\n\nTo run exactly this, or nothing, add --expect abc123';
 
   it('shows what the operator decides on before any statement', () => {
     const [first, rest] = previewText(preview, 'Moves  12 nodes').split('\n\nStatements:\n\n');
