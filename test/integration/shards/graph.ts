@@ -51,7 +51,7 @@ export async function traces(heddle, name, server = 'local') {
 const ORDERS = 240;
 
 /** Orders of customers by day. Each has a product, a currency that every shard has, and the order before it. */
-export function shopMapping(heddle, shardBy) {
+export function shopMapping(heddle, shardBy, moreProperties = {}) {
   const day = (index) => `2013-0${1 + (index % 4)}-${String(1 + ((index * 7) % 9)).padStart(2, '0')}`;
   const id = (index) => 9007199254740990n + BigInt(index);
   const lines = (header, count, line) =>
@@ -97,7 +97,7 @@ export function shopMapping(heddle, shardBy) {
         source: 'orders',
         label: 'Order',
         key: { id: integer('id') },
-        properties: { day: keys.day, total: { column: 'total', type: 'float' }, ['__proto__']: 'sku' },
+        properties: { day: keys.day, total: { column: 'total', type: 'float' }, ...moreProperties },
       },
     },
     relationships: {

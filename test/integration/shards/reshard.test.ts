@@ -163,7 +163,7 @@ describe('a set by time', () => {
 
 describe("a tenant's set by hash", () => {
   const name = heddle.name('shop');
-  const mapping = shopMapping(heddle, 'customer');
+  const mapping = shopMapping(heddle, 'customer', { ['__proto__']: 'sku' });
 
   test("grows, gives a key its own shard and moves one, with the tenant's grants and seeds", async () => {
     heddle.addServer('second', await extraServer('second'));
