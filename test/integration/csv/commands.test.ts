@@ -100,3 +100,12 @@ test('Neo4j reads the canonical text of each temporal value as the value that is
   });
   expect(equal).toEqual(Array(types.length + 1).fill(true));
 });
+
+test.each([
+  ['--engine offline', ['import', 'mapping.yaml', '--into', 'acme', '--output-folder', 'files']],
+  ['not on east', ['local', 'status', '--server', 'east']],
+  ['cannot be used with', ['schema', 'create', 'acme', '--label', 'A', '--type', 'B']],
+])('options that contradict each other are refused: %s', async (said, command) => {
+  const { status, json } = await heddle.cli(command);
+  expect([status, json.error.message]).toEqual([2, expect.stringContaining(said)]);
+});
