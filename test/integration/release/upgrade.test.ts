@@ -83,6 +83,12 @@ describe('a home that the release made', needsRelease, () => {
     await succeeds(['import', people, '--into', sharded], { script });
   }
 
+  async function replaceDatabaseByHand() {
+    await succeeds(['tenant', 'create', names.replaced, '--plan', 'bronze'], { script });
+    await (await heddle.database('system')).run('DROP DATABASE $name WAIT', { name: names.replaced });
+    await (await heddle.createDatabase('replaced')).run('CREATE (:Stranger)');
+  }
+
   async function makeSet() {
     const route = heddle.file('shop-route.json', { kind: 'hash', shards: 2, reference: 'products' });
     await released('shards', 'create', names.growing, '--route', route);
@@ -107,7 +113,7 @@ describe('a home that the release made', needsRelease, () => {
     script = await releasedCli();
     // Not useTestHome(), which would have today's code make the catalog.
     heddle = new TestHome();
-    const stems = ['plain', 'bulk', 'adopted', 'sharded', 'growing', 'restored'];
+    const stems = ['plain', 'bulk', 'adopted', 'sharded', 'growing', 'restored', 'replaced'];
     names = Object.fromEntries(stems.map((stem) => [stem, heddle.name(stem)]));
     const events = Array.from({ length: EVENTS }, (_, id) => `${id},${id < EARLY_EVENTS ? 'early' : 'a late event'}`);
     files = {
@@ -125,6 +131,7 @@ describe('a home that the release made', needsRelease, () => {
     };
     logins = {};
     await makeTenants();
+    await replaceDatabaseByHand();
     await makeSet();
     await released('tenant', 'export', names.plain, files.export, '--yes');
     await released('catalog', 'export', files.catalog);
@@ -168,7 +175,7 @@ describe('a home that the release made', needsRelease, () => {
     for (const command of ['tenant list', 'tenant show', 'shards list', 'shards show', 'job list', 'job show']) {
       expect(shown.get(command), command).toMatchObject(printed.get(command));
     }
-    expect(shown.get('tenant list').tenants).toHaveLength(4);
+    expect(shown.get('tenant list').tenants).toHaveLength(5);
     expect(shown.get('job show').state).toBe('interrupted');
     expect(shown.get('audit').events).toEqual(
       expect.arrayContaining(printed.get('audit').events.map((event) => expect.objectContaining(event))),
@@ -222,6 +229,12 @@ describe('a home that the release made', needsRelease, () => {
     } finally {
       await other.close();
     }
+  });
+
+  test("refuses to drop a database that someone made by hand under an old tenant's name", async () => {
+    const { status, json } = await heddle.cli(['tenant', 'drop', names.replaced, '--yes']);
+    expect([status === 0, json.error?.code]).toEqual([false, 'not-ours']);
+    expect(await linesOf(names.replaced)).toEqual(['(Stranger )']);
   });
 
   test('drops the old tenants and the old set, and leaves nothing of them', async () => {
