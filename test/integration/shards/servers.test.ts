@@ -145,7 +145,7 @@ describe('the flights on three server processes', () => {
       const shards = { early: { until: '2013-02-01' }, late: { until: '2013-11-01' }, last: {} };
       const route = { ...spread, shards, reference: 'airports', servers: { late: 'community', last: 'second' } };
       const { confirmation } = await heddle.service.previewJob('shards-change', { name, route });
-      expect(confirmation.loses).toContain('Server community has no privileges');
+      expect(confirmation.loses).toContain(`cannot stop the writers of ${name} on server community`);
       const due = ['copy', 'verify', 'switch', 'clean-up'];
       let restarted;
       const onEvent = (event) => {
