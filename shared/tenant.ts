@@ -60,13 +60,19 @@ export const TENANT_HEALTHS = ['online', 'read-only', 'stopped', 'faulty', 'miss
 /** The worst state among a tenant's databases. */
 export type TenantHealth = (typeof TENANT_HEALTHS)[number];
 
-export interface TenantSummary extends Pick<Tenant, 'name' | 'plan' | 'state' | 'server' | 'database'> {
+export interface Fenced {
+  /** The jobs whose fence stops its writes at present. */
+  writesStoppedBy?: string[];
+  /** Denials that an operator had set before those jobs, and that outlive them. */
+  standingDenials?: string[];
+}
+
+export interface TenantSummary
+  extends Pick<Fenced, 'writesStoppedBy'>, Pick<Tenant, 'name' | 'plan' | 'state' | 'server' | 'database'> {
   expiresAt: string;
   /** 0 for a tenant with one database. */
   shards: number;
   health: TenantHealth;
-  /** The jobs whose fence stops its writes at present. */
-  writesStoppedBy?: string[];
   /** Only when asked for, and when all of its databases answer. */
   size?: GraphSize;
 }
@@ -86,7 +92,7 @@ export type TenantAction =
   | 'move'
   | 'drop';
 
-export interface TenantDetail extends Tenant, Pick<TenantSummary, 'writesStoppedBy'> {
+export interface TenantDetail extends Tenant, Fenced {
   uri: string;
   health: TenantHealth;
   size?: GraphSize;

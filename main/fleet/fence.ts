@@ -2,6 +2,7 @@ import { groupBy, unique } from '@shared/collections';
 import { errorInfo, HeddleError } from '@shared/errors';
 import type { Confirmation } from '@shared/jobs';
 import { databaseKey, type DatabaseRef } from '@shared/targets';
+import type { Fenced } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { defineCollection } from '@main/catalog/records';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
@@ -28,8 +29,9 @@ export interface Fence {
   name: string;
   /** Jobs. The last one to leave opens it. */
   holders: string[];
-  /** Heddle's own. What an operator had denied before is not among them, and outlives the fence. */
   denials: Denial[];
+  /** What an operator had denied before, which outlives the fence. */
+  standing?: string[];
   serverId?: string;
 }
 
@@ -71,7 +73,8 @@ const FENCED: [Grant, string[]][] = [
 
 const fenced = ({ action = WRITE.action }: Denial): (typeof FENCED)[number] =>
   FENCED.find(([grant]) => grant.action === action)!;
-const keyOf = (denial: Denial): string => JSON.stringify([denial.database, denial.role, fenced(denial)[0].action]);
+export const denialKey = (denial: Denial): string =>
+  JSON.stringify([denial.server, denial.database, denial.role, fenced(denial)[0].action]);
 const statementsOf = (verb: 'DENY' | 'REVOKE DENY', denials: Denial[]): Statement[] =>
   denials.map((denial) => privilegeStatement(verb, fenced(denial)[0], denial, denial.role));
 
@@ -91,13 +94,17 @@ function isInForce(privileges: PrivilegeRow[], denial: Denial): boolean {
 }
 
 /** Covers every role that can write, but for those of Heddle's own login. A read-only database would stop Heddle too. */
-async function denialsOn({ servers, catalog }: Context, server: string, places: DatabaseRef[]): Promise<Denial[]> {
+async function denialsOn(
+  { servers, catalog }: Context,
+  server: string,
+  places: DatabaseRef[],
+): Promise<Record<'denials' | 'standing', Denial[]>> {
   const connection = await servers.connect(server);
   const [{ roles: spared }] = await connection.system.read<{ roles: string[] }>('SHOW CURRENT USER YIELD roles');
   const privileges = await readPrivileges(connection, places);
   const fences = await catalog.records(fenceRecords).findAll(places.map(databaseKey));
-  const ours = new Set(fences.flatMap(({ denials }) => denials.map(keyOf)));
-  return places.flatMap(({ database }) =>
+  const ours = new Set(fences.flatMap(({ denials }) => denials.map(denialKey)));
+  const wanted = places.flatMap(({ database }) =>
     FENCED.flatMap(([{ action }, allowing]) => {
       const grants = privileges.filter(
         (one) =>
@@ -106,10 +113,11 @@ async function denialsOn({ servers, catalog }: Context, server: string, places: 
       return unique(grants.map(({ role }) => role))
         .filter((role) => !spared.includes(role))
         .sort()
-        .map((role) => ({ server, database, role, action }))
-        .filter((denial) => ours.has(keyOf(denial)) || !isInForce(privileges, denial));
+        .map((role) => ({ server, database, role, action }));
     }),
   );
+  const standing = wanted.filter((denial) => !ours.has(denialKey(denial)) && isInForce(privileges, denial));
+  return { denials: wanted.filter((denial) => !standing.includes(denial)), standing };
 }
 
 async function guardable(context: Context, databases: DatabaseRef[]): Promise<Map<string, DatabaseRef[]>> {
@@ -121,7 +129,7 @@ async function guardable(context: Context, databases: DatabaseRef[]): Promise<Ma
 export async function planFence(context: Context, places: DatabaseRef[]): Promise<Required<FencePlan>> {
   const byServer = await guardable(context, places.map(placeOf));
   const denials: Denial[] = [];
-  for (const [server, here] of byServer) denials.push(...(await denialsOn(context, server, here)));
+  for (const [server, here] of byServer) denials.push(...(await denialsOn(context, server, here)).denials);
   return {
     databases: [...byServer.values()].flat(),
     denials,
@@ -132,20 +140,24 @@ export async function planFence(context: Context, places: DatabaseRef[]): Promis
 async function raise({ context, id, signal }: RunningJob, databases: DatabaseRef[]): Promise<void> {
   for (const [server, places] of await guardable(context, databases)) {
     const connection = await context.servers.connect(server);
-    const [denials, serverId] = await Promise.all([denialsOn(context, server, places), serverIdOf(connection)]);
+    const [{ denials, standing }, serverId] = await Promise.all([
+      denialsOn(context, server, places),
+      serverIdOf(connection),
+    ]);
     await context.catalog.transaction(async (store) => {
       const records = store.records(fenceRecords);
-      const standing = await records.findAll(places.map(databaseKey));
+      const raised = await records.findAll(places.map(databaseKey));
       await records.putAll(
         places.map((place) => {
-          const earlier = standing.find(({ name }) => name === databaseKey(place));
+          const earlier = raised.find(({ name }) => name === databaseKey(place));
           const all = [...(earlier?.denials ?? []), ...denials.filter(({ database }) => database === place.database)];
-          const each = new Map(all.map((denial) => [keyOf(denial), denial]));
+          const each = new Map(all.map((denial) => [denialKey(denial), denial]));
           return {
             name: databaseKey(place),
             serverId,
             holders: unique([...(earlier?.holders ?? []), id]),
             denials: [...each.values()],
+            standing: standing.filter(({ database }) => database === place.database).map(denialKey),
           };
         }),
       );
@@ -247,13 +259,15 @@ export function fenceConfirmation(fence: FencePlan | undefined, name: string): C
   return { name, loses };
 }
 
-/** Gives the jobs that stop a target's writes at present, or undefined where it is open. */
-export async function readFences({
-  catalog,
-}: Context): Promise<(target: Pick<Target, 'databases'>) => string[] | undefined> {
-  const fences = new Map((await catalog.records(fenceRecords).list()).map(({ name, holders }) => [name, holders]));
+/** Gives what fences a target at present: nothing, where it is open. */
+export async function readFences({ catalog }: Context): Promise<(target: Pick<Target, 'databases'>) => Fenced> {
+  const fences = new Map((await catalog.records(fenceRecords).list()).map((fence) => [fence.name, fence]));
   return ({ databases }) => {
-    const holders = unique(databases.flatMap((place) => fences.get(databaseKey(place)) ?? []));
-    return holders.length > 0 ? holders : undefined;
+    const raised = databases.flatMap((place) => fences.get(databaseKey(place)) ?? []);
+    if (raised.length === 0) return {};
+    return {
+      writesStoppedBy: unique(raised.flatMap(({ holders }) => holders)),
+      standingDenials: raised.flatMap(({ standing = [] }) => standing),
+    };
   };
 }

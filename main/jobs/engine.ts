@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorInfo, HeddleError, inputError } from '@shared/errors';
+import { errorInfo, HeddleError } from '@shared/errors';
 import { requireKnownVersion } from '@shared/formats';
 import type { Assumption, JobOutcome, JobPreview, JobSummary } from '@shared/jobs';
 import type { CallOptions, RunOptions } from '@shared/service';
@@ -27,7 +27,7 @@ import {
   summarise,
   type JobRecord,
 } from './records';
-import { noReturnError, previewChangedError, rollBackError } from './refusals';
+import { finishedError, noReturnError, previewChangedError, rollBackError } from './refusals';
 
 /** How the engine finds a kind of job. */
 export interface JobKinds {
@@ -62,31 +62,28 @@ export class JobEngine {
 
   async start(kind: string, input: unknown, options: RunOptions = {}): Promise<JobOutcome> {
     this.kinds.parse(kind, input); // Wrong usage is refused without starting a server.
-    const outcome = await whenFree(this.context, options, async () => {
+    return this.attend(options, async () => {
       await this.tidy();
       return this.begin(kind, input, options);
     });
-    // A job that was frozen at the start may have lost its lease since.
-    if (outcome.state === 'done') await this.releaseStoppedJobs().catch(() => undefined);
-    return outcome;
   }
 
   /** A finished job gives its recorded outcome and changes nothing. */
   async resume(id: string, options: RunOptions = {}): Promise<JobOutcome> {
     const { state } = await this.load(id);
     if (isFinished(state) && state !== 'done') {
-      throw inputError(`job-${state}`, `Job ${id} was ${state.replace('-', ' ')}.`, 'Start it anew.');
+      throw finishedError(id, state, 'Start it anew.');
     }
-    return whenFree(this.context, options, () => this.takeOver(id, 'done', options));
+    return this.attend(options, () => this.takeOver(id, 'done', options));
   }
 
   rollBack(id: string, options: RunOptions = {}): Promise<JobOutcome> {
-    return whenFree(this.context, options, () => this.takeOver(id, 'rolled-back', options));
+    return this.attend(options, () => this.takeOver(id, 'rolled-back', options));
   }
 
   /** Ends a job that has stopped, as it is: its locks and its fence go, and what it has done stays. */
-  async abandon(id: string, options: RunOptions = {}): Promise<JobSummary> {
-    const { error } = await this.takeOver(id, 'abandoned', options);
+  async abandon(id: string): Promise<JobSummary> {
+    const { error } = await this.attend({}, () => this.takeOver(id, 'abandoned', {}));
     const summary = summarise(await this.load(id), await this.context.catalog.now());
     if (error && !isFinished(summary.state)) throw HeddleError.from(error);
     return summary;
@@ -101,7 +98,7 @@ export class JobEngine {
       if (isFinished(state) || state === 'cancelled' || (isAsked && state === 'failed')) return summarise(record, now);
       if (record.pastNoReturn) throw noReturnError(id);
       if (state !== 'running') {
-        await this.takeOver(id, 'cancelled', {});
+        await this.attend({}, () => this.takeOver(id, 'cancelled', {}));
         continue;
       }
       if (!record.cancelRequested) {
@@ -109,6 +106,13 @@ export class JobEngine {
       }
       await sleep(100, undefined, { signal });
     }
+  }
+
+  /** A killed child, or a job whose lease has ended meanwhile, must not keep up a fence that this one has left. */
+  private async attend(options: RunOptions, run: () => Promise<JobOutcome>): Promise<JobOutcome> {
+    const outcome = await whenFree(this.context, options, run);
+    if (outcome.state !== 'failed') await this.releaseStoppedJobs().catch(() => undefined);
+    return outcome;
   }
 
   private prepareOptions({ signal = new AbortController().signal, onProgress }: CallOptions): PrepareOptions {

@@ -1,5 +1,5 @@
 import { inputError } from '@shared/errors';
-import type { JobPreview } from '@shared/jobs';
+import type { JobPreview, JobState } from '@shared/jobs';
 import { isFinished, type JobRecord } from './records';
 
 export function previewChangedError({ title, previewId }: Pick<JobPreview, 'title' | 'previewId'>): Error {
@@ -15,10 +15,13 @@ export function noReturnError(id: string): Error {
   return inputError('past-no-return', message, 'Let it finish, or resume it.');
 }
 
+export function finishedError(id: string, state: JobState, remedy: string): Error {
+  const code = state === 'done' ? 'job-done' : state === 'abandoned' ? 'job-abandoned' : 'job-rolled-back';
+  return inputError(code, `Job ${id} is ${state.replace('-', ' ')}.`, remedy);
+}
+
 export function rollBackError({ name, state, pastNoReturn }: JobRecord): Error {
-  if (isFinished(state)) {
-    return inputError(`job-${state}`, `Job ${name} is ${state}.`, 'Reverse its effect with a new job.');
-  }
+  if (isFinished(state)) return finishedError(name, state, 'Reverse its effect with a new job.');
   if (pastNoReturn) return noReturnError(name);
   const remedy = `Resume it, or end it as it is with "heddle job abandon ${name}".`;
   return inputError('no-roll-back', `Job ${name} is of a kind that cannot be rolled back.`, remedy);

@@ -5,12 +5,12 @@ import type { DatabaseRef } from '@shared/targets';
 import {
   TENANT_HEALTHS,
   totalSize,
+  type Fenced,
   type GraphSize,
   type Tenant,
   type TenantAction,
   type TenantDetail,
   type TenantHealth,
-  type TenantSummary,
 } from '@shared/tenant';
 import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
@@ -47,13 +47,13 @@ function sizeOfAll(parts: Part[]): GraphSize | undefined {
   return sizes.length === parts.length ? totalSize(sizes) : undefined;
 }
 
-type Inspected = TenantTarget & Pick<TenantSummary, 'health' | 'writesStoppedBy'> & { parts: Part[] };
+type Inspected = TenantTarget & Fenced & { health: TenantHealth; parts: Part[] };
 
 async function inspect(context: Context, targets: TenantTarget[]): Promise<Inspected[]> {
   const [healthOf, fencesOn] = await Promise.all([readHealth(context, targets.flatMap(placesOf)), readFences(context)]);
   return targets.map((target) => ({
     ...target,
-    writesStoppedBy: fencesOn(target),
+    ...fencesOn(target),
     health: worstHealth(placesOf(target).map(healthOf)),
     parts: target.databases.map((place): Part => ({ ...place, health: healthOf(place) })),
   }));
@@ -120,7 +120,9 @@ function actionsOf(tenant: Tenant, health: TenantHealth, capabilities: Capabilit
 }
 
 export async function showTenant(context: Context, name: string): Promise<TenantDetail> {
-  const [{ tenant, health, writesStoppedBy, parts }] = await inspect(context, [await getTenant(context, name)]);
+  const [{ tenant, health, writesStoppedBy, standingDenials, parts }] = await inspect(context, [
+    await getTenant(context, name),
+  ]);
   await measure(context, parts);
   const capabilities = await context.servers
     .connect(tenant.server)
@@ -132,5 +134,15 @@ export async function showTenant(context: Context, name: string): Promise<Tenant
   );
   const actions = actionsOf(tenant, health, capabilities);
   const leftovers = (await findLeftovers(context, tenant.name)).map(summariseLeftover);
-  return { ...tenant, uri, health, writesStoppedBy, size: sizeOfAll(parts), databases: parts, leftovers, actions };
+  return {
+    ...tenant,
+    uri,
+    health,
+    writesStoppedBy,
+    standingDenials,
+    size: sizeOfAll(parts),
+    databases: parts,
+    leftovers,
+    actions,
+  };
 }

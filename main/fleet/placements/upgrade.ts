@@ -1,13 +1,13 @@
 import type { ShardSet } from '@shared/shard-set';
 import { databaseKey, type DatabaseRef } from '@shared/targets';
-import type { Tenant } from '@shared/tenant';
+import type { Fenced, Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { defineCollection } from '@main/catalog/records';
 import { Journal } from '@main/jobs/journal';
 import { databaseLock, lockedDatabases } from '@main/jobs/lock-names';
 import { holdRecords, isFinished, jobRecords, type JobRecord } from '@main/jobs/records';
 import { MANAGE_SCHEMA, WRITE } from '../access/privileges';
-import { fenceRecords, type Denial, type Fence } from '../fence';
+import { denialKey, fenceRecords, type Denial, type Fence } from '../fence';
 import type { Draft } from '../provisioning/drafts';
 import { catalogTargets, isSameDatabase, placeOf, targetsAt, type TenantRecords } from '../targets';
 import { claimRecords, ownedBy, setDatabases, sight, type Claim, type Evidence, type Owned } from './claims';
@@ -33,7 +33,7 @@ interface ReleasedSpec extends Partial<TenantRecords> {
   data?: ReleasedSpec;
 }
 
-type StoppedTenant = Tenant & { writesStoppedBy?: string[]; standingDenials?: string[] };
+type StoppedTenant = Tenant & Fenced;
 type Made = Owned & { adopted?: boolean; user?: string; shard?: string };
 
 const upgradeRecords = defineCollection<{ name: string }>('Upgrade');
@@ -100,17 +100,15 @@ async function standingFence({ catalog }: Context, job: JobRecord, journal: Jour
   const roles = tenant?.writesStoppedBy?.includes(job.name) ? tenant.roles : undefined;
   return places.flatMap((place) => {
     const own = roles
-      ? [[roles.writer, WRITE] as const, ...[WRITE, ...MANAGE_SCHEMA].map((grant) => [roles.owner, grant] as const)]
+      ? [
+          { ...WRITE, role: roles.writer },
+          ...[WRITE, ...MANAGE_SCHEMA].map((grant) => ({ ...grant, role: roles.owner })),
+        ]
       : [];
     const denials = [
       ...(stop?.denials.filter((denial) => isSameDatabase(denial, place)) ?? []),
-      ...own
-        .filter(
-          ([role, { action }]) =>
-            !tenant?.standingDenials?.includes(JSON.stringify([place.server, place.database, role, action])),
-        )
-        .map(([role, { action }]) => ({ ...placeOf(place), role, action })),
-    ];
+      ...own.map(({ role, action }) => ({ ...placeOf(place), role, action })),
+    ].filter((denial) => !tenant?.standingDenials?.includes(denialKey(denial)));
     return denials.length > 0 ? [{ name: databaseKey(place), holders: [job.name], denials }] : [];
   });
 }

@@ -182,7 +182,7 @@ export async function verifyIsolation(
   const placed = everyone.map((target) => ({
     ...target,
     grounds: groundsOf(target.tenant, target.shardSet),
-    fencedBy: fencesOn(target),
+    fencedBy: fencesOn(target).writesStoppedBy,
   }));
   const meant = placed.filter(({ tenant }) => only === undefined || tenant.name === only);
   const targets = await narrow(context, meant, leaveOut);

@@ -7,7 +7,7 @@ import { TestHome, useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();
 const call = (name, input) => heddle.service.call(name, input);
-const until = (read) => expect.poll(read, { timeout: 300_000, interval: 100 });
+const until = (read) => expect.poll(read, { timeout: 120_000, interval: 100 });
 const jobOf = ({ output }) => /^Job (\w+):/m.exec(output.stderr)?.[1];
 
 const ROWS = 50;
@@ -15,7 +15,7 @@ const mappingIn = (home) =>
   home.file('rows.json', {
     sources: { rows: { file: home.file('rows.csv', `id\n${[...Array(ROWS).keys()].join('\n')}\n`) } },
     nodes: {
-      row: { source: 'rows', label: 'Row', key: { id: 'id' } },
+      row: { source: 'rows', label: 'Row', key: { id: 'id' }, properties: { seen: 'id' } },
       line: { source: 'rows', label: 'Line', append: true },
     },
   });
@@ -27,7 +27,7 @@ async function blockedImport(home, database, env = {}) {
   await database.run('CREATE CONSTRAINT row IF NOT EXISTS FOR (row:Row) REQUIRE row.id IS UNIQUE');
   const { driver } = await home.context.servers.connect('local');
   const session = driver.session({ database: database.name });
-  await session.beginTransaction().run('MATCH (row:Row) DELETE row');
+  await session.beginTransaction().run('MATCH (row:Row) SET row.held = true');
   const cli = home.spawnCli(['import', mappingIn(home), '--into', database.name, '--json'], { env });
   const waiting =
     "SHOW TRANSACTIONS YIELD database, status WHERE database = $name AND status STARTS WITH 'Blocked' RETURN status";
@@ -46,7 +46,7 @@ describe('an import that waits inside a batch', () => {
     expect((await call('jobs/wait', { id: job, seconds: 0 })).state).toBe('running');
     const next = heddle.service.runJob(
       'database-export',
-      { database: database.name, file: path.join(heddle.folder, 'after.heddle') },
+      { server: 'local', database: database.name, file: path.join(heddle.folder, 'after.heddle') },
       { waitSeconds: 300 },
     );
     expect((await call('jobs/cancel', { id: job })).state).toBe('cancelled');

@@ -175,7 +175,7 @@ test('the scratch database of a killed trial is swept by the next job', async ()
   const { steps } = await heddle.service.previewJob('plan-try', { plan: JSON.parse(fs.readFileSync(plan, 'utf8')) });
   const scratch = steps[0].statements[0].parameters.database;
   heddle.alsoOwns(scratch);
-  const { child, finished } = heddle.spawnCli(['plan', 'try', plan]);
+  const { child, finished } = heddle.spawnCli(['plan', 'try', '--file', plan]);
   await expect.poll(() => traces(heddle, scratch), { timeout: 120_000 }).toContain(`database ${scratch}`);
   child.kill('SIGKILL');
   await finished;
