@@ -126,6 +126,7 @@ export class JobEngine {
   private async prepare(kind: string, input: unknown, options: CallOptions): Promise<Prepared> {
     const parsed = this.kinds.parse(kind, input);
     const definition = await this.kinds.definition(kind);
+    await this.observer.upgrade(this.context);
     const spec = asRecorded(await definition.prepare(this.context, parsed, this.prepareOptions(options)));
     const plan = await definition.plan(this.context, spec);
     const observed = await this.observer.observe(this.context, plan.locks);

@@ -17,7 +17,8 @@ import type { Context } from '@main/catalog/context';
 import { firstOf, wordsOf } from '@main/catalog/records';
 import { readFences } from '@main/fleet/fence';
 import { readHealth, worstHealth } from '@main/fleet/health';
-import { findLeftovers, summariseLeftover } from '@main/fleet/placements/leftovers';
+import { listLeftovers } from '@main/fleet/placements/jobs';
+import { upgradeOnce } from '@main/fleet/placements/upgrade';
 import { tenantTargets, type Target, type TenantTarget } from '@main/fleet/targets';
 import { getTenant } from '@main/fleet/tenants';
 import { sizeOf } from '@main/neo4j/size';
@@ -50,6 +51,8 @@ function sizeOfAll(parts: Part[]): GraphSize | undefined {
 type Inspected = TenantTarget & Fenced & { health: TenantHealth; parts: Part[] };
 
 async function inspect(context: Context, targets: TenantTarget[]): Promise<Inspected[]> {
+  // The fences of the first release are found by the upgrade.
+  await upgradeOnce(context);
   const [healthOf, fencesOn] = await Promise.all([readHealth(context, targets.flatMap(placesOf)), readFences(context)]);
   return targets.map((target) => ({
     ...target,
@@ -133,7 +136,7 @@ export async function showTenant(context: Context, name: string): Promise<Tenant
     () => '',
   );
   const actions = actionsOf(tenant, health, capabilities);
-  const leftovers = (await findLeftovers(context, tenant.name)).map(summariseLeftover);
+  const leftovers = await listLeftovers(context, tenant.name);
   return {
     ...tenant,
     uri,

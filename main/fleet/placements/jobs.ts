@@ -1,6 +1,6 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
-import { leftoverText } from '@shared/leftovers';
+import { leftoverText, type Leftover } from '@shared/leftovers';
 import type { Placement } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import type { JobDefinition } from '@main/jobs/definition';
@@ -8,14 +8,7 @@ import { databaseLock } from '@main/jobs/lock-names';
 import { placeOf, resolveTarget } from '../targets';
 import { identityOf, isForeign, ownedBy, sight, standingOf, type Owned, type Sighting } from './claims';
 import { adoptStep } from './database-steps';
-import {
-  findLeftovers,
-  ownedLeftovers,
-  removeLeftoverSteps,
-  requireRemovable,
-  summariseLeftover,
-  type LeftoverRecord,
-} from './leftovers';
+import { findLeftovers, ownedLeftovers, removeLeftoverSteps, requireRemovable, type LeftoverRecord } from './leftovers';
 import { upgradeOnce } from './upgrade';
 
 async function sightTarget(
@@ -37,6 +30,15 @@ export async function showPlacement(context: Context, target: string, server?: s
     ...about,
     databases: sightings.map((one) => ({ ...placeOf(one.place), standing: standingOf(one), ...identityOf(one) })),
   };
+}
+
+function summariseLeftover({ target, kind, job, server, database, file, host }: LeftoverRecord): Leftover {
+  return { target, kind, job, server, database, file, host };
+}
+
+export async function listLeftovers(context: Context, name?: string): Promise<Leftover[]> {
+  await upgradeOnce(context);
+  return (await findLeftovers(context, name)).map(summariseLeftover);
 }
 
 /** For databases that were restored or made again outside Heddle, and for a server that was replaced. */

@@ -14,7 +14,6 @@ import { dropLoginStatements, executeAll } from '../sets/links';
 import { isSameDatabase, type Target } from '../targets';
 import { claimRecords, isOnAnotherServer, releaseClaims, sight, type Owned } from './claims';
 import { dropOwn, dropStatements } from './database-steps';
-import { upgradeOnce } from './upgrade';
 
 /** What a job has left behind, on the record of the tenant or the shard set whose data it holds. */
 export interface LeftoverRecord extends Leftover {
@@ -70,19 +69,13 @@ export function ownedLeftovers(leftovers: LeftoverRecord[]): Owned[] {
 }
 
 /** Those of a tenant or a set of this name, even one that is gone, or else all. One that has a new owner is not listed. */
-export async function findLeftovers(context: Context, name?: string): Promise<LeftoverRecord[]> {
-  await upgradeOnce(context);
-  const { catalog } = context;
+export async function findLeftovers({ catalog }: Context, name?: string): Promise<LeftoverRecord[]> {
   const locks = name === undefined ? [undefined] : [tenantLock({ name }), setLock({ name: name.toLowerCase() })];
   const lists = locks.map((lock) => catalog.records(leftoverRecords).list({ prefix: lock && prefixOf(lock) }));
   const all = (await Promise.all(lists)).flat();
   const claims = await catalog.records(claimRecords).findAll(ownedLeftovers(all).map(databaseKey));
   const isGone = ({ file, host }: LeftoverRecord): boolean => host === os.hostname() && !existsSync(file!);
   return all.filter((one) => (one.file ? !isGone(one) : claims.some(({ owner }) => owner === leftoverOwner(one))));
-}
-
-export function summariseLeftover({ target, kind, job, server, database, file, host }: LeftoverRecord): Leftover {
-  return { target, kind, job, server, database, file, host };
 }
 
 async function remove(job: RunningJob, leftover: LeftoverRecord): Promise<void> {

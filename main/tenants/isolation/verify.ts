@@ -7,6 +7,7 @@ import type { Context } from '@main/catalog/context';
 import { administratorWarning } from '@main/fleet/access/logins';
 import { groundsOf, serversOf, type Ground } from '@main/fleet/access/privileges';
 import { readFences } from '@main/fleet/fence';
+import { upgradeOnce } from '@main/fleet/placements/upgrade';
 import { narrow } from '@main/fleet/selection';
 import { tenantTargets, type TenantRecords } from '@main/fleet/targets';
 import { getSettledTenant, isSettled } from '@main/fleet/tenants';
@@ -176,6 +177,7 @@ export async function verifyIsolation(
   { signal, progress }: WorkOptions,
 ): Promise<IsolationReport> {
   const only = name === undefined ? undefined : (await getSettledTenant(context, name)).tenant.name;
+  await upgradeOnce(context);
   const fencesOn = await readFences(context);
   // Another tenant's roles may open this one's data, so all are read.
   const everyone = await tenantTargets(context, await context.catalog.records(tenantRecords).list());

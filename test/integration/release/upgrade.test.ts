@@ -169,6 +169,10 @@ describe('a home that the release made', needsRelease, () => {
     expect(await writeToSet()).toBe('Forbidden');
   });
 
+  test('previews a job on an old tenant before any has run', async () => {
+    expect((await heddle.service.previewJob('tenant-drop', { name: names.sharded })).previewId).toMatch(/^\w{16}$/);
+  });
+
   test('shows all that it showed, in the same JSON fields', async () => {
     const shown = new Map();
     for (const view of before.views) shown.set(view.slice(0, 2).join(' '), await today(...view));
