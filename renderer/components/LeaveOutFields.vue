@@ -1,12 +1,14 @@
 <script setup lang="ts">
 import type { LeaveOut } from '@shared/selection';
 import { NCheckbox, NSelect } from 'naive-ui';
-import { computed } from 'vue';
+import { computed, onBeforeUnmount } from 'vue';
 import FormField from './FormField.vue';
 import { useTargetSearch } from './use-targets';
 
 /** For the form of a job on many targets. */
 const leaveOut = defineModel<LeaveOut>({ required: true });
+// The choice is for one job, and must not narrow the next one unseen.
+onBeforeUnmount(() => (leaveOut.value = {}));
 
 const { typed, targets, more, error } = useTargetSearch(() => ['tenant', 'shard-set']);
 const options = computed(() => targets.value.map(({ name }) => ({ label: name, value: name })));
