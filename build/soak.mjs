@@ -4,12 +4,14 @@ import { inRoot, script } from './setup/tools.mjs';
 import { prepareTests } from './test.mjs';
 
 script(import.meta.url, async (args) => {
-  const options = {
-    faults: { type: 'string', default: '1000' },
-    seed: { type: 'string', default: '1' },
-    log: { type: 'boolean' },
-  };
-  const { faults, seed, log } = parseArgs({ args, options }).values;
+  const { faults, seed, log } = parseArgs({
+    args,
+    options: {
+      faults: { type: 'string', default: '1000' },
+      seed: { type: 'string', default: '1' },
+      log: { type: 'boolean' },
+    },
+  }).values;
   Object.assign(process.env, { HEDDLE_SOAK_FAULTS: faults, HEDDLE_SOAK_SEED: seed, HEDDLE_SOAK_LOG: log ? '1' : '' });
   await prepareTests();
   return nodeWithDisplay([

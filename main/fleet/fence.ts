@@ -1,5 +1,5 @@
 import { groupBy, unique } from '@shared/collections';
-import { errorInfo, HeddleError } from '@shared/errors';
+import { errorInfo } from '@shared/errors';
 import type { Confirmation } from '@shared/jobs';
 import { databaseKey, type DatabaseRef } from '@shared/targets';
 import type { Fenced } from '@shared/tenant';
@@ -11,7 +11,6 @@ import type { Connection } from '@main/neo4j/connection';
 import { endTransactions, type OpenTransaction } from '@main/neo4j/transactions';
 import { sendTogether } from './access/administration';
 import { MANAGE_SCHEMA, privilegeStatement, serversOf, withRoles, WRITE, type Grant } from './access/privileges';
-import { serverIdOf } from './placements/claims';
 import { placeOf, type Target } from './targets';
 
 /** Open transactions get this long to finish. */
@@ -32,7 +31,6 @@ export interface Fence {
   denials: Denial[];
   /** What an operator had denied before, which outlives the fence. */
   standing?: string[];
-  serverId?: string;
 }
 
 export const fenceRecords = defineCollection<Fence>('Fence');
@@ -140,10 +138,7 @@ export async function planFence(context: Context, places: DatabaseRef[]): Promis
 async function raise({ context, id, signal }: RunningJob, databases: DatabaseRef[]): Promise<void> {
   for (const [server, places] of await guardable(context, databases)) {
     const connection = await context.servers.connect(server);
-    const [{ denials, standing }, serverId] = await Promise.all([
-      denialsOn(context, server, places),
-      serverIdOf(connection),
-    ]);
+    const { denials, standing } = await denialsOn(context, server, places);
     await context.catalog.transaction(async (store) => {
       const records = store.records(fenceRecords);
       const raised = await records.findAll(places.map(databaseKey));
@@ -154,7 +149,6 @@ async function raise({ context, id, signal }: RunningJob, databases: DatabaseRef
           const each = new Map(all.map((denial) => [denialKey(denial), denial]));
           return {
             name: databaseKey(place),
-            serverId,
             holders: unique([...(earlier?.holders ?? []), id]),
             denials: [...each.values()],
             standing: standing.filter(({ database }) => database === place.database).map(denialKey),
@@ -181,12 +175,7 @@ async function openOn({ context, id }: RunningJob, server: string, places: Datab
   const fences = held.map((fence) => ({ ...fence, holders: fence.holders.filter((job) => staying.includes(job)) }));
   const opening = fences.filter(({ holders }) => holders.length === 0);
   if (opening.length > 0) {
-    const connection = await context.servers.connect(server);
-    const [privileges, serverId] = await Promise.all([readPrivileges(connection, places), serverIdOf(connection)]);
-    if (opening.some((fence) => (fence.serverId ?? serverId) !== serverId)) {
-      const message = `Server ${server} is not the Neo4j on which the fence was raised.`;
-      throw new HeddleError('not-ours', message, { remedy: "Check the server's address." });
-    }
+    const privileges = await readPrivileges(await context.servers.connect(server), places);
     // Cypher 25 refuses to revoke where the role or the database is gone.
     const due = opening.flatMap(({ denials }) => denials).filter((denial) => isInForce(privileges, denial));
     await sendTogether(context, statementsOf('REVOKE DENY', due));

@@ -43,6 +43,8 @@ interface Prepared {
   preview: Omit<JobPreview, 'details'>;
 }
 
+type Turn = Omit<JobRunParts, 'context' | 'runChild' | 'isOnItsServers'>;
+
 class StalePlan extends Error {}
 
 /** Previews, starts, resumes, cancels, rolls back and abandons jobs. */
@@ -246,28 +248,32 @@ export class JobEngine {
     if (foreign && !plan.acceptsForeign && !record.rollingBack) throw foreign;
   }
 
+  /** False where a server's name now means another Neo4j, as `local` does on another computer. */
+  private async isOnItsServers(record: JobRecord, { plan, journal }: Pick<Turn, 'plan' | 'journal'>): Promise<boolean> {
+    const servers = (journal.get<Assumption[]>('assumptions') ?? []).filter(({ kind }) => kind === 'server');
+    const { assumptions } = await this.observer.observe(this.context, plan.locks);
+    return changesBetween(servers, assumptions, record).length === 0;
+  }
+
   private evict({ signal }: RunningJob, plan: JobPlan<unknown>, displaced: JobRecord[]): Promise<void> {
     return evict(this.context, plan, { displaced, signal }, (server) => this.observer.sweep(this.context, server));
   }
 
-  private async execute(
-    parts: Omit<JobRunParts, 'context' | 'runChild'>,
-    goal: Goal,
-    admit: (job: RunningJob) => Promise<unknown>,
-  ): Promise<JobOutcome> {
+  private async execute(parts: Turn, goal: Goal, admit: (job: RunningJob) => Promise<unknown>): Promise<JobOutcome> {
     const { name, kind, generation } = parts.record;
     this.context.log.info(`Job ${name} (${kind}) runs, generation ${generation}`);
     return this.runOf(parts).execute(goal, admit);
   }
 
-  private runOf(parts: Omit<JobRunParts, 'context' | 'runChild'>): JobRun {
+  private runOf(parts: Turn): JobRun {
     const runChild = async (child: ChildRequest, options: RunOptions): Promise<JobOutcome> => {
       const earlier = child.earlier ? await this.context.catalog.records(jobRecords).find(child.earlier) : undefined;
       return earlier && (earlier.state === 'done' || !isFinished(earlier.state))
         ? this.takeOver(earlier.name, 'done', options)
         : this.begin(child.kind, child.input, options, child);
     };
-    return new JobRun({ ...parts, context: this.context, runChild });
+    const isOnItsServers = (): Promise<boolean> => this.isOnItsServers(parts.record, parts);
+    return new JobRun({ ...parts, context: this.context, runChild, isOnItsServers });
   }
 
   private async load(id: string): Promise<JobRecord> {
@@ -308,9 +314,11 @@ export class JobEngine {
     for (const record of await catalog.records(jobRecords).findAll(holding)) {
       const state = stateOf(record, await catalog.now());
       if (state === 'running' || record.pastNoReturn) continue;
-      await this.takeOver(record.name, state, {}).catch((error: unknown) => {
+      try {
+        if (await this.isOnItsServers(record, await this.replan(record))) await this.takeOver(record.name, state, {});
+      } catch (error) {
         if (errorInfo(error).code !== 'target-busy') log.error(`Job ${record.name} cannot be released`, error);
-      });
+      }
     }
   }
 

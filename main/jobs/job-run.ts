@@ -36,6 +36,7 @@ export interface JobRunParts {
   journal: Journal;
   lease: Lease;
   options: RunOptions;
+  isOnItsServers(): Promise<boolean>;
   runChild(request: ChildRequest, options: RunOptions): Promise<JobOutcome>;
 }
 
@@ -127,9 +128,14 @@ export class JobRun {
     const { context, lease } = this.parts;
     if (this.record.pastNoReturn && state !== 'abandoned') return true;
     [this.signal, this.cancelledAt] = [lease.signal, undefined];
+    const holding = this.begunSteps().filter(({ release }) => release);
+    if (holding.length > 0 && !(await this.parts.isOnItsServers().catch(() => false))) {
+      this.notice('What it holds, such as a fence, cannot be released from here.');
+      return false;
+    }
     let isReleased = true;
-    for (const step of this.begunSteps()) {
-      await step.release?.(this.runningJob(step)).catch((error: unknown) => {
+    for (const step of holding) {
+      await step.release!(this.runningJob(step)).catch((error: unknown) => {
         context.log.error(`Job ${this.record.name} cannot release "${step.title}"`, error);
         this.notice(`"${step.title}" is still in force: ${errorInfo(error).message}`);
         isReleased = false;

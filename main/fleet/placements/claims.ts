@@ -61,7 +61,7 @@ export interface Sighting<Place extends DatabaseRef = DatabaseRef> {
 }
 
 /** The system database is born with its DBMS, and is the same on every member of a cluster. */
-export async function serverIdOf(connection: Connection): Promise<string | undefined> {
+async function serverIdOf(connection: Connection): Promise<string | undefined> {
   return (await connection.findDatabase('system'))?.id;
 }
 

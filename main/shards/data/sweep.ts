@@ -47,17 +47,17 @@ export async function judge(
   return verdicts;
 }
 
-/** Removes what has moved away from the shards that stay. It gives the count of what it had to leave. */
-export async function sweep(walk: Walk, writerOf: ShardWriter): Promise<EntityCounts> {
+/** Removes what has moved away from `shards`. It gives the count of what it had to leave. */
+export async function sweep(walk: Walk, writerOf: ShardWriter, shards: Shard[]): Promise<EntityCounts> {
   const stranded = noEntities();
   // Relationships go first: they may follow a node that is about to become a stand-in.
-  await walk.through(walk.changes.kept, walk.stores.toReversed(), async (entities, source, store) => {
+  await walk.through(shards, walk.stores.toReversed(), async (entities, source, store) => {
     const verdicts = await judge(walk, store, entities, source);
     stranded[store.unit] += verdicts.stranded.length;
     const changes = [...store.demote(verdicts.demote), ...store.remove(verdicts.remove)];
     if (changes.length > 0) await (await writerOf(source)).write(changes);
   });
-  for (const shard of walk.changes.kept) await (await walk.database(shard)).run(DELETE_UNUSED_STAND_INS);
+  for (const shard of shards) await (await walk.database(shard)).run(DELETE_UNUSED_STAND_INS);
   return stranded;
 }
 

@@ -137,7 +137,8 @@ export function copySteps(reshard: Reshard, identities: Identities): Step[] {
       repeatOnResume: 'until-no-return',
       run: (job) =>
         verify(job).catch(async (error: unknown) => {
-          if (job.generation === 1 || errorInfo(error).code !== 'verification-failed') throw error;
+          const followsAnother = job.generation > 1 || before.notice !== undefined;
+          if (!followsAnother || errorInfo(error).code !== 'verification-failed') throw error;
           job.notice('What was copied earlier has changed since, so it is copied anew.');
           await takeBackFrom(job, [...kept, ...added]);
           await copy(job);
@@ -168,12 +169,16 @@ export function switchStep(
 }
 
 export function sweepStep(reshard: Reshard): Step {
+  const { kept, added } = shardChanges(reshard);
   return {
     id: 'clean-up',
     title: 'Clean up what has moved away',
-    statements: onEach(shardChanges(reshard).kept, DELETE_UNUSED_STAND_INS),
+    statements: onEach(kept, DELETE_UNUSED_STAND_INS),
     async run(job) {
-      const stranded = sumOf(await sweep(walkOf(job, reshard), fencedWriter(job)));
+      // After a resume a new shard may have overlap copies of what was deleted meanwhile.
+      const stranded = sumOf(
+        await sweep(walkOf(job, reshard), fencedWriter(job), job.generation > 1 ? [...kept, ...added] : kept),
+      );
       await job.remember('stranded', stranded);
       if (stranded > 0)
         job.notice(

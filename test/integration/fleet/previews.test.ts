@@ -166,4 +166,13 @@ describe('a reshard', () => {
       heddle.service.runJob('tenant-drop', { name }, { expect: dropPreview.previewId }),
     ).rejects.toMatchObject({ code: 'preview-changed' });
   });
+
+  test('that is abandoned leaves a set that a repair mends', async () => {
+    const input = { name, route: { kind: 'hash', shards: 1 } };
+    const { job } = await heddle.service.runJob('shards-change', input, failAfter('copy'));
+    await call('jobs/abandon', { id: job });
+    await heddle.run('shards-repair', { name });
+    expect(await call('shards/show', { name })).toMatchObject({ total: { nodes: 36 }, notice: undefined });
+    expect([(await call('shards/check', { name })).findings, await canWrite()]).toEqual([[], 'ok']);
+  });
 });

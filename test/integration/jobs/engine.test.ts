@@ -67,7 +67,10 @@ describe('a job', () => {
   it('rolls back the steps that were begun, last first', async () => {
     const { trace, engine } = tracedPlan('undo');
     const { job } = await engine.start('work', {}, failAfter('b'));
-    expect((await engine.rollBack(job)).state).toBe('rolled-back');
+    const titles = new Set();
+    const onEvent = ({ type, title }) => type === 'step' && titles.add(title);
+    expect((await engine.rollBack(job, { onEvent })).state).toBe('rolled-back');
+    expect([...titles]).toEqual(['Undo: b', 'Undo: a']);
     expect(trace).toEqual(['a', 'b', 'undo b', 'undo a']);
     await expect(engine.resume(job)).rejects.toMatchObject({ code: 'job-rolled-back' });
   });

@@ -227,7 +227,12 @@ describe('a composite that others made', () => {
     expect(error).toMatchObject({ code: 'two-homes', message: expect.stringContaining('Customer {id: US1}') });
     await heddle.service.rollBackJob(job);
     expect(await dump(heddle, name)).toEqual(before);
-    await eu.run('MATCH (c {rival: true}) DELETE c');
+
+    const again = await heddle.service.runJob('shards-repair', { name });
+    expect(again.error.remedy).toContain('Delete the one that is wrong and resume');
+    await call('query/run', { target: `${name}.eu`, cypher: 'MATCH (c {rival: true}) DELETE c', write: true });
+    expect((await heddle.service.resumeJob(again.job)).state).toBe('done');
+    await expectSound(heddle, name);
   });
 
   test('a dead shard is marked, and no count or check passes for complete', async () => {
