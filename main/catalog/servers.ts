@@ -29,7 +29,7 @@ export class Servers {
   readonly local: LocalServer;
   private readonly opened = new Map<string, Promise<Opened>>();
   private readonly connections: Connection[] = [];
-  private readonly pins = new Set<object>();
+  private readonly pins = new Set<{ since: number }>();
 
   constructor(
     private readonly home: HomePaths,
@@ -96,11 +96,7 @@ export class Servers {
     if (known) {
       const { connection, isCurrent } = await known;
       if (await isCurrent()) return connection;
-      if (name === LOCAL_SERVER && this.pins.size > 0 && (await this.local.wasStopped())) {
-        throw new HeddleError('local-server-stopped', 'The local server was stopped while this job ran.', {
-          remedy: 'Resuming the job starts it again.',
-        });
-      }
+      if (name === LOCAL_SERVER) await this.requireNotStopped();
       if (this.opened.get(name) !== known) return this.connect(name);
     }
     const opening = name === LOCAL_SERVER ? this.openLocal() : this.openSaved(name);
@@ -121,9 +117,16 @@ export class Servers {
 
   /** Until the returned function is called, a local server that someone stops is not started again. */
   pinLocal(): () => void {
-    const pin = {};
+    const pin = { since: Date.now() };
     this.pins.add(pin);
     return () => this.pins.delete(pin);
+  }
+
+  async requireNotStopped(): Promise<void> {
+    if (!(await this.local.wasStoppedSince(Math.min(...[...this.pins].map(({ since }) => since))))) return;
+    throw new HeddleError('local-server-stopped', 'The local server was stopped while this job ran.', {
+      remedy: 'Resuming the job starts it again.',
+    });
   }
 
   guardedBy(guard: Guard): Servers {

@@ -116,8 +116,11 @@ export class JobRun {
   }
 
   private async stopped(error: unknown): Promise<Ending> {
-    const { plan, lease } = this.parts;
+    const { context, plan, lease } = this.parts;
     if (this.cancelling.signal.aborted && !lease.isLost && !this.record.pastNoReturn) return { state: 'cancelled' };
+    // A server that is shutting down answers with all sorts of errors, or not at all.
+    const stop = await context.servers.requireNotStopped().catch((cause: unknown) => cause);
+    if (stop && (lease.isLost || errorInfo(error).neo4jCode)) return { state: 'failed', error: errorInfo(stop) };
     const report = async (): Promise<unknown> => plan.result(this.runningJob());
     const reports = plan.reportsOnFailure && !this.record.rollingBack && errorInfo(error).code !== 'job-outdated';
     return { ...this.failure(error), result: reports ? await report().catch(() => undefined) : undefined };

@@ -75,12 +75,9 @@ export class LocalServer {
     }
   }
 
-  /** Whether someone stopped it since its last start. A crash leaves no such mark. */
-  wasStopped(): Promise<boolean> {
-    return fs.access(this.stopMark).then(
-      () => true,
-      () => false,
-    );
+  /** Whether someone has stopped it since `time`, and nobody has started it again. A crash leaves no such mark. */
+  async wasStoppedSince(time: number): Promise<boolean> {
+    return ((await fs.stat(this.stopMark).catch(() => undefined))?.mtimeMs ?? 0) >= time;
   }
 
   async status(): Promise<LocalServerStatus> {

@@ -95,8 +95,11 @@ describe('a job whose local server is stopped', () => {
   test('fails and leaves it stopped', async () => {
     own = await ownServer();
     home = new TestHome(own.server.folder);
-    const { finished } = await blockedImport(home, await home.database('neo4j'));
-    await home.service.call('local/stop', {});
+    const { finished, unblock } = await blockedImport(home, await home.database('neo4j'));
+    const stopping = home.service.call('local/stop', {});
+    await until(() => own.server.status()).toMatchObject({ state: 'stopped' });
+    await unblock();
+    await stopping;
     expect(JSON.parse((await finished).stdout).error.code).toBe('local-server-stopped');
     expect((await own.server.status()).state).toBe('stopped');
   });

@@ -117,17 +117,16 @@ describe('a set by time', () => {
     expect((await call('shards/show', { name })).notice).toBeUndefined();
   });
 
-  test('a copy that differs from its source is never switched to', async () => {
-    const stopped = await heddle.service.runJob(
-      'shards-change',
-      { name, route: ranges },
-      failAfterStep((step) => step === 'copy'),
-    );
-    const late = await heddle.database(`${name}-late`);
-    await late.run("CREATE (:Order:ShardCopy:_HeddleArriving {id: 1, day: date('2013-04-01')})");
-    expect((await heddle.service.resumeJob(stopped.job)).error.code).toBe('verification-failed');
+  test('a copy that differs from its source is never switched to, and a resume copies anew', async () => {
+    const plant = async (shard, id) =>
+      (await heddle.database(`${name}-${shard}`)).run(
+        `CREATE (:Order:ShardCopy:_HeddleArriving {id: ${id}, day: date('2013-04-01')})`,
+      );
+    await plant('m201301', 1);
+    const stopped = await heddle.service.runJob('shards-change', { name, route: ranges });
+    expect(stopped.error.code).toBe('verification-failed');
     expect((await call('shards/show', { name })).route.kind).toBe('time');
-    await late.run('MATCH (order:Order {id: 1}) DELETE order');
+    await plant('late', 2);
 
     const switched = await heddle.service.resumeJob(
       stopped.job,

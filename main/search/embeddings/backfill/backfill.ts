@@ -117,7 +117,7 @@ function resultOf(job: RunningJob, spec: BackfillSpec): BackfillResult {
   return {
     ...counts,
     definition: definition.name,
-    model: modelTitle(model.settings),
+    model: modelTitle(definition.model),
     dimensions: model.dimensions,
     failuresFile: counts.failed > 0 ? failuresFile(job) : undefined,
     notSwitched: targets.filter((target) => isHeldBack(job, spec, target)).map(({ name }) => name),
