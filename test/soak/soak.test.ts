@@ -7,6 +7,7 @@ import { World } from './world';
 
 const WANTED = Number(process.env.HEDDLE_SOAK_FAULTS ?? 10);
 const SEED = Number(process.env.HEDDLE_SOAK_SEED ?? 1);
+const LIMIT_MS = Number(process.env.HEDDLE_SOAK_MINUTES || Infinity) * 60_000;
 
 /** Each kind comes once first, so that a short run has them all. */
 function drawFaults(random) {
@@ -25,14 +26,14 @@ async function meddle(world, touched) {
 }
 
 async function storm(world) {
-  const due = drawFaults(seededNumbers(SEED));
+  const [due, deadline] = [drawFaults(seededNumbers(SEED)), Date.now() + LIMIT_MS];
   const [background, touched, outcomes, struck] = [[], [], {}, {}];
   const tally = (counts, key) => (counts[key] = (counts[key] ?? 0) + 1);
   let [restarting, meddling] = [];
   const restart = () => (restarting ??= world.restartEast().finally(() => (restarting = undefined)));
   const work = async (operator, number) => {
     const random = seededNumbers(SEED * 2 + number);
-    while (due.length > 0) {
+    while (due.length > 0 && Date.now() < deadline) {
       await restarting;
       if (number === 0 && (world.strangers.has(world.spare) ? random(4) : random(25)) === 0) {
         await (meddling = meddle(world, touched).catch(() => undefined));
