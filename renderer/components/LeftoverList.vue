@@ -23,11 +23,11 @@ function choose(leftover: Leftover): void {
   <SectionCard v-if="data?.leftovers.length" title="Leftovers">
     <p class="muted small">Jobs left these behind. Each holds data of {{ name ?? 'a customer' }}.</p>
     <div v-for="leftover in data.leftovers" :key="leftoverPlace(leftover)" class="row">
-      <span class="grow place">
+      <p class="grow place">
         <strong v-if="!name">{{ leftover.target }}: </strong>
         <RouterLink :to="`/jobs/${leftover.job}`">Job {{ leftover.job }}</RouterLink>
         left {{ LEFTOVER_NOUNS[leftover.kind] }} in {{ leftoverPlace(leftover) }}.
-      </span>
+      </p>
       <NButton size="small" :aria-label="`Remove ${leftoverPlace(leftover)}`" @click="choose(leftover)">Remove</NButton>
     </div>
   </SectionCard>

@@ -84,8 +84,10 @@ function facts({
         must be finished or rolled back first.
       </NoticeBox>
       <NoticeBox v-for="job in tenant.writesStoppedBy" :key="job" tone="warning" title="Its writes are stopped">
-        <RouterLink :to="`/jobs/${job}`">Job {{ job }}</RouterLink> holds a fence on its data. If that job has stopped,
-        resume it.
+        <p>
+          <RouterLink :to="`/jobs/${job}`">Job {{ job }}</RouterLink> holds a fence on its data. If that job has
+          stopped, resume it.
+        </p>
       </NoticeBox>
       <ClaimNotice v-if="tenant.state !== 'onboarding'" :name="tenant.name" />
       <NoticeBox v-if="!tenant.roles" tone="warning">

@@ -55,6 +55,7 @@ test('a leftover is removed from the page of its tenant', async () => {
 
 test('a drop whose preview has changed does nothing, and shows the new one', async () => {
   await click('Drop');
+  await dialog().getByRole('checkbox', { name: 'Export it first' }).click();
   await expect(dialog()).toContainText('will lose all the data');
   const { user } = await heddle.run('tenant-add-user', { name, access: 'reader' });
   await dialog().getByLabel(`Type ${name} to confirm`).fill(name);

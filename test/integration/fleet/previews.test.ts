@@ -172,7 +172,8 @@ describe('a reshard', () => {
     const { job } = await heddle.service.runJob('shards-change', input, failAfter('copy'));
     await call('jobs/abandon', { id: job });
     await heddle.run('shards-repair', { name });
-    expect(await call('shards/show', { name })).toMatchObject({ total: { nodes: 36 }, notice: undefined });
+    const { total, notice } = await call('shards/show', { name });
+    expect([total.nodes, notice]).toEqual([36, undefined]);
     expect([(await call('shards/check', { name })).findings, await canWrite()]).toEqual([[], 'ok']);
   });
 });

@@ -117,7 +117,7 @@ function resultOf(job: RunningJob, spec: BackfillSpec): BackfillResult {
   return {
     ...counts,
     definition: definition.name,
-    model: modelTitle(definition.model),
+    model: modelTitle(model.settings),
     dimensions: model.dimensions,
     failuresFile: counts.failed > 0 ? failuresFile(job) : undefined,
     notSwitched: targets.filter((target) => isHeldBack(job, spec, target)).map(({ name }) => name),
@@ -136,7 +136,7 @@ function plan(context: Context, spec: BackfillSpec): JobPlan<BackfillResult> {
   const where = targets.length === 1 ? targets[0].name : scopeTitle(definition.scope);
   return {
     title: `Embed ${definition.subject.name} in ${where}`,
-    particulars: `${definition.name}: ${definition.text.join(', ')} by ${modelTitle(model.settings)}, in ${targets.map(({ name }) => name).join(', ')}`,
+    particulars: `${definition.name}: ${definition.text.join(', ')} by ${modelTitle(definition.model)}, in ${targets.map(({ name }) => name).join(', ')}`,
     locks: targets.flatMap(targetLocks),
     steps: [
       { id: 'save', title: `Save the definition as ${definition.name}`, statements: [], run: save },
