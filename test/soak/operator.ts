@@ -63,7 +63,8 @@ export async function nextCommand(world, random) {
   const own = jobs.filter(({ title }) => title.includes(name));
   const isReckless = random(10) === 0;
   if (!isReckless && own.some(({ state }) => state === 'running')) return undefined;
-  const stopped = own.filter(isStopped).at(-1);
+  // The newest, since one that keeps its locks stands in the way of the older ones.
+  const stopped = own.find(isStopped);
   if (!stopped || isReckless) return newJob(world, name, random);
   const { id, actions, error } = stopped;
   // Another operator's temporary file, and a stranger's database, are met again by every resume.
