@@ -6,10 +6,11 @@ import JobDialog from './JobDialog.vue';
 import SectionCard from './SectionCard.vue';
 import { useCall } from './use-call';
 
-/** What jobs have left behind of one tenant or shard set, or of all. It shows nothing while there is none. */
+/** What jobs have left behind of one tenant or shard set, or else the databases of all. It shows nothing while there is none. */
 const { name } = defineProps<{ name?: string }>();
 
 const { data } = useCall('leftovers/list', () => ({ name }));
+const leftovers = computed(() => data.value?.leftovers.filter(({ file }) => name || !file) ?? []);
 const chosen = ref<Leftover>();
 const keepData = ref(false);
 const only = computed(() => chosen.value?.file ?? `${chosen.value?.server}/${chosen.value?.database}`);
@@ -20,9 +21,9 @@ function choose(leftover: Leftover): void {
 </script>
 
 <template>
-  <SectionCard v-if="data?.leftovers.length" title="Leftovers">
+  <SectionCard v-if="leftovers.length > 0" title="Leftovers">
     <p class="muted small">Jobs left these behind. Each holds data of {{ name ?? 'a customer' }}.</p>
-    <div v-for="leftover in data.leftovers" :key="leftoverPlace(leftover)" class="row">
+    <div v-for="leftover in leftovers" :key="leftoverPlace(leftover)" class="row">
       <p class="grow place">
         <strong v-if="!name">{{ leftover.target }}: </strong>
         <RouterLink :to="`/jobs/${leftover.job}`">Job {{ leftover.job }}</RouterLink>

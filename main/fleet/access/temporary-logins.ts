@@ -108,24 +108,6 @@ export async function openTemporaryLogin(
   return { connection: connections[0], enforced: true, close };
 }
 
-async function using<T>(opening: Promise<TemporaryLogin>, work: (login: TemporaryLogin) => Promise<T>): Promise<T> {
-  const login = await opening;
-  try {
-    return await work(login);
-  } finally {
-    await login.close();
-  }
-}
-
-export function withTemporaryLogin<T>(
-  context: Context,
-  server: string,
-  roles: string[],
-  work: (connection: Connection) => Promise<T>,
-): Promise<T> {
-  return using(openTemporaryLogin(context, server, roles), ({ connection }) => work(connection));
-}
-
 /** For a target that no tenant owns. These built-in roles cannot administer the server. */
 const BUILT_IN_ROLES: Record<Access, string> = { reader: 'reader', writer: 'publisher', owner: 'architect' };
 
@@ -145,10 +127,15 @@ export async function openTargetLogin(
 }
 
 /** Runs `work` under `openTargetLogin`. */
-export function actOn<T>(
+export async function actOn<T>(
   context: Context,
   { target, access, server }: { target: Target; access: Access; server?: string },
   work: (login: TemporaryLogin) => Promise<T>,
 ): Promise<T> {
-  return using(openTargetLogin(context, target, access, server), work);
+  const login = await openTargetLogin(context, target, access, server);
+  try {
+    return await work(login);
+  } finally {
+    await login.close();
+  }
 }

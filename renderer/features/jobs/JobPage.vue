@@ -65,9 +65,11 @@ const facts = computed(() => {
     <template #badge><StateTag v-if="job" :state="running ? 'running' : job.state" /></template>
     <template #actions>
       <NButton v-if="isStopped && !running" :loading="abandoning.loading.value" @click="asking = true">Abandon</NButton>
-      <NButton v-if="running" :loading="cancelling" @click="cancel()">Cancel job</NButton>
+      <NButton v-if="running || job?.state === 'interrupted'" :loading="cancelling" @click="cancel()"
+        >Cancel job</NButton
+      >
       <JobRecovery
-        v-else-if="job && !own.running"
+        v-if="job && !running && !own.running"
         :actions="job.actions"
         @resume="follow((options) => service.resumeJob(id, options))"
         @roll-back="follow((options) => service.rollBackJob(id, options))"
@@ -76,7 +78,8 @@ const facts = computed(() => {
     <CallResult v-slot="{ data }" :call="record">
       <ErrorNotice :error="cancelError ?? abandoning.error.value ?? own.error ?? (running ? undefined : data.error)" />
       <NoticeBox v-if="!running && data.state === 'interrupted'" tone="warning">
-        The process that ran this job ended before the job did. Resuming continues where it stopped.
+        The process that ran this job ended before the job did. Resuming continues where it stopped. Cancelling opens
+        its fence, if it has one, and undoes nothing.
       </NoticeBox>
       <NoticeBox v-for="notice in isOwn ? own.notices : []" :key="notice" tone="warning">{{ notice }}</NoticeBox>
       <div class="columns">

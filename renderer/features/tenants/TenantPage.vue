@@ -86,7 +86,7 @@ function facts({
       <NoticeBox v-for="job in tenant.writesStoppedBy" :key="job" tone="warning" title="Its writes are stopped">
         <p>
           <RouterLink :to="`/jobs/${job}`">Job {{ job }}</RouterLink> holds a fence on its data. If that job has
-          stopped, resume it.
+          stopped, resume or cancel it.
         </p>
       </NoticeBox>
       <ClaimNotice v-if="tenant.state !== 'onboarding'" :name="tenant.name" />

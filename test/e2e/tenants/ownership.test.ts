@@ -28,7 +28,7 @@ beforeAll(async () => {
 test("a killed job's fence is shown, and goes when the job is abandoned", async () => {
   const { page } = window;
   const file = path.join(heddle.folder, 'killed.heddle');
-  const job = await heddle.killCliAt(['tenant', 'export', name, file], /done: Stop writes/);
+  const job = await heddle.killCliBefore(['tenant', 'export', name, file], 'step/export');
   await window.open('/tenants');
   await expect(page.getByRole('row').filter({ hasText: name })).toContainText('writes stopped');
   await window.screenshot('tenants-fenced');
@@ -43,8 +43,6 @@ test("a killed job's fence is shown, and goes when the job is abandoned", async 
 });
 
 test('a leftover is removed from the page of its tenant', async () => {
-  await window.open('/shards');
-  await window.screenshot('shards-leftovers');
   await window.open(`/tenants/${name}`);
   await window.page.getByRole('button', { name: /^Remove .*rejects\.csv/ }).click();
   await window.screenshot('leftover-remove');

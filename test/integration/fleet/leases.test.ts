@@ -36,7 +36,7 @@ async function blockedImport(home, database, env = {}) {
 }
 
 describe('an import that waits inside a batch', () => {
-  const SHORT_LEASE = { HEDDLE_LEASE_SECONDS: '9' };
+  const SHORT_LEASE = { HEDDLE_LEASE_SECONDS: '15' };
   const lines = async () => (await database.read('MATCH (line:Line) RETURN line')).length;
   let database;
   beforeAll(async () => (database = await heddle.createDatabase('leased')));

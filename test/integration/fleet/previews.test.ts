@@ -75,7 +75,7 @@ describe('a run that expects a preview', () => {
 
 describe('an export', () => {
   test('that was killed does not keep the tenant from writing after the next one', async () => {
-    const killed = await heddle.killCliAt(['tenant', 'export', name, inFolder('killed.heddle')], /done: Stop writes/);
+    const killed = await heddle.killCliBefore(['tenant', 'export', name, inFolder('killed.heddle')], 'step/export');
     expect([await canWrite(), (await call('tenants/show', { name })).writesStoppedBy]).toEqual(['Forbidden', [killed]]);
     const denied = (await call('tenants/verify', { name })).findings.filter(({ kind }) => kind === 'unexpected-deny');
     expect(denied.map(({ message, repair }) => [message.includes(killed), repair])).toEqual([
@@ -126,7 +126,7 @@ describe('a reshard', () => {
     const { child, output, finished } = heddle.spawnCli(['shards', 'change', name, '--route', route, '--json']);
     child.stderr.on(
       'data',
-      () => /running: Copy what moves/.test(output.stderr) && !child.killed && child.kill('SIGTERM'),
+      () => /running: Create shard/.test(output.stderr) && !child.killed && child.kill('SIGTERM'),
     );
     const { job, error } = JSON.parse((await finished).stdout);
     expect([error.code, (await call('jobs/show', { id: job })).state, await canWrite()]).toEqual([

@@ -98,9 +98,9 @@ describe('a set by time', () => {
     const app = server.as(login);
     const write = () => app.database(`${name}-m201301`).run('CREATE (note:Note) DELETE note');
 
-    const job = await heddle.killCliAt(
+    const job = await heddle.killCliBefore(
       ['shards', 'change', name, '--route', heddle.file('ranges.json', ranges)],
-      /running: Verify/,
+      'step/verify',
     );
     await expect(write()).rejects.toMatchObject({ code: 'forbidden' });
     expect(await call('shards/show', { name })).toMatchObject({
