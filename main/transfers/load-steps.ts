@@ -1,4 +1,4 @@
-import { HeddleError, inputError } from '@shared/errors';
+import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import { createCypher } from '@shared/schema/statements';
 import type { TargetDatabase } from '@shared/targets';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
@@ -17,6 +17,8 @@ export interface Load {
   /** As known when the job was prepared. The file's own are what counts. */
   graphs: Header['graphs'];
   fileOf(job: RunningJob): string;
+  /** What to do when the file is not there. */
+  remedy?: string;
   idOf(job: RunningJob): string;
   endsOf(job: RunningJob): GraphEnd[];
 }
@@ -29,7 +31,10 @@ function differenceError({ name }: Database): Error {
 
 async function openHeader(job: RunningJob, load: Load): Promise<Header> {
   const file = load.fileOf(job);
-  const header = await readHeader(file);
+  const header = await readHeader(file).catch((error: unknown) => {
+    const info = errorInfo(error);
+    throw info.code === 'file-unusable' ? HeddleError.from({ ...info, remedy: load.remedy ?? info.remedy }) : error;
+  });
   if (header.id === load.idOf(job)) return header;
   throw inputError(
     'export-changed',

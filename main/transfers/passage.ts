@@ -18,6 +18,7 @@ export const PASSAGE = {
   fileOf: ({ folder }: RunningJob): string => path.join(folder, 'tenant.heddle'),
   idOf: ({ id }: RunningJob): string => id,
   endsOf: exportedEnds,
+  remedy: 'Resume the job on the computer that began it, which has that file, or roll it back.',
 };
 
 export const removePassage = ({ folder }: RunningJob): Promise<void> => fs.rm(folder, { recursive: true, force: true });

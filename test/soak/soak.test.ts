@@ -74,6 +74,9 @@ async function settle(world) {
       else if (actions.includes('abandon')) await world.call('jobs/abandon', { id });
     }
   }
+  // A drop is outdated, and abandoned, when a stranger has taken the name of the database that it dropped.
+  const spare = (await world.call('tenants/list')).tenants.find(({ name }) => name === world.spare);
+  if (spare?.state === 'dropping') await world.home.run('tenant-drop', { name: spare.name, keepData: true });
   return (await world.call('jobs/list', { limit: 100_000 })).jobs;
 }
 
