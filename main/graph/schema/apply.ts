@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { quoteName } from '@shared/cypher';
 import { HeddleError, inputError } from '@shared/errors';
-import { definitionText, needsKeyConstraints, type Definition } from '@shared/schema/definitions';
+import { definitionText, isConstraint, needsKeyConstraints, type Definition } from '@shared/schema/definitions';
 import { clash, isSameDefinition } from '@shared/schema/sameness';
 import { createCypher } from '@shared/schema/statements';
 import type { DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
+import { hasStatus } from '@main/neo4j/errors';
 import { readAllStoredDefinitions } from './read';
 
 export interface WaitOptions {
@@ -45,7 +47,19 @@ export async function awaitDefinitions(
   }
 }
 
-/** Creates what is missing, drops nothing, and waits until all is online. Safe to repeat. */
+/** A constraint whose creation was terminated can leave its index behind, which Neo4j then finds in the way. */
+async function dropOrphan(database: Database, definition: Definition): Promise<boolean> {
+  const orphans = await database.read(
+    `SHOW INDEXES YIELD name, type, labelsOrTypes, properties, owningConstraint
+     WHERE name = $name AND type = 'RANGE' AND labelsOrTypes = $labels AND properties = $properties AND owningConstraint IS NULL
+     RETURN name`,
+    { name: definition.name, labels: definition.for, properties: definition.properties },
+  );
+  if (orphans.length > 0) await database.write(`DROP INDEX ${quoteName(definition.name)} IF EXISTS`);
+  return orphans.length > 0;
+}
+
+/** Creates what is missing, and waits until all is online. Safe to repeat. */
 export async function ensureDefinitions(
   database: Database,
   definitions: Definition[],
@@ -53,7 +67,11 @@ export async function ensureDefinitions(
 ): Promise<void> {
   for (const definition of definitions) {
     options.signal?.throwIfAborted();
-    await database.write(createCypher(definition));
+    await database.write(createCypher(definition)).catch(async (error: unknown) => {
+      const isInTheWay = isConstraint(definition) && hasStatus(error, 'IndexWithNameAlreadyExists');
+      if (!isInTheWay || !(await dropOrphan(database, definition))) throw error;
+      await database.write(createCypher(definition));
+    });
   }
   await awaitDefinitions(database, definitions, options);
 }

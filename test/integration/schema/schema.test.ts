@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { ensureDefinitions } from '@main/graph/schema/apply';
 import { readDefinitions } from '@main/graph/schema/read';
 import { useTestHome } from '../../support/test-home';
 
@@ -292,3 +293,14 @@ test('an index that no query has used is marked', () =>
     },
     { timeout: 120_000, interval: 500 },
   ));
+
+test('the index that a terminated constraint left gives way to it, and no other index does', async () => {
+  const database = await heddle.context.catalog.database();
+  const unique = (name, property) => ({ name, kind: 'unique', entity: 'node', for: ['Line'], properties: [property] });
+  await database.run('CREATE INDEX orphan FOR (line:Line) ON (line.id)');
+  await database.run('CREATE INDEX theirs FOR (line:Line) ON (line.size)');
+  await ensureDefinitions(database, [unique('orphan', 'id')]);
+  await expect(ensureDefinitions(database, [unique('theirs', 'code')])).rejects.toThrow('theirs');
+  const found = (await readDefinitions(database)).filter((definition) => definition.for.includes('Line'));
+  expect(found.map(({ name, kind }) => `${name} ${kind}`).sort()).toEqual(['orphan unique', 'theirs range']);
+});
