@@ -10,6 +10,7 @@ import { findHolders } from '@main/jobs/locks';
 import type { Database } from '@main/neo4j/database';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { catalogTargets, requireOnServer, resolveTarget, type Target } from './targets';
+import { isSettled } from './tenants';
 
 const READS_AT_ONCE = 8;
 
@@ -24,7 +25,7 @@ export async function resolveTargets(context: Context, selection: Selection): Pr
   }
   const chosen = await mapConcurrently(names, READS_AT_ONCE, (name) => resolveTarget(context, name, server));
   const swept = (sweeps ? await catalogTargets(context) : []).filter(({ tenant }) =>
-    tenant ? ['active', 'suspended'].includes(tenant.state) && (all || allTenants || tenant.plan === plan) : all,
+    tenant ? isSettled(tenant) && (all || allTenants || tenant.plan === plan) : all,
   );
   if (plan && chosen.length + swept.length === 0) {
     throw inputError('no-target', `There is no tenant among ${selectionText(selection)}.`, "Check the plan's name.");

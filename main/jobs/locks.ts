@@ -98,7 +98,7 @@ export async function requireNotHeld(store: RecordStore, locks: string[], now: D
 /** The jobs that would refuse a new one these locks, each under the lock that it holds. */
 export async function findHolders(store: RecordStore, locks: string[], now: Date): Promise<Map<string, JobRecord>> {
   const taken = await store.records(lockRecords).findAll(locks);
-  const jobs = await store.records(jobRecords).findAll([...new Set(taken.map((lock) => lock.job))]);
+  const jobs = await store.records(jobRecords).findAll(unique(taken.map((lock) => lock.job)));
   const holding = new Map(jobs.filter((job) => holdsLocks(job, now)).map((job) => [job.name, job]));
   return new Map(taken.flatMap(({ name, job }) => (holding.has(job) ? [[name, holding.get(job)!] as const] : [])));
 }

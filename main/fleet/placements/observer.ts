@@ -13,7 +13,7 @@ import { isSameDatabase, placeOf, targetsAt, type Target } from '../targets';
 import { isForeign, notOursError, ownedBy, sight, type Owned } from './claims';
 import { changesSince, upgradeOnce } from './upgrade';
 
-/** A tenant's database is claimed only while the tenant is being onboarded. */
+/** A tenant that is being onboarded may have no claim yet. */
 const mustBeClaimed = ({ tenant }: Target): boolean => tenant?.state !== 'onboarding';
 
 function placementOf(target: Target, place: DatabaseRef): string {
@@ -49,8 +49,10 @@ async function observe(context: Context, locks: string[]): Promise<Observation> 
       tenant && `on server ${tenant.server} with plan ${tenant.plan}, onboarded by job ${tenant.job}`,
     );
   }
-  for (const place of locked)
-    assume('placement', databaseLock(place), ownerOf(place) && placementOf(ownerOf(place)!.target, place));
+  for (const place of locked) {
+    const owner = ownerOf(place);
+    assume('placement', databaseLock(place), owner && placementOf(owner.target, place));
+  }
 
   let foreign: Error | undefined;
   for (const [server, here] of groupBy(places, (place) => place.server)) {
