@@ -42,9 +42,13 @@ export class AppWindow {
 
   /** Goes to a page, such as `/tenants?new`, and waits until it has loaded. */
   async open(route: string) {
-    await this.page.evaluate(async (to) => {
-      await document.querySelector('#app').__vue_app__.config.globalProperties.$router.push(to);
+    // The page holds the outcome: Chromium may collect a promise that only the debugger waits for.
+    await this.page.evaluate((to) => {
+      const { $router } = document.querySelector('#app').__vue_app__.config.globalProperties;
+      globalThis.hasNavigated = false;
+      void $router.push(to).finally(() => (globalThis.hasNavigated = true));
     }, route);
+    await this.page.waitForFunction(() => globalThis.hasNavigated, undefined, { polling: 20 });
     await this.settled();
   }
 
