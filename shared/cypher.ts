@@ -38,14 +38,27 @@ export function splitStatements(script: string): string[] {
   return statements;
 }
 
-const LEADING_COMMENTS = /^(?:\s+|\/\/[^\n]*|\/\*.*?\*\/)*/s;
+const GAP = String.raw`(?:\s|//[^\n]*(?:\n|$)|/\*(?:(?!\*/).)*\*/)*`;
+/** What may stand before a statement, in any order: `CYPHER 25 runtime=slotted`, and EXPLAIN or PROFILE. */
+const PREFIX = new RegExp(
+  String.raw`^${GAP}(?:(?:EXPLAIN|PROFILE)\b|(CYPHER\b(?:${GAP}\d+\b)?(?:${GAP}\w+\s*=\s*\w+)*))`,
+  'is',
+);
+
+function splitOptions(statement: string): { options: string[]; body: string } {
+  const [prefix, options] = PREFIX.exec(statement) ?? [];
+  if (prefix === undefined) return { options: [], body: statement.replace(new RegExp(`^${GAP}`, 's'), '') };
+  const rest = splitOptions(statement.slice(prefix.length));
+  return { ...rest, options: [...(options ? [options] : []), ...rest.options] };
+}
 
 /** In upper case, and with the colon of a cypher-shell command. */
 export function firstWord(statement: string): string {
-  return /^:?\w*/.exec(statement.replace(LEADING_COMMENTS, ''))![0].toUpperCase();
+  return /^:?\w*/.exec(splitOptions(statement).body)![0].toUpperCase();
 }
 
-/** The statement without its leading comments, and without an EXPLAIN or a PROFILE. */
+/** The statement without its leading comments, and without an EXPLAIN or a PROFILE. It keeps its choice of language. */
 export function bareStatement(statement: string): string {
-  return statement.replace(LEADING_COMMENTS, '').replace(/^(EXPLAIN|PROFILE)\b/i, '');
+  const { options, body } = splitOptions(statement);
+  return [...options, body].join(' ');
 }

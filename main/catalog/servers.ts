@@ -1,9 +1,9 @@
 import { HeddleError, inputError } from '@shared/errors';
-import type { Login, SavedServer } from '@shared/servers';
+import { isRouted, type Login, type SavedServer } from '@shared/servers';
 import { LOCAL_SERVER, type DatabaseRef } from '@shared/targets';
 import { Connection } from '@main/neo4j/connection';
 import type { Database } from '@main/neo4j/database';
-import { checkConnection, isRouted } from '@main/neo4j/diagnosis';
+import { checkConnection } from '@main/neo4j/diagnosis';
 import type { Guard } from '@main/neo4j/guard';
 import { LocalServer } from '@main/neo4j/local-server';
 import type { HomePaths } from '@main/platform/home';

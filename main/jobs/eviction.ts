@@ -1,7 +1,7 @@
 import { unique } from '@shared/collections';
 import type { Context } from '@main/catalog/context';
 import { isUnreachable } from '@main/neo4j/errors';
-import { endTransactions, openTransactions } from '@main/neo4j/transactions';
+import { endTransactions, openTransactions, transactionKey } from '@main/neo4j/transactions';
 import { shutCheckpoints } from './checkpoint';
 import type { JobPlan } from './definition';
 import { lockedDatabases } from './lock-names';
@@ -37,8 +37,8 @@ async function endStaleTransactions({ catalog, servers }: Context, server: strin
     const mayWork = job && (stateOf(job, now) === 'running' || isFinished(job.state));
     return job && !(mayWork && metaData?.heddleGeneration === String(job.generation));
   });
-  const ids = stale.map(({ transactionId }) => transactionId);
-  if (ids.length > 0) await endTransactions(connection, ({ transactionId }) => ids.includes(transactionId), { signal });
+  const keys = stale.map(transactionKey);
+  if (keys.length > 0) await endTransactions(connection, (open) => keys.includes(transactionKey(open)), { signal });
 }
 
 /** For a run that follows unfinished ones: a frozen process must neither hold it up nor write after it. */

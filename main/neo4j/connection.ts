@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import neo4j, { type BookmarkManager, type Config, type Driver } from 'neo4j-driver';
 import { HeddleError } from '@shared/errors';
 import type { Capabilities, DatabaseStatus, Login } from '@shared/servers';
-import { probeCapabilities } from './capabilities';
+import { probeCapabilities, readRelease, type Release } from './capabilities';
+import { catchUp } from './cluster';
 import { Database } from './database';
 import { gatherStatuses, IDENTITY_COLUMNS, STATUS_COLUMNS, type ShowDatabasesRow } from './database-status';
 import { gatherWritesTo } from './gathered-writes';
@@ -38,11 +39,22 @@ function openDriver({ uri, caFile }: Address, { username, password }: Login, use
   });
 }
 
+interface Probes {
+  release?: Promise<Release>;
+  capabilities?: Promise<Capabilities>;
+}
+
 interface ConnectionParts {
   bookmarks: Map<string, BookmarkManager>;
   driver: Driver;
-  probe: { capabilities?: Promise<Capabilities> };
+  /** Direct connections to the members of a cluster, by address. They close with the driver. */
+  members: Map<string, Connection>;
+  probe: Probes;
   guard?: Guard;
+}
+
+function lacksLeader({ type, readOnly, members }: DatabaseStatus): boolean {
+  return type === 'standard' && !readOnly && members !== undefined && !members.some(({ isLeader }) => isLeader);
 }
 
 /** One login on one server. */
@@ -55,12 +67,12 @@ export class Connection {
   constructor(
     readonly address: Address,
     login: Login,
-    { bookmarks = new Map(), driver, probe = {}, guard }: Partial<ConnectionParts> = {},
+    { bookmarks = new Map(), driver, members = new Map(), probe = {}, guard }: Partial<ConnectionParts> = {},
   ) {
     this.#login = login;
     this.driver = driver ?? openDriver(address, login, true);
     this.username = login.username;
-    this.parts = { bookmarks, driver: this.driver, probe, guard };
+    this.parts = { bookmarks, driver: this.driver, members, probe, guard };
   }
 
   get name(): string {
@@ -73,12 +85,29 @@ export class Connection {
 
   database(name: string): Database {
     const place = { server: this.name, uri: this.address.uri, username: this.username, database: name };
-    return new Database(this.driver, place, this.bookmarksOf(name), this.address.readOnly, this.parts.guard);
+    const { guard } = this.parts;
+    return new Database(this.driver, place, {
+      bookmarks: this.bookmarksOf(name),
+      readOnly: this.address.readOnly,
+      guard,
+      catchUp: () => catchUp(this, name, guard !== undefined),
+    });
+  }
+
+  /** One member of this cluster, without routing. It sees all that this connection has done. */
+  member(address: string): Connection {
+    const { members, bookmarks, probe, guard } = this.parts;
+    if (!members.has(address)) {
+      const uri = `bolt${/^\w+(\+s(sc)?):/.exec(this.address.uri)?.[1] ?? ''}://${address}`;
+      members.set(address, new Connection({ ...this.address, uri }, this.#login, { bookmarks, probe }));
+    }
+    return members.get(address)!.guardedBy(guard);
   }
 
   /** The same server under another login, which sees all that this one has done. The caller closes it. */
   as(login: Login): Connection {
-    return new Connection(this.address, login, { bookmarks: this.parts.bookmarks, guard: this.parts.guard });
+    const { bookmarks, probe, guard } = this.parts;
+    return new Connection(this.address, login, { bookmarks, probe, guard });
   }
 
   /** This connection as a job uses it, or with no guard, as it is outside any job. */
@@ -91,16 +120,19 @@ export class Connection {
     return new Connection(this.address, this.#login, {
       ...this.parts,
       driver: openDriver(this.address, this.#login, false),
+      members: new Map(),
     });
   }
 
+  /** Fails for a server that is too old. */
+  release(): Promise<Release> {
+    return this.probed('release', () => readRelease(this.system));
+  }
+
   capabilities(): Promise<Capabilities> {
-    const { probe } = this.parts;
-    probe.capabilities ??= probeCapabilities(this.system, this.address.readOnly).catch((error: unknown) => {
-      probe.capabilities = undefined;
-      throw error;
-    });
-    return probe.capabilities;
+    return this.probed('capabilities', async () =>
+      probeCapabilities(this.system, await this.release(), this.address.readOnly),
+    );
   }
 
   /** Every database that this login sees, without ids. */
@@ -135,14 +167,15 @@ export class Connection {
     const deadline = Date.now() + ONLINE_WITHIN_MS;
     for (;;) {
       const found = await this.findDatabase(name);
-      if (found?.status === 'online') return found;
+      if (found?.status === 'online' && !lacksLeader(found)) return found;
       const isStuck =
         !found ||
         found.requestedStatus === 'offline' ||
         ['dirty', 'quarantined'].includes(found.status) ||
         (found.status === 'offline' && found.statusMessage !== '');
       if (isStuck || Date.now() > deadline) {
-        const state = found ? `is ${found.status}. ${found.statusMessage}`.trim() : 'does not exist.';
+        const status = found?.status === 'online' ? 'without a leader' : found?.status;
+        const state = found ? `is ${status}. ${found.statusMessage}`.trim() : 'does not exist.';
         throw new HeddleError('database-unavailable', `Database ${name} on server ${this.name} ${state}`, {
           remedy: "Start it, or look in the server's debug log for the cause, then resume.",
         });
@@ -151,8 +184,15 @@ export class Connection {
     }
   }
 
-  close(): Promise<void> {
-    return this.driver.close();
+  async close(): Promise<void> {
+    await Promise.all([this.driver, ...this.parts.members.values()].map((open) => open.close()));
+  }
+
+  /** Asks once, and again after a failure. */
+  private probed<Key extends keyof Probes>(key: Key, ask: () => Required<Probes>[Key]): Required<Probes>[Key] {
+    const { probe } = this.parts;
+    if (!probe[key]) (probe[key] = ask()).catch(() => delete probe[key]);
+    return probe[key] as Required<Probes>[Key];
   }
 
   /** Each database follows its own writes and the system database's, so that a new grant is known everywhere. */

@@ -1,5 +1,6 @@
 import { quoteName } from '@shared/cypher';
 import type { Database } from './database';
+import { readGraphType, setGraphType } from './graph-type';
 
 export const DELETE_DATA = [
   'MATCH ()-[relationship]->() CALL (relationship) { DELETE relationship } IN TRANSACTIONS OF 10000 ROWS',
@@ -31,6 +32,8 @@ export async function deleteData(database: Database): Promise<void> {
 
 /** What stands in for dropping a database where the server has only one. */
 export async function clearDatabase(database: Database): Promise<void> {
+  // Its constraints cannot be dropped one by one.
+  if (await readGraphType(database)) await database.run(setGraphType('{}'));
   for (const { what, name } of await schemaObjects(database)) {
     await database.run(`DROP ${what} ${quoteName(name)} IF EXISTS`);
   }

@@ -1,11 +1,13 @@
 import type { DateTime } from 'neo4j-driver';
-import type { DatabaseStatus } from '@shared/servers';
+import { groupBy } from '@shared/collections';
+import { isServing, type DatabaseStatus } from '@shared/servers';
 
 export interface ShowDatabasesRow {
   name: string;
   type: string;
   access: string | null;
   address: string | null;
+  writer: boolean | null;
   currentStatus: string;
   requestedStatus: string;
   statusMessage: string | null;
@@ -18,29 +20,37 @@ export interface ShowDatabasesRow {
 
 /** These columns need no visit to each database's store, so listing stays quick with hundreds of them. */
 export const STATUS_COLUMNS =
-  'name, type, access, address, currentStatus, requestedStatus, statusMessage, default, aliases, constituents';
+  'name, type, access, address, writer, currentStatus, requestedStatus, statusMessage, default, aliases, constituents';
 
 export const IDENTITY_COLUMNS = 'databaseID, creationTime';
 
-/** A cluster gives one row for each member that hosts a database. The least healthy one speaks for it. */
-export function gatherStatuses(rows: ShowDatabasesRow[]): DatabaseStatus[] {
-  const statuses = new Map<string, DatabaseStatus>();
-  for (const row of rows) {
-    const known = statuses.get(row.name);
-    if (known && (known.status !== 'online' || row.currentStatus === 'online')) continue;
-    statuses.set(row.name, {
+/** A cluster gives one row for each member that hosts a database. One that serves it speaks for it, or else one that is up. */
+export function gatherStatuses(all: ShowDatabasesRow[]): DatabaseStatus[] {
+  return [...groupBy(all, ({ name }) => name).values()].map((rows) => {
+    const serving = rows.find(({ currentStatus }) => isServing({ status: currentStatus }));
+    const up = rows.filter(({ currentStatus }) => currentStatus !== 'unknown');
+    const row = serving ?? up.find(({ statusMessage }) => statusMessage) ?? up[0] ?? rows[0];
+    const members = rows.map(({ address, currentStatus, writer }) => ({
+      address,
+      status: currentStatus,
+      isLeader: writer === true,
+    }));
+    return {
       name: row.name,
       type: row.type,
-      status: row.currentStatus,
+      status: serving ? 'online' : row.currentStatus,
       requestedStatus: row.requestedStatus,
       statusMessage: row.statusMessage ?? '',
       readOnly: row.type !== 'composite' && row.access === 'read-only',
       isDefault: row.default,
       aliases: row.aliases ?? [],
       constituents: row.constituents ?? [],
-      id: row.databaseID ?? known?.id,
-      createdAt: row.creationTime?.toStandardDate().toISOString(),
-    });
-  }
-  return [...statuses.values()];
+      id: rows.find(({ databaseID }) => databaseID)?.databaseID ?? undefined,
+      createdAt: rows
+        .find(({ creationTime }) => creationTime)
+        ?.creationTime?.toStandardDate()
+        .toISOString(),
+      ...(rows.length > 1 && { members }),
+    };
+  });
 }

@@ -1,7 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { BookmarkManager, Driver, Record as DriverRecord, ManagedTransaction, Session } from 'neo4j-driver';
 import { HeddleError } from '@shared/errors';
-import { explainNeo4jError, type ErrorPlace } from './errors';
+import { explainNeo4jError, hasStatus, isRefusedByFollower, type ErrorPlace } from './errors';
 import { guardSession, type Guard } from './guard';
+import { requireFollowed } from './wait';
+
+const REROUTE_PAUSES_MS = [0, 250, 1000, 3000];
 
 export type Parameters = Record<string, unknown>;
 export type Row = Record<string, unknown>;
@@ -27,14 +31,34 @@ function wrap(transaction: ManagedTransaction): Transaction {
   return { run: async (cypher, parameters) => toRows(await transaction.run(cypher, parameters)) };
 }
 
-/** One database on one server, under one login. */
+/** The driver forgets a member that has failed it, so the next try goes to another. */
+async function rerouting<T>(work: () => Promise<T>, mayRepeat: (error: unknown) => boolean): Promise<T> {
+  for (const pause of REROUTE_PAUSES_MS) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!mayRepeat(error)) throw error;
+    }
+    await sleep(pause);
+  }
+  return work();
+}
+
+interface Access {
+  bookmarks: BookmarkManager;
+  readOnly: boolean;
+  guard?: Guard;
+  catchUp(): Promise<void>;
+}
+
+/** One database on one server, under one login. Its reads see all that was committed before the first of them. */
 export class Database {
+  private caughtUp?: Promise<void>;
+
   constructor(
     private readonly driver: Driver,
     private readonly place: Required<ErrorPlace>,
-    private readonly bookmarks: BookmarkManager,
-    private readonly readOnly: boolean,
-    private readonly guard?: Guard,
+    private readonly access: Access,
   ) {}
 
   get name(): string {
@@ -45,9 +69,11 @@ export class Database {
     return this.place.server;
   }
 
-  /** One statement in a read transaction. It is not retried, so a database that is down answers at once. */
+  /** One statement in a read transaction. A database that is down answers at once, and a lost member is passed over. */
   read<T = Row>(cypher: string, parameters?: Parameters): Promise<T[]> {
-    return this.session('READ', async (session) => toRows<T>(await session.run(cypher, parameters)));
+    const read = (): Promise<T[]> =>
+      this.session('READ', async (session) => toRows<T>(await session.run(cypher, parameters)));
+    return rerouting(read, (error) => hasStatus(error, 'SessionExpired'));
   }
 
   /** One statement in a write transaction. It is retried after transient faults, so it must be safe to repeat. */
@@ -55,9 +81,17 @@ export class Database {
     return this.transaction((transaction) => transaction.run<T>(cypher, parameters));
   }
 
-  /** One statement in auto-commit, never retried: for administration commands and `IN TRANSACTIONS`. */
+  /** One statement in auto-commit, for administration commands and `IN TRANSACTIONS`. It never runs twice. */
   run<T = Row>(cypher: string, parameters?: Parameters): Promise<T[]> {
-    return this.session('WRITE', async (session) => toRows<T>(await session.run(cypher, parameters)));
+    const isSystem = this.name === 'system';
+    const run = (): Promise<T[]> =>
+      this.session('WRITE', async (session) => {
+        const result = await session.run(cypher, parameters);
+        if (isSystem) requireFollowed(result, this.server);
+        return toRows<T>(result);
+      });
+    // In any other database, batches of the statement may have committed before its leader changed.
+    return rerouting(run, (error) => isSystem && isRefusedByFollower(error));
   }
 
   /** Several statements in one write transaction. After a transient fault `work` runs again. */
@@ -67,7 +101,7 @@ export class Database {
 
   /** Reads a large result as fast as the consumer takes it. */
   async *stream<T = Row>(cypher: string, parameters?: Parameters): AsyncGenerator<T> {
-    const session = this.open('READ');
+    const session = await this.open('READ');
     try {
       for await (const record of session.run(cypher, parameters)) yield record.toObject() as T;
     } catch (error) {
@@ -79,10 +113,11 @@ export class Database {
 
   /** The driver's own session, for summaries and retry rules of the caller's own. `signal` ends what runs in it. */
   async session<T>(mode: AccessMode, work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    const session = this.open(mode);
+    const session = await this.open(mode);
     const close = (): Promise<void> => session.close().catch(() => undefined);
     signal?.addEventListener('abort', close);
     try {
+      signal?.throwIfAborted();
       return await work(session);
     } catch (error) {
       throw explainNeo4jError(error, this.place);
@@ -92,14 +127,17 @@ export class Database {
     }
   }
 
-  private open(mode: AccessMode): Session {
-    if (mode === 'WRITE' && this.readOnly) throw readOnlyServerError(this.server);
-    this.guard?.check();
-    const session = this.driver.session({
-      database: this.name,
-      defaultAccessMode: mode,
-      bookmarkManager: this.bookmarks,
-    });
-    return this.guard ? guardSession(session, this.guard) : session;
+  private async open(mode: AccessMode): Promise<Session> {
+    const { bookmarks, readOnly, guard, catchUp } = this.access;
+    if (mode === 'WRITE' && readOnly) throw readOnlyServerError(this.server);
+    if (mode === 'READ') {
+      await (this.caughtUp ??= catchUp().catch((error: unknown) => {
+        this.caughtUp = undefined;
+        throw error;
+      }));
+    }
+    guard?.check();
+    const session = this.driver.session({ database: this.name, defaultAccessMode: mode, bookmarkManager: bookmarks });
+    return guard ? guardSession(session, guard) : session;
   }
 }

@@ -1,11 +1,7 @@
 import { HeddleError } from '@shared/errors';
-import { isLoopbackHost, type Login } from '@shared/servers';
+import { isLoopbackHost, isRouted, type Login } from '@shared/servers';
 import { Connection, type Address } from './connection';
 import { isUnreachable } from './errors';
-
-export function isRouted(uri: string): boolean {
-  return uri.startsWith('neo4j');
-}
 
 async function using<T>(address: Address, login: Login, work: (connection: Connection) => Promise<T>): Promise<T> {
   const connection = new Connection(address, login);

@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HeddleError } from '@shared/errors';
+import { askMembers } from './cluster';
 import type { Connection } from './connection';
 
 const POLL_MS = 100;
 const GIVE_UP_AFTER_MS = 120_000;
 
 export interface OpenTransaction {
+  /** Each member of a cluster lists only its own transactions, and numbers them by itself. */
+  member: string;
   transactionId: string;
   database: string;
   username: string;
@@ -13,35 +16,49 @@ export interface OpenTransaction {
   metaData: Record<string, unknown> | null;
 }
 
-export async function openTransactions({ system }: Connection): Promise<OpenTransaction[]> {
+export const transactionKey = ({ member, transactionId }: OpenTransaction): string => `${member} ${transactionId}`;
+
+async function openOn({ system, address }: Connection): Promise<OpenTransaction[]> {
   const rows = await system.read<OpenTransaction>(
     'SHOW TRANSACTIONS YIELD transactionId, database, username, status, metaData',
   );
   // A terminated transaction stays listed until its client speaks again, and can no longer commit.
-  return rows.filter(({ status }) => !status.startsWith('Terminated'));
+  return rows.filter(({ status }) => !status.startsWith('Terminated')).map((row) => ({ ...row, member: address.uri }));
+}
+
+export async function openTransactions(connection: Connection): Promise<OpenTransaction[]> {
+  return (await askMembers(connection, openOn)).flat();
+}
+
+async function endOn(
+  member: Connection,
+  isConcerned: (transaction: OpenTransaction) => boolean,
+  { graceMs = 0, signal }: { graceMs?: number; signal?: AbortSignal },
+): Promise<void> {
+  const startedAt = Date.now();
+  let ids = (await openOn(member)).filter(isConcerned).map(({ transactionId }) => transactionId);
+  while (ids.length > 0) {
+    const waited = Date.now() - startedAt;
+    if (waited > graceMs + GIVE_UP_AFTER_MS) {
+      throw new HeddleError('transaction-stuck', `Transaction ${ids[0]} on server ${member.name} does not end.`, {
+        remedy: 'Close the client that holds it, then resume.',
+      });
+    }
+    if (waited >= graceMs) await member.system.run('TERMINATE TRANSACTIONS $ids', { ids });
+    await sleep(POLL_MS, undefined, { signal });
+    const open = new Set((await openOn(member)).map(({ transactionId }) => transactionId));
+    ids = ids.filter((id) => open.has(id));
+  }
 }
 
 /**
- * A transaction keeps the privileges that it began with. This gives those that are open now `graceMs` to finish,
- * then terminates them. In a cluster it sees only the member that answers.
+ * A transaction keeps the privileges that it began with. On each member, this gives those that are open now `graceMs`
+ * to finish, then terminates them.
  */
 export async function endTransactions(
   connection: Connection,
   isConcerned: (transaction: OpenTransaction) => boolean,
-  { graceMs = 0, signal }: { graceMs?: number; signal?: AbortSignal } = {},
+  options: { graceMs?: number; signal?: AbortSignal } = {},
 ): Promise<void> {
-  const startedAt = Date.now();
-  let ids = (await openTransactions(connection)).filter(isConcerned).map(({ transactionId }) => transactionId);
-  while (ids.length > 0) {
-    const waited = Date.now() - startedAt;
-    if (waited > graceMs + GIVE_UP_AFTER_MS) {
-      throw new HeddleError('transaction-stuck', `Transaction ${ids[0]} on server ${connection.name} does not end.`, {
-        remedy: 'Close the client that holds it, then resume.',
-      });
-    }
-    if (waited >= graceMs) await connection.system.run('TERMINATE TRANSACTIONS $ids', { ids });
-    await sleep(POLL_MS, undefined, { signal });
-    const open = new Set((await openTransactions(connection)).map(({ transactionId }) => transactionId));
-    ids = ids.filter((id) => open.has(id));
-  }
+  await askMembers(connection, (member) => endOn(member, isConcerned, options));
 }

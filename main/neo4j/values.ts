@@ -22,6 +22,7 @@ export function toJson(value: unknown): JsonValue {
   }
   if (neo4j.isPoint(value)) return pointToJson(value as Point);
   if (neo4j.isVector(value)) return toJson(value.asTypedArray());
+  if (neo4j.isUUID(value)) return String(value);
   return isTemporal(value) ? temporalText(value) : mapToJson(value);
 }
 
