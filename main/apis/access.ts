@@ -2,16 +2,10 @@ import type { Served } from '@shared/contract/apis';
 import { inputError } from '@shared/errors';
 import type { Access } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import { isSameDatabase, isSharded, resolveTarget, type Target } from '@main/fleet/targets';
-import {
-  openTargetLogin,
-  openTemporaryLogin,
-  temporaryName,
-  type TemporaryLogin,
-} from '@main/fleet/access/temporary-logins';
+import { isSameDatabase, resolveTarget, type Target } from '@main/fleet/targets';
+import { openTargetLogin, type TemporaryLogin } from '@main/fleet/access/target-login';
 import { View } from '@main/fleet/views/view';
 import { lensOf } from '@main/fleet/carried/lenses';
-import { createRoleStatements, grantsOn, groundsOf, privilegeStatement } from '@main/fleet/access/privileges';
 
 async function requireServable(context: Context, { name, kind, tenant, entry }: Target): Promise<void> {
   if (tenant && tenant.state !== 'active') {
@@ -30,32 +24,6 @@ async function requireServable(context: Context, { name, kind, tenant, entry }: 
   }
 }
 
-/** The built-in roles reach every database, so a target without a tenant gets a short-lived role of its own. */
-async function openOwnRoleLogin(context: Context, target: Target, access: Access): Promise<TemporaryLogin> {
-  const { server } = target.entry;
-  const { system } = await context.servers.connect(server);
-  const role = temporaryName();
-  const grants = groundsOf(target.entry, isSharded(target) ? target.shardSet : undefined)
-    .filter((ground) => ground.server === server)
-    .flatMap((ground) => grantsOn(ground, access).map((grant) => privilegeStatement('GRANT', grant, ground, role)));
-  await system.transaction(async (transaction) => {
-    for (const { cypher, parameters } of [...createRoleStatements(server, role), ...grants])
-      await transaction.run(cypher, parameters);
-  });
-  const dropRole = async (): Promise<void> => {
-    await system
-      .write('DROP ROLE $role IF EXISTS', { role })
-      .catch((error: unknown) => context.log.error(`${role} is left for the next sweep`, error));
-  };
-  try {
-    const login = await openTemporaryLogin(context, server, [role]);
-    return { ...login, close: () => login.close().finally(dropRole) };
-  } catch (error) {
-    await dropRole();
-    throw error;
-  }
-}
-
 async function openLogin(context: Context, target: Target, access: Access): Promise<TemporaryLogin> {
   const administrator = await context.servers.connect(target.entry.server);
   const { roles } = await administrator.capabilities();
@@ -66,9 +34,7 @@ async function openLogin(context: Context, target: Target, access: Access): Prom
       "Turn the server's read-only switch off. The API itself stays read-only unless you allow writes.",
     );
   }
-  return roles && !target.tenant?.roles
-    ? openOwnRoleLogin(context, target, access)
-    : openTargetLogin(context, target, access);
+  return openTargetLogin(context, target, access, { mayLoad: false });
 }
 
 /** Other computers sweep logins that are a week old, so one that serves for long is replaced well before. */

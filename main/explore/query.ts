@@ -4,7 +4,7 @@ import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import { type PlanOperator, type QueryResult } from '@shared/explore';
 import type { JsonValue } from '@shared/values';
 import { isSharded } from '@main/fleet/targets';
-import { effectOf } from '@main/graph/scripts/effect';
+import { effectOf, type Effect } from '@main/graph/scripts/effect';
 import { hasStatus } from '@main/neo4j/errors';
 import { fromJson, toJson } from '@main/neo4j/values';
 import { readOnlyError, type View } from '@main/fleet/views/view';
@@ -58,6 +58,20 @@ async function unseenShards({ target, login }: View): Promise<string[]> {
     .map((shard) => `Shard ${shard.name} cannot be reached through the composite, so this answer may lack its data.`);
 }
 
+/** Where the server does not limit the login, the plan says whether the query writes, and where it runs. */
+async function guard({ target, login }: View, { readsOnly, database }: Effect, mayWrite?: boolean): Promise<void> {
+  if (!mayWrite && !readsOnly) throw readOnlyError();
+  const own = target.entry.database;
+  if (database === undefined || database === own || [database, own].includes('system')) return;
+  // Neo4j itself keeps a query on a composite to its constituents.
+  if ((await login.connection.findDatabase(own))?.type === 'composite') return;
+  throw inputError(
+    'forbidden',
+    `A query on ${target.name} cannot use database ${database}.`,
+    'Name that database as the target.',
+  );
+}
+
 async function explainFailure(view: View, error: unknown, write: boolean): Promise<unknown> {
   if (!(error instanceof HeddleError) || !error.neo4jCode) return error;
   const triedToWrite =
@@ -86,9 +100,7 @@ export async function streamQuery(view: View, request: QueryRequest, sink: RowSi
 
   const run = async (session: Session): Promise<QueryEnd> => {
     const gaps = await unseenShards(view);
-    // Where the server does not limit the login, the plan says whether the query writes.
-    const isUnguarded = !write && !explain && !view.login.enforced;
-    if (isUnguarded && !(await effectOf(database, cypher, parameters)).readsOnly) throw readOnlyError();
+    if (!view.login.enforced) await guard(view, await effectOf(database, cypher, parameters), write || explain);
     signal?.throwIfAborted();
     const startedAt = performance.now();
     const result = session.run(cypher, parameters);

@@ -41,6 +41,8 @@ export interface FencePlan {
   denials?: Denial[];
   /** Servers where privileges cannot stop writers, so that the operator must. */
   unguarded?: string[];
+  /** Roles that can write and can be denied nothing, as those of Aura's console. */
+  immutable?: string[];
 }
 
 interface PrivilegeRow {
@@ -96,13 +98,16 @@ async function denialsOn(
   { servers, catalog }: Context,
   server: string,
   places: DatabaseRef[],
-): Promise<Record<'denials' | 'standing', Denial[]>> {
+): Promise<Record<'denials' | 'standing', Denial[]> & { immutable: string[] }> {
   const connection = await servers.connect(server);
   const [{ roles: spared }] = await connection.system.read<{ roles: string[] }>('SHOW CURRENT USER YIELD roles');
+  const fixed = await connection.system.read<{ role: string }>(
+    'SHOW ROLES YIELD role, immutable WHERE immutable RETURN role',
+  );
   const privileges = await readPrivileges(connection, places);
   const fences = await catalog.records(fenceRecords).findAll(places.map(databaseKey));
   const ours = new Set(fences.flatMap(({ denials }) => denials.map(denialKey)));
-  const wanted = places.flatMap(({ database }) =>
+  const writers = places.flatMap(({ database }) =>
     FENCED.flatMap(([{ action }, allowing]) => {
       const grants = privileges.filter(
         (one) =>
@@ -114,8 +119,10 @@ async function denialsOn(
         .map((role) => ({ server, database, role, action }));
     }),
   );
+  const immutable = fixed.map(({ role }) => role).filter((role) => writers.some((writer) => writer.role === role));
+  const wanted = writers.filter(({ role }) => !immutable.includes(role));
   const standing = wanted.filter((denial) => !ours.has(denialKey(denial)) && isInForce(privileges, denial));
-  return { denials: wanted.filter((denial) => !standing.includes(denial)), standing };
+  return { denials: wanted.filter((denial) => !standing.includes(denial)), standing, immutable };
 }
 
 async function guardable(context: Context, databases: DatabaseRef[]): Promise<Map<string, DatabaseRef[]>> {
@@ -126,11 +133,11 @@ async function guardable(context: Context, databases: DatabaseRef[]): Promise<Ma
 
 export async function planFence(context: Context, places: DatabaseRef[]): Promise<Required<FencePlan>> {
   const byServer = await guardable(context, places.map(placeOf));
-  const denials: Denial[] = [];
-  for (const [server, here] of byServer) denials.push(...(await denialsOn(context, server, here)).denials);
+  const found = await Promise.all([...byServer].map(([server, here]) => denialsOn(context, server, here)));
   return {
     databases: [...byServer.values()].flat(),
-    denials,
+    denials: found.flatMap(({ denials }) => denials),
+    immutable: unique(found.flatMap(({ immutable }) => immutable)),
     unguarded: serversOf(places).filter((server) => !byServer.has(server)),
   };
 }
@@ -237,8 +244,9 @@ export function fenceSteps(
 
 export function fenceNotices(fence: FencePlan | undefined, name: string, until: string): string[] {
   if (!fence?.databases.length) return [];
+  const others = fence.immutable?.length ? ` and holders of the immutable ${fence.immutable.join(', ')}` : '';
   return [
-    `${name} can be read but not written to until ${until}. Administrators are not stopped, and must not write meanwhile.`,
+    `${name} can be read but not written to until ${until}. Administrators${others} are not stopped, and must not write meanwhile.`,
   ];
 }
 

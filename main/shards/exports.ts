@@ -6,7 +6,7 @@ import { SLOT_COUNT, slotOwners, slotRuns } from '@shared/route/hash';
 import { createCypher } from '@shared/schema/statements';
 import { constituentName, type Shard, type ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
-import { topologyClause } from '@main/fleet/placements/database-steps';
+import { topologyClause } from '@main/fleet/placements/topology';
 import { aliasUrl, linkStatements } from '@main/fleet/sets/links';
 import { readDefinitions } from '@main/graph/schema/read';
 import type { Statement } from '@main/jobs/definition';

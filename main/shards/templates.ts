@@ -56,7 +56,7 @@ async function oneShard(context: Context, set: ShardSet, placed?: Placed): Promi
   const shard = location instanceof Misfit ? set.shards[0].name : location.shard;
   const filter = key === undefined ? '' : `\n    AND node.${cypherName(property)} = ${literal(key)}`;
   return `// The shard of another key: heddle shards locate ${set.name} KEY
-CALL {
+CALL () {
   USE graph.byName(${quoteString(constituentName(set.name, shard))})
   ${ownNodes(placed)}${filter}
   RETURN properties(node) AS properties LIMIT 100
@@ -73,16 +73,15 @@ function referenceJoin({ name, route }: ShardSet, placed?: Placed): string {
     ? `(node${label} {${key.map((property) => `${property}: key.${property}`).join(', ')}})`
     : '(node) WHERE all(property IN keys(key) WHERE node[property] = key[property])';
   return `UNWIND [shard IN graph.names() WHERE shard <> ${reference}] AS shard
-CALL {
+CALL (shard) {
   USE graph.byName(shard)
   MATCH (standIn${label}:${STAND_IN_LABEL})-[relationship]-()
   WHERE relationship.${COPY_PROPERTY} IS NULL
   RETURN ${values} AS key, count(relationship) AS part
 }
 WITH key, sum(part) AS relationships ORDER BY relationships DESC LIMIT 25
-CALL {
+CALL (key) {
   USE graph.byName(${reference})
-  WITH key
   OPTIONAL MATCH ${match}
   RETURN properties(node) AS properties
 }
@@ -94,7 +93,7 @@ export async function queryTemplates(context: Context, set: ShardSet): Promise<Q
   const labels = Object.entries(set.placements?.nodes ?? {}).filter(([label]) => !isHiddenLabel(label));
   const [keyed, shared] = ['route', 'reference'].map((wanted) => labels.find(([, { place }]) => place === wanted));
   const onEveryShard = (body: string): string =>
-    `UNWIND graph.names() AS shard\nCALL {\n  USE graph.byName(shard)\n  ${body}\n}`;
+    `UNWIND graph.names() AS shard\nCALL (shard) {\n  USE graph.byName(shard)\n  ${body}\n}`;
   return [
     {
       title: 'Count per shard',

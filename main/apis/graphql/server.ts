@@ -8,7 +8,7 @@ import type { GraphqlEndpoint } from '@shared/contract/apis';
 import { errorInfo, errorText, inputError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
 import { isSharded } from '@main/fleet/targets';
-import type { TemporaryLogin } from '@main/fleet/access/temporary-logins';
+import type { TemporaryLogin } from '@main/fleet/access/target-login';
 import type { View } from '@main/fleet/views/view';
 import { readTextFile } from '@main/platform/files';
 import { ServedTarget } from '../access';

@@ -13,10 +13,16 @@ export interface Errand {
   /** Absent for a tenant without roles. */
   roles?: string[];
   homeDatabase?: string;
+  isLockedOut?: boolean;
 }
 
-export function errandOf({ roles, server: home, database }: Tenant, access: Access, server: string = home): Errand {
-  return { server, roles: roles && [roles[access]], homeDatabase: server === home ? database : undefined };
+export function errandOf(
+  { roles, server: home, database, state }: Tenant,
+  access: Access,
+  server: string = home,
+): Errand {
+  const homeDatabase = server === home ? database : undefined;
+  return { server, roles: roles && [roles[access]], homeDatabase, isLockedOut: state === 'suspended' };
 }
 
 /**
@@ -33,7 +39,7 @@ export async function runErrands<Task extends Errand>(
     const administrator = await context.servers.connect(server);
     const hasRoles = (await administrator.capabilities()).roles;
     const limited = own.filter(({ roles }) => hasRoles && roles);
-    const requests = limited.map(({ roles = [], homeDatabase }) => ({ roles, homeDatabase }));
+    const requests = limited.map(({ roles = [], homeDatabase, isLockedOut }) => ({ roles, homeDatabase, isLockedOut }));
     const { connections, close } = await openTemporaryLogins(context, server, requests);
     try {
       await mapConcurrently(own, AT_ONCE, (errand) =>

@@ -1,16 +1,17 @@
 import type { Context } from '@main/catalog/context';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
+import { awaitMembers } from '@main/neo4j/cluster';
 import type { Connection } from '@main/neo4j/connection';
 
 /** Sends administration statements in one transaction for each server, so that a server takes all or none. */
 export async function sendTogether({ servers }: Context, statements: Statement[]): Promise<void> {
   for (const server of new Set(statements.map((statement) => statement.server))) {
     const own = statements.filter((statement) => statement.server === server);
-    await (
-      await servers.connect(server)
-    ).system.transaction(async (transaction) => {
+    const connection = await servers.connect(server);
+    await connection.system.transaction(async (transaction) => {
       for (const { cypher, parameters, secrets } of own) await transaction.run(cypher, { ...parameters, ...secrets });
     });
+    await awaitMembers(connection);
   }
 }
 

@@ -1,3 +1,5 @@
+import { inputError } from '@shared/errors';
+import { capabilityLimits } from '@shared/servers';
 import type { Tenant, TenantLogin, TenantUser } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { systemStatement, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
@@ -8,6 +10,17 @@ import { createOwn, isReserved } from './new-names';
 
 export function administratorWarning(server: string): string {
   return `Server ${server} has no roles: every login there is an administrator of the whole server, the tenant's too.`;
+}
+
+/** For a tenant or a remote shard, which both need a login that reaches their data. */
+export async function requireLogins({ servers }: Context, server: string): Promise<void> {
+  const capabilities = await (await servers.connect(server)).capabilities();
+  if (capabilities.logins) return;
+  throw inputError(
+    'unsupported',
+    `Server ${server}: ${capabilityLimits(capabilities)[0]}`,
+    'Save it with the login of an administrator, or use a server that has roles.',
+  );
 }
 
 /** The password that it is created with is thrown away. */

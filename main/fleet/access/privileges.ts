@@ -14,7 +14,7 @@ export interface Grant {
   on: 'DATABASE' | 'GRAPH';
 }
 
-const ACCESS: Grant = { action: 'ACCESS', on: 'DATABASE' };
+export const ACCESS: Grant = { action: 'ACCESS', on: 'DATABASE' };
 export const WRITE: Grant = { action: 'WRITE', on: 'GRAPH' };
 const READ: Grant[] = [ACCESS, { action: 'MATCH {*}', on: 'GRAPH' }];
 const onDatabase = (...actions: string[]): Grant[] => actions.map((action) => ({ action, on: 'DATABASE' }));
@@ -43,6 +43,11 @@ export function shardGrounds({ name, server }: ShardSet, shards: ShardSet['shard
 export function groundsOf({ server, database }: Pick<Tenant, 'server' | 'database'>, shardSet?: ShardSet): Ground[] {
   if (!shardSet) return [{ server, database, holdsData: true }];
   return [{ server, database, holdsData: false }, ...shardGrounds(shardSet, shardSet.shards)];
+}
+
+/** A remote alias is entered through its composite, not by itself. */
+export function canBeEntered({ holdsData, database }: Ground): boolean {
+  return holdsData || !database.includes('.');
 }
 
 export function serversOf(places: { server: string }[]): string[] {

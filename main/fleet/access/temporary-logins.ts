@@ -1,11 +1,13 @@
 import { createHash, randomBytes } from 'node:crypto';
 import os from 'node:os';
-import type { Access } from '@shared/tenant';
+import { systemStatement, type Statement } from '@main/jobs/definition';
+import type { Login } from '@shared/servers';
 import type { Connection } from '@main/neo4j/connection';
 import { generatePassword } from '@main/platform/passwords';
 import { isAlive } from '@main/platform/processes';
 import type { Context } from '@main/catalog/context';
-import type { Target } from '../targets';
+import { sendTogether } from './administration';
+import { lockOutStatements, readLockOuts } from './lock-out';
 
 /** A login's name says who made it and when, so that one left by a crash can be told from one in use. */
 export const TEMPORARY_USER_PREFIX = 'heddle_tmp_';
@@ -14,15 +16,8 @@ const FOREIGN_LOGIN_LIFE_MS = 7 * 24 * 3600_000;
 const hostTag = (): string => createHash('sha256').update(os.hostname()).digest('hex').slice(0, 8);
 const swept = new WeakMap<Connection['driver'], Promise<unknown>>();
 
-export interface TemporaryLogin {
-  connection: Connection;
-  /** False on a server without roles, where the connection is the administrator's and only Heddle's guards apply. */
-  enforced: boolean;
-  close(): Promise<void>;
-}
-
 /** For a user or a role that a sweep removes once this process has ended. */
-export function temporaryName(): string {
+function temporaryName(): string {
   const tags = [hostTag(), process.pid, Date.now().toString(36), randomBytes(4).toString('hex')];
   return TEMPORARY_USER_PREFIX + tags.join('_');
 }
@@ -56,6 +51,36 @@ export async function sweepTemporaryLogins(administrator: Connection): Promise<s
 export interface LoginRequest {
   roles: string[];
   homeDatabase?: string;
+  /** Its one role is a suspended tenant's, so it gets a copy of that role which is let in. */
+  isLockedOut?: boolean;
+  /** It gets a role of its own with these. */
+  privileges?(role: string): Statement[];
+}
+
+/** A role of the login's own has the login's name. */
+async function loginStatements(
+  administrator: Connection,
+  { roles, homeDatabase, isLockedOut, privileges, username, password }: LoginRequest & Login,
+): Promise<Statement[]> {
+  const { name: server } = administrator;
+  const home = homeDatabase ? ' SET HOME DATABASE $homeDatabase' : '';
+  const create = `CREATE USER $username IF NOT EXISTS SET PASSWORD $password CHANGE NOT REQUIRED${home}`;
+  const statements = [systemStatement(server, create, { username, homeDatabase }, { password })];
+  const role = username;
+  if (isLockedOut) {
+    const lockOuts = (await readLockOuts(administrator, roles)).map((lockOut) => ({ ...lockOut, role }));
+    statements.push(
+      systemStatement(server, 'CREATE ROLE $role IF NOT EXISTS AS COPY OF $original', { role, original: roles[0] }),
+      ...lockOutStatements('REVOKE DENY', lockOuts),
+    );
+  } else if (privileges) {
+    statements.push(systemStatement(server, 'CREATE ROLE $role IF NOT EXISTS', { role }), ...privileges(role));
+  }
+  const held = isLockedOut || privileges ? [role] : roles;
+  return [
+    ...statements,
+    ...held.map((role) => systemStatement(server, 'GRANT ROLE $role TO $user', { role, user: username })),
+  ];
 }
 
 /** Logs in as new users of Heddle's own, each holding exactly its `roles` besides PUBLIC. One transaction makes all. */
@@ -76,14 +101,7 @@ export async function openTemporaryLogins(
   await swept.get(administrator.driver);
 
   const logins = requests.map((request) => ({ ...request, username: temporaryName(), password: generatePassword() }));
-  await administrator.system.transaction(async (transaction) => {
-    for (const { username, password, roles, homeDatabase } of logins) {
-      const home = homeDatabase ? ' SET HOME DATABASE $homeDatabase' : '';
-      const create = `CREATE USER $username IF NOT EXISTS SET PASSWORD $password CHANGE NOT REQUIRED${home}`;
-      await transaction.run(create, { username, password, homeDatabase });
-      for (const role of roles) await transaction.run('GRANT ROLE $role TO $user', { role, user: username });
-    }
-  });
+  await sendTogether(context, (await Promise.all(logins.map((login) => loginStatements(administrator, login)))).flat());
   const connections = logins.map(({ username, password }) => administrator.as({ username, password }));
   const close = async (): Promise<void> => {
     await Promise.all(connections.map((connection) => connection.close()));
@@ -91,51 +109,12 @@ export async function openTemporaryLogins(
     await administrator
       .guardedBy(undefined)
       .system.transaction(async (transaction) => {
-        for (const { username } of logins) await transaction.run('DROP USER $user IF EXISTS', { user: username });
+        for (const { username, isLockedOut, privileges } of logins) {
+          await transaction.run('DROP USER $user IF EXISTS', { user: username });
+          if (isLockedOut || privileges) await transaction.run('DROP ROLE $role IF EXISTS', { role: username });
+        }
       })
       .catch((error: unknown) => context.log.error('Temporary logins are left for the next sweep', error));
   };
   return { connections, close };
-}
-
-export async function openTemporaryLogin(
-  context: Context,
-  server: string,
-  roles: string[],
-  { homeDatabase }: { homeDatabase?: string } = {},
-): Promise<TemporaryLogin> {
-  const { connections, close } = await openTemporaryLogins(context, server, [{ roles, homeDatabase }]);
-  return { connection: connections[0], enforced: true, close };
-}
-
-/** For a target that no tenant owns. These built-in roles cannot administer the server. */
-const BUILT_IN_ROLES: Record<Access, string> = { reader: 'reader', writer: 'publisher', owner: 'architect' };
-
-/** The narrowest login for `target` on `server`: its tenant's role, or else a built-in role. */
-export async function openTargetLogin(
-  context: Context,
-  target: Target,
-  access: Access,
-  server: string = target.entry.server,
-): Promise<TemporaryLogin> {
-  const administrator = await context.servers.connect(server);
-  // A read-only connection cannot create a user either.
-  if (administrator.address.readOnly || !(await administrator.capabilities()).roles) {
-    return { connection: administrator, enforced: false, close: async () => undefined };
-  }
-  return openTemporaryLogin(context, server, [(target.tenant?.roles ?? BUILT_IN_ROLES)[access]]);
-}
-
-/** Runs `work` under `openTargetLogin`. */
-export async function actOn<T>(
-  context: Context,
-  { target, access, server }: { target: Target; access: Access; server?: string },
-  work: (login: TemporaryLogin) => Promise<T>,
-): Promise<T> {
-  const login = await openTargetLogin(context, target, access, server);
-  try {
-    return await work(login);
-  } finally {
-    await login.close();
-  }
 }

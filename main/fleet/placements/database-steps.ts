@@ -8,6 +8,7 @@ import { systemStatement, type RunningJob, type Statement, type Step } from '@ma
 import { clearDatabase, DELETE_DATA, isEmpty } from '@main/neo4j/contents';
 import { hasStatus } from '@main/neo4j/errors';
 import { listRoles, sendTogether } from '../access/administration';
+import { requireLogins } from '../access/logins';
 import { takenError } from '../access/new-names';
 import {
   isForeign,
@@ -19,16 +20,13 @@ import {
   type Owned,
   type Sighting,
 } from './claims';
+import { topologyClause } from './topology';
 
 const GONE_WITHIN_MS = 120_000;
 
 export interface NewDatabase extends Owned {
   composite?: boolean;
   topology?: Topology;
-}
-
-export function topologyClause({ primaries, secondaries }: Topology): string {
-  return `TOPOLOGY ${primaries} PRIMARIES${secondaries === undefined ? '' : ` ${secondaries} SECONDARIES`}`;
 }
 
 function createStatement({ server, database, composite, topology }: NewDatabase): Statement {
@@ -162,8 +160,9 @@ function serverInUseError({ server, database }: DatabaseRef): Error {
   );
 }
 
-export async function requireEmptyServer({ servers }: Context, place: DatabaseRef): Promise<void> {
-  if (!(await isEmpty(await servers.database(place)))) throw serverInUseError(place);
+export async function requireEmptyServer(context: Context, place: DatabaseRef): Promise<void> {
+  await requireLogins(context, place.server);
+  if (!(await isEmpty(await context.servers.database(place)))) throw serverInUseError(place);
 }
 
 /** Takes the one database of a server that cannot create another. */

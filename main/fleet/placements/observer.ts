@@ -61,7 +61,9 @@ async function observe(context: Context, locks: string[]): Promise<Observation> 
       if (isUnreachable(error) || errorInfo(error).badInput) return [];
       throw error;
     });
-    if (sightings.length > 0) assume('server', `server ${server}`, sightings[0].serverId);
+    if (sightings.length === 0) continue;
+    await (await context.servers.connect(server)).release();
+    assume('server', `server ${server}`, sightings[0].serverId);
     for (const sighting of sightings) {
       const { place, found } = sighting;
       const owner = ownerOf(place);

@@ -5,8 +5,10 @@ import { constituentName, LINK_PREFIX, type Shard, type ShardSet } from '@shared
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { systemStatement, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
+import { awaitMembers } from '@main/neo4j/cluster';
 import { generatePassword } from '@main/platform/passwords';
-import { grantStatements, shardGrounds } from '../access/privileges';
+import { requireLogins } from '../access/logins';
+import { denyLoadStatement, grantStatements, serversOf, shardGrounds } from '../access/privileges';
 import { compositeOf } from './sets';
 
 type SetHead = Pick<ShardSet, 'name' | 'server' | 'remoteAccess'>;
@@ -44,6 +46,7 @@ export async function linkFor(
 export async function checkLinks(context: Context, set: SetHead, added: Shard[]): Promise<void> {
   for (const { name, server, remote } of added) {
     if (!remote) continue;
+    await requireLogins(context, server);
     const { system } = await context.servers.connect(server);
     const isLoopback = isLoopbackHost(new URL(remote.url).hostname);
     if (isLoopback && !isLoopbackHost((await addressOf(context, set.server)).hostname)) {
@@ -116,6 +119,7 @@ function loginStatements(set: SetHead, shard: Shard, password: string): Statemen
   return [
     login,
     systemStatement(server, 'CREATE ROLE $role IF NOT EXISTS', { role: user }),
+    denyLoadStatement(server, user),
     ...privileges.map((privilege) =>
       systemStatement(server, `GRANT ${privilege} $database TO $role`, { database, role: user }),
     ),
@@ -168,10 +172,12 @@ export async function executeAll(job: RunningJob, statements: Statement[]): Prom
       throw new HeddleError(code, message, { remedy: `${KEYSTORE_ADVICE} Then resume.`, neo4jCode, cause: error });
     });
   }
+  // The composite's server logs in with the new password at once, on any member.
+  for (const server of serversOf(statements)) await awaitMembers(await job.context.servers.connect(server));
 }
 
 function probeStatement(set: SetHead, alias: string): Statement {
-  const cypher = 'CALL { USE graph.byName($graph) MATCH (node) RETURN count(node) AS nodes } RETURN nodes';
+  const cypher = 'CALL () { USE graph.byName($graph) MATCH (node) RETURN count(node) AS nodes } RETURN nodes';
   return { ...compositeOf(set), cypher, parameters: { graph: constituentName(set.name, alias) } };
 }
 

@@ -10,7 +10,7 @@ import { targetLocks } from '@main/jobs/lock-names';
 import { requireNotHeld } from '@main/jobs/locks';
 import { readOnlyServerError, type Database } from '@main/neo4j/database';
 import { isUnreachable } from '@main/neo4j/errors';
-import { openTargetLogin, type TemporaryLogin } from '../access/temporary-logins';
+import { openTargetLogin, type TemporaryLogin } from '../access/target-login';
 import { lensOf } from '../carried/lenses';
 import { requireOwn } from '../placements/observer';
 import { isSharded, resolveTarget, type Target } from '../targets';

@@ -1,6 +1,6 @@
 import type { Subject } from '@shared/embeddings/backfill';
 import { requireKnownVersion } from '@shared/formats';
-import type { StoredDefinition } from '@shared/schema/definitions';
+import { needsCypher25, type StoredDefinition } from '@shared/schema/definitions';
 import type { Database } from '@main/neo4j/database';
 import { FINGERPRINT_VERSION, parseFingerprint } from './fingerprints';
 import { CHUNK_VECTOR, matchAll, own, type Slot } from './slot';
@@ -22,7 +22,11 @@ export function indexesOn(
 ): StoredDefinition[] {
   return stored.filter(
     ({ definition }) =>
-      definition.kind === kind && definition.entity === subject.entity && definition.for.includes(subject.name),
+      definition.kind === kind &&
+      definition.entity === subject.entity &&
+      definition.for.includes(subject.name) &&
+      // One on several labels, or with filters, is the application's own.
+      !needsCypher25(definition),
   );
 }
 

@@ -6,14 +6,14 @@ import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
 import { setDatabases } from '@main/fleet/placements/claims';
-import { topologyClause } from '@main/fleet/placements/database-steps';
 import { leaveBehind } from '@main/fleet/placements/leftovers';
+import { requireReachableTopology, topologyStep, type Hosted } from '@main/fleet/placements/topology';
 import { dropShardStep } from '@main/fleet/sets/drop';
 import { layOutShards } from '@main/fleet/sets/layout';
 import { executeAll, relinkStatements } from '@main/fleet/sets/links';
 import { switchRecord } from '@main/fleet/sets/route-history';
 import { getSet, loadRoute, requireSettled, setLocks, setResult, type RouteSource } from '@main/fleet/sets/sets';
-import { systemStatement, type JobDefinition, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
+import type { JobDefinition, RunningJob, Statement, Step } from '@main/jobs/definition';
 import { asRecorded } from '@main/jobs/journal';
 import { learnRules } from '../data/rules';
 import { survey, type Survey } from '../data/survey';
@@ -62,13 +62,12 @@ function routing({ route, shards, placements }: ShardSet): unknown {
   ]);
 }
 
-function topologySteps({ before, after }: ChangeSpec): Step[] {
-  const statements = shardChanges({ before, after }).kept.flatMap(({ name, server, database, topology }) => {
-    if (!topology || isDeepStrictEqual(topology, before.shards.find((shard) => shard.name === name)?.topology))
-      return [];
-    return [systemStatement(server, `ALTER DATABASE $name SET ${topologyClause(topology)} WAIT`, { name: database })];
-  });
-  return statements.length === 0 ? [] : [{ id: 'topology', title: 'Set the topology of the shards', statements }];
+function newTopologies({ before, after }: ChangeSpec): Hosted[] {
+  return shardChanges({ before, after }).kept.flatMap(({ name, server, database, topology }) =>
+    topology && !isDeepStrictEqual(topology, before.shards.find((shard) => shard.name === name)?.topology)
+      ? [{ server, database, topology }]
+      : [],
+  );
 }
 
 /** A shard that changes its server takes over the alias of its name. Other retired shards lose theirs. */
@@ -156,6 +155,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const movesData = !isDeepStrictEqual(routing(before), routing(laidOut));
     const isNew = movesData || !isDeepStrictEqual(asRecorded(route), before.route);
     const after = { ...laidOut, routeVersion: before.routeVersion + Number(isNew) };
+    for (const place of newTopologies({ before, after })) await requireReachableTopology(context, place);
     if (!movesData) return { before, after };
 
     const reshard = { before, after, rules };
@@ -172,6 +172,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
   async plan(context, spec) {
     const { before, after, work } = spec;
     const shards = [...before.shards, ...shardChanges(spec).added];
+    const hosted = newTopologies(spec);
     const store: Step = {
       id: 'store',
       title: 'Store the route',
@@ -182,9 +183,11 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     return {
       title: `Change the route of ${before.name}`,
       locks: setLocks(before, shards),
-      steps: work
-        ? [...(await dataSteps(context, spec, work)), ...topologySteps(spec)]
-        : [...topologySteps(spec), store],
+      steps: [
+        // A cluster can refuse a topology, which it must do before the point of no return.
+        ...(hosted.length > 0 ? [topologyStep('Set the topology of the shards', hosted)] : []),
+        ...(work ? await dataSteps(context, spec, work) : [store]),
+      ],
       notices: work
         ? [...fenceNotices(work.writeStop, before.name, 'the data has moved'), ...work.growth.notices]
         : ['Every key keeps its shard, so nothing moves.'],

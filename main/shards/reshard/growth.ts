@@ -1,3 +1,4 @@
+import { inputError } from '@shared/errors';
 import type { Definition } from '@shared/schema/definitions';
 import { clash } from '@shared/schema/sameness';
 import type { Shard, ShardSet } from '@shared/shard-set';
@@ -10,7 +11,7 @@ import { checkNewShards } from '@main/fleet/sets/layout';
 import { aliasSteps, linkNotices } from '@main/fleet/sets/links';
 import { tenantOf } from '@main/fleet/tenants';
 import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
-import { readAllStoredDefinitions } from '@main/graph/schema/read';
+import { readWholeSchema } from '@main/graph/schema/read';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { cloneCommonData } from '../data/common';
 import { fencedWriter } from '../data/copy';
@@ -42,7 +43,15 @@ export async function definitionsOn(
   const add = (definition: Definition): unknown =>
     merged.some((known) => clash(known, definition)) || merged.push(definition);
   for (const shard of shards) {
-    for (const { definition } of await readAllStoredDefinitions(await context.servers.database(shard))) add(definition);
+    const { definitions, graphType } = await readWholeSchema(await context.servers.database(shard));
+    if (graphType) {
+      throw inputError(
+        'unsupported',
+        `Shard ${shard.name} has a graph type, which stand-ins and copies would break.`,
+        'Replace its element types by constraints first, and set the graph type again afterwards.',
+      );
+    }
+    definitions.forEach(add);
   }
   carried.forEach(add);
   return merged.filter(({ kind }) => kind !== 'lookup');

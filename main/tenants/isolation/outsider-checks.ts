@@ -25,22 +25,12 @@ function publicGrants(facts: ServerFacts, byDatabase: Owners, catalog: string | 
   });
 }
 
-/** A tenant's roles are denied it, which is checked for each. It still opens staged files to every other user. */
-function publicLoad(facts: ServerFacts): Finding[] {
-  const { server } = facts;
-  const grants = heldBy(facts, ['PUBLIC'], 'GRANT').filter(({ scope }) => scope === 'load');
-  if (grants.length === 0) return [];
-  const message =
-    'PUBLIC may LOAD files from the import folder that all databases share, and URLs that the server can reach. ' +
-    "So may every user that is not denied it, as a tenant's should be.";
-  const repair = grants.map((grant) => revokeStatement(server, grant));
-  return [warning('public-load', { server, subject: 'PUBLIC', message, repair })];
-}
-
 /** Roles with grants on `*` that no tenant's user holds are the operators' own, and are not reported. */
 function foreignGrants(facts: ServerFacts, byDatabase: Owners, byRole: Owners): Finding[] {
   const { server } = facts;
-  const others = [...facts.privileges.keys()].filter((role) => role !== 'PUBLIC' && !byRole.has(role));
+  const others = [...facts.privileges.keys()].filter(
+    (role) => role !== 'PUBLIC' && !byRole.has(role) && !role.startsWith(TEMPORARY_USER_PREFIX),
+  );
   return others.flatMap((role) =>
     [...groupBy(heldBy(facts, [role], 'GRANT'), ({ database }) => database ?? '')].flatMap(([database, grants]) => {
       const owner = byDatabase.get(database);
@@ -81,7 +71,6 @@ export function checkOutsiders(facts: ServerFacts, residents: Resident[], catalo
   const byRole = index(({ tenant }) => Object.values(tenant.roles));
   return [
     ...publicGrants(facts, byDatabase, catalog),
-    ...publicLoad(facts),
     ...foreignGrants(facts, byDatabase, byRole),
     ...foreignUsers(facts, residents, byRole),
   ];

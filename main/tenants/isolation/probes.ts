@@ -1,8 +1,11 @@
 import { EVERY_DATABASE, type Reach } from '@shared/isolation';
 import type { Context } from '@main/catalog/context';
 import { runErrands, type Errand } from '@main/fleet/access/acting';
-import { attempt, canBeEntered, ENTER } from '@main/fleet/provisioning/proof';
+import { canBeEntered } from '@main/fleet/access/privileges';
+import { attempt, ENTER } from '@main/fleet/provisioning/proof';
 import { letsIn, type Privilege } from '@main/fleet/access/held-privileges';
+import type { Connection } from '@main/neo4j/connection';
+import { hasStatus } from '@main/neo4j/errors';
 import { heldBy, homeOf, isOwn, usersOf, type Resident, type ServerFacts } from './server-facts';
 
 const LOGINS_AT_ONCE = 50;
@@ -12,6 +15,8 @@ export interface Reaches {
   resident: Resident;
   all: boolean;
   byDatabase: Map<string, Reach>;
+  /** The graphs in which a real login was let LOAD a file. */
+  loadsIn: Set<string>;
 }
 
 type Login = Required<Pick<Errand, 'server' | 'roles'>> & Errand;
@@ -57,7 +62,34 @@ export function predictReaches(facts: ServerFacts, resident: Resident): Reaches 
     };
     return [database, reach] as const;
   });
-  return { resident, all, byDatabase: new Map(reaches) };
+  return { resident, all, byDatabase: new Map(reaches), loadsIn: new Set() };
+}
+
+const LOAD = "LOAD CSV FROM 'file:///heddle-isolation-probe.csv' AS row RETURN count(row) AS rows";
+
+/** The file is not there, which a server tells only to a login that may load. */
+async function tryLoading(connection: Connection, { resident, loadsIn }: Reaches): Promise<void> {
+  const attempts = [
+    ...resident.grounds
+      .filter(({ holdsData }) => holdsData)
+      .slice(0, 1)
+      .map(({ database }) => [database, database, LOAD]),
+    ...resident.remoteGraphs.map((graph) => [
+      graph,
+      resident.tenant.database,
+      `CALL () { USE graph.byName($graph) ${LOAD} } RETURN rows`,
+    ]),
+  ];
+  for (const [graph, database, cypher] of attempts) {
+    const loads = await connection
+      .database(database)
+      .read(cypher, { graph })
+      .then(
+        () => true,
+        (error: unknown) => hasStatus(error, 'ExternalResourceFailed'),
+      );
+    if (loads) loadsIn.add(graph);
+  }
 }
 
 /**
@@ -87,6 +119,7 @@ export async function probeReaches(
         const outcome = online.has(database) ? await attempt(connection.database(database).read(ENTER)) : 'unavailable';
         if (outcome !== 'unavailable') tried.set(database, tried.get(database) === true || outcome === 'reached');
       }
+      await tryLoading(connection, reaches);
     });
     for (const { reaches, tried } of part) {
       const { resident, byDatabase, all } = reaches;
@@ -97,7 +130,8 @@ export async function probeReaches(
         if (predicted && !reached && !own) continue;
         const reach = { server, database, own, reached, probed: true };
         byDatabase.set(database, reach);
-        if (own ? !reached : reached && !predicted) surprises.push({ resident, reach });
+        if (own ? !reached && resident.tenant.state !== 'suspended' : reached && !predicted)
+          surprises.push({ resident, reach });
       }
       onProbed();
     }

@@ -2,6 +2,7 @@ import { groupBy } from '@shared/collections';
 import { EVERY_DATABASE, type Finding } from '@shared/isolation';
 import { ACCESS_LEVELS, type Access } from '@shared/tenant';
 import { isPlainExecute, revokeStatement, type Privilege } from '@main/fleet/access/held-privileges';
+import { lockOutsOf, lockOutStatements } from '@main/fleet/access/lock-out';
 import { denyLoadStatement, grantsOn, privilegeStatement, type Grant } from '@main/fleet/access/privileges';
 import { systemStatement } from '@main/jobs/definition';
 import { breach, warning } from './findings';
@@ -94,9 +95,11 @@ function surplusGrants(facts: ServerFacts, resident: Resident, access: Access): 
 function denials(facts: ServerFacts, resident: Resident, role: string): Finding[] {
   const { server } = facts;
   const [tenant, { fencedBy }] = [resident.tenant.name, resident];
-  const denied = heldBy(facts, [role], 'DENY').filter(
-    ({ scope, database }) => scope === 'home' || database === EVERY_DATABASE || isOwn(resident, database),
-  );
+  const isSuspension = ({ action, database }: Privilege): boolean =>
+    resident.tenant.state === 'suspended' && action === 'ACCESS' && isOwn(resident, database);
+  const denied = heldBy(facts, [role], 'DENY')
+    .filter(({ scope, database }) => scope === 'home' || database === EVERY_DATABASE || isOwn(resident, database))
+    .filter((privilege) => !isSuspension(privilege));
   if (denied.length === 0) return [];
   const message = `Role ${role} is denied ${actionsText(denied)} on the tenant's own data`;
   const details = fencedBy
@@ -105,10 +108,23 @@ function denials(facts: ServerFacts, resident: Resident, role: string): Finding[
   return [warning('unexpected-deny', { server, tenant, subject: role, ...details })];
 }
 
-function loading(facts: ServerFacts, { tenant: { name: tenant, roles } }: Resident): Finding[] {
+function suspension(facts: ServerFacts, { tenant: { name: tenant, roles, state }, grounds }: Resident): Finding[] {
+  const missing = lockOutsOf(state === 'suspended' ? Object.values(roles) : [], grounds).filter(
+    ({ role, database }) =>
+      facts.privileges.has(role) &&
+      !heldBy(facts, [role], 'DENY').some((denial) => denial.action === 'ACCESS' && denial.database === database),
+  );
+  if (missing.length === 0) return [];
+  const message = `Tenant ${tenant} is suspended, and its roles still let in whoever holds them, such as LDAP and OIDC users.`;
+  const repair = lockOutStatements('DENY', missing);
+  return [warning('not-suspended', { server: facts.server, tenant, subject: roles.owner, message, repair })];
+}
+
+/** Whoever reads a remote shard through the composite acts with the role of that shard's alias. */
+function loading(facts: ServerFacts, { tenant: { name: tenant, roles }, linkRoles }: Resident): Finding[] {
   const { server } = facts;
   const isLoad = ({ scope }: Privilege): boolean => scope === 'load';
-  const open = Object.values(roles).filter(
+  const open = [...Object.values(roles), ...linkRoles].filter(
     (role) =>
       facts.privileges.has(role) &&
       heldBy(facts, [role, 'PUBLIC'], 'GRANT').some(isLoad) &&
@@ -130,5 +146,5 @@ export function checkRoles(facts: ServerFacts, resident: Resident): Finding[] {
     ...missingGrants(facts, resident, access),
     ...denials(facts, resident, resident.tenant.roles[access]),
   ]);
-  return [...ofRoles, ...loading(facts, resident)];
+  return [...ofRoles, ...suspension(facts, resident), ...loading(facts, resident)];
 }

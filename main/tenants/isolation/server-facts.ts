@@ -20,6 +20,8 @@ export interface Resident {
   grounds: Ground[];
   /** The roles through which its composite reaches its shards here. */
   linkRoles: string[];
+  /** The aliases through which its composite here reaches shards on other servers that have roles. */
+  remoteGraphs: string[];
   fencedBy?: string[];
 }
 

@@ -2,6 +2,7 @@ import { groupBy } from '@shared/collections';
 import type { ParsedCallInput } from '@shared/contract';
 import { errorInfo, errorText } from '@shared/errors';
 import { EVERY_DATABASE, type Finding, type IsolationReport, type TenantIsolation } from '@shared/isolation';
+import { constituentName } from '@shared/shard-set';
 import { tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { administratorWarning } from '@main/fleet/access/logins';
@@ -44,8 +45,11 @@ interface Scope extends Pick<WorkOptions, 'signal'> {
 function residentsOf(server: string, placed: Placed[]): Resident[] {
   return placed.flatMap(({ tenant: { roles, ...tenant }, shardSet, grounds, fencedBy }) => {
     const linkRoles = shardSet?.shards.flatMap(({ remote }) => remote?.user ?? []) ?? [];
+    const remoteGraphs = (shardSet?.server === server ? shardSet.shards : [])
+      .filter(({ remote }) => remote?.hasRoles)
+      .map(({ name }) => constituentName(shardSet!.name, name));
     const here = grounds.filter((ground) => ground.server === server);
-    return roles ? [{ tenant: { ...tenant, roles }, grounds: here, linkRoles, fencedBy }] : [];
+    return roles ? [{ tenant: { ...tenant, roles }, grounds: here, linkRoles, remoteGraphs, fencedBy }] : [];
   });
 }
 
@@ -161,6 +165,23 @@ function ofRecord({ tenant: { name: tenant, server, state }, shardSet }: Placed)
   });
 }
 
+/** Where the privileges show why a tenant can load, that finding and its repair say it all. */
+function unexplainedLoads(reaches: Reaches[], found: Finding[]): Finding[] {
+  const explained = new Set(found.filter(({ kind }) => kind === 'public-load').map(({ tenant }) => tenant));
+  return reaches.flatMap(
+    ({
+      resident: {
+        tenant: { name: tenant, server },
+      },
+      loadsIn,
+    }) =>
+      (explained.has(tenant) ? [] : [...loadsIn]).map((graph) => {
+        const message = `A login of ${tenant} may LOAD files in ${graph}, which no privilege of its roles explains.`;
+        return breach('probe', { server, tenant, subject: `${tenant}/${graph}/load`, message });
+      }),
+  );
+}
+
 /** A finding concerns the tenant that it is about, and every tenant whose data it opens. */
 function concerns({ tenant, grounds }: Placed, finding: Finding): boolean {
   if (finding.tenant === tenant.name) return true;
@@ -219,6 +240,7 @@ export async function verifyIsolation(
     }
   }
 
+  found.push(...unexplainedLoads(reaches, found));
   const findings = found
     .filter(
       (finding) => (only === undefined && !leaveOut.except?.length) || asked.some((one) => concerns(one, finding)),

@@ -53,14 +53,15 @@ describe('loading', () => {
     ['xml', 'CALL apoc.import.xml($url)'],
     ['xml', 'CALL apoc.import.graphml($url, {})'],
   ];
-  let tenant: Client;
+  let tenant: Client & { name: string };
 
   beforeAll(async () => {
     tenant = await dbms.user(...OWNER);
+    await system(`DENY LOAD ON ALL DATA TO ${tenant.name}`);
   });
 
   test.each(LOADERS)(
-    'a new tenant cannot load %s files or URLs that an administrator can: %s',
+    'a role that is denied LOAD cannot load %s files or URLs that an administrator can: %s',
     async (ending, query) => {
       for (const url of [`file:///${acme}/a.${ending}`, `http://${webAddress()}/a.${ending}`]) {
         await dbms.admin.run(acme, query, { url });
@@ -71,13 +72,12 @@ describe('loading', () => {
     },
   );
 
-  test('a range of addresses opens URLs and no files, and ALL DATA both', async () => {
-    const user = await dbms.user(...OWNER, 'LOAD ON CIDR "127.0.0.0/8"');
+  test('PUBLIC opens files and URLs, as on Enterprise, and a denied range closes its URLs alone', async () => {
+    const user = await dbms.user(...OWNER);
     const load = (url: string) => user.values(acme, LOAD_CSV, { url });
     const [file, url] = [`file:///${acme}/a.csv`, `http://${webAddress()}/a.csv`];
-    expect(await load(url)).toHaveLength(2);
-    await refused(load(file));
-    await system(`GRANT LOAD ON ALL DATA TO ${user.name}`, `DENY LOAD ON CIDR "127.0.0.1/32" TO ${user.name}`);
+    expect([await load(file), await load(url)]).toMatchObject([{ length: 2 }, { length: 2 }]);
+    await system(`DENY LOAD ON CIDR "127.0.0.1/32" TO ${user.name}`);
     expect(await load(file)).toHaveLength(2);
     await refused(load(url));
   });

@@ -109,7 +109,7 @@ describe('one server through its life', () => {
       'CREATE ROLE readers',
       'GRANT MATCH {*} ON GRAPH kept TO readers',
       'GRANT ROLE readers TO rita',
-      'GRANT LOAD ON ALL DATA TO PUBLIC',
+      'REVOKE LOAD ON ALL DATA FROM PUBLIC',
       'DROP ROLE editor',
     );
     const listings = ['DATABASES', 'ALIASES FOR DATABASE', 'USERS', 'PRIVILEGES'];

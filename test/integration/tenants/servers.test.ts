@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import http from 'node:http';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ownServer } from '../../support/extra-servers';
 import { administer, asLogin, stumbleThrough, traces, tryAs } from '../../support/tenants';
@@ -140,17 +142,32 @@ describe('on another server with roles', () => {
     const change = (command) => administer(heddle, command, {}, 'small');
     const found = async () => (await verify(name)).findings.map(({ kind, severity }) => `${severity} ${kind}`);
     const load = "LOAD CSV FROM 'file:///absent.csv' AS row RETURN row";
-    await change('GRANT LOAD ON ALL DATA TO PUBLIC');
-    expect([await found(), await tryAs(heddle, login, load)]).toEqual([['warning public-load'], 'Forbidden']);
+    expect([await found(), await tryAs(heddle, login, load)]).toEqual([[], 'Forbidden']);
     await change(`REVOKE DENY LOAD ON ALL DATA FROM ${name}_owner`);
     await change('GRANT ACCESS ON DATABASE * TO PUBLIC');
-    expect(await found()).toEqual(['breach public-grant', 'breach public-load', 'warning public-load']);
+    expect(await found()).toEqual(['breach public-grant', 'breach public-load']);
     expect(await tryAs(heddle, login, load)).toBe('ExternalResourceFailed');
     expect(await heddle.run('tenant-repair', { name })).toMatchObject({ isolated: true, findings: [] });
     expect([await tryAs(heddle, login, load), await tryAs(heddle, login, 'RETURN 1', 'neo4j')]).toEqual([
       'Forbidden',
       'Forbidden',
     ]);
+  });
+
+  test('without the grant of PUBLIC, a range of addresses opens no files, and ALL DATA does', async () => {
+    const change = (command) => administer(heddle, command, { role: `${name}_owner` }, 'small');
+    const load = (url) => tryAs(heddle, login, `LOAD CSV FROM '${url}' AS row RETURN row`);
+    const web = http.createServer((_request, response) => response.end('a\n'));
+    await once(web.listen(0, '127.0.0.1'), 'listening');
+    const both = () => Promise.all([`http://127.0.0.1:${web.address().port}/a.csv`, 'file:///absent.csv'].map(load));
+    await change('REVOKE LOAD ON ALL DATA FROM PUBLIC, $role');
+    expect(await both()).toEqual(['Forbidden', 'Forbidden']);
+    await change('GRANT LOAD ON CIDR "127.0.0.0/8" TO $role');
+    expect(await both()).toEqual(['ok', 'Forbidden']);
+    await change('GRANT LOAD ON ALL DATA TO PUBLIC');
+    expect(await both()).toEqual(['ok', 'ExternalResourceFailed']);
+    web.close().closeAllConnections();
+    await heddle.run('tenant-repair', { name });
   });
 
   test('a tenant reads a shard there through its composite, and its roles there go with it', async () => {
@@ -162,6 +179,30 @@ describe('on another server with roles', () => {
       { plan: 'bronze' },
     ]);
     expect(await verify()).toMatchObject({ isolated: true, findings: [] });
+
+    // The first release gave the role of a remote alias no DENY LOAD.
+    const load = `CALL () { USE graph.byName('${far}.s01') LOAD CSV FROM 'file:///absent.csv' AS row RETURN row } RETURN row`;
+    expect(await tryAs(heddle, owner, load)).toBe('Forbidden');
+    const { role } = (await administer(heddle, 'SHOW ROLES', {}, 'small')).find(({ role }) =>
+      role.includes(`${far}_s01`),
+    );
+    await administer(heddle, 'REVOKE DENY LOAD ON ALL DATA FROM $role', { role }, 'small');
+    expect(await tryAs(heddle, owner, load)).toBe('ExternalResourceFailed');
+    expect(await verify(far)).toMatchObject({ isolated: false, findings: [{ kind: 'public-load', server: 'small' }] });
+    await heddle.run('tenant-repair', { name: far });
+    expect(await tryAs(heddle, owner, load)).toBe('Forbidden');
+
+    // Only a real attempt shows an alias that logs in as someone else.
+    const { username, password } = servers[0];
+    await administer(heddle, 'ALTER ALIAS $alias SET DATABASE USER $username PASSWORD $password', {
+      alias: `${far}.s01`,
+      username,
+      password,
+    });
+    expect(await verify(far)).toMatchObject({
+      isolated: false,
+      findings: [{ kind: 'probe', message: expect.stringContaining(`may LOAD files in ${far}.s01`) }],
+    });
     await heddle.run('tenant-drop', { name: far });
     expect([...(await traces(heddle, far)), ...(await traces(heddle, far, 'small'))]).toEqual([]);
   });

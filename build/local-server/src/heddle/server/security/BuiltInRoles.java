@@ -33,9 +33,8 @@ public final class BuiltInRoles {
                             "STOP ON DATABASE *",
                             "TRANSACTION MANAGEMENT (*) ON DATABASE *")));
 
-    /** Enterprise adds LOAD ON ALL DATA, which would open the shared import folder and the network to tenants. */
-    private static final List<String> FOR_EVERYONE =
-            List.of("ACCESS ON HOME DATABASE", "EXECUTE PROCEDURE * ON DBMS", "EXECUTE FUNCTION * ON DBMS");
+    private static final List<String> FOR_EVERYONE = List.of(
+            "ACCESS ON HOME DATABASE", "EXECUTE PROCEDURE * ON DBMS", "EXECUTE FUNCTION * ON DBMS", "LOAD ON ALL DATA");
 
     private BuiltInRoles() {}
 
