@@ -96,6 +96,12 @@ export function fromExact(exact: Exact): unknown {
   }
 }
 
+/** Whether it is a VECTOR or a UUID, which not every server can store. */
+export function isNative(exact: Exact): boolean {
+  if (typeof exact !== 'object') return false;
+  return Array.isArray(exact) ? exact.some(isNative) : 'vector' in exact || 'uuid' in exact;
+}
+
 export type IsIgnored = (property: string, value: unknown) => boolean;
 
 /** In the order of their names, so that equal properties give equal JSON. */

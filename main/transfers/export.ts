@@ -63,17 +63,28 @@ async function requireReplaceable({ id }: RunningJob, { file, replaces }: Output
   throw outdatedError(id, [`${file} was written since it began`]);
 }
 
+/** Undefined for Cypher 5, which is all that older servers have. */
+async function languageOf({ servers }: Context, { server, database }: DatabaseRef): Promise<string | undefined> {
+  const connection = await servers.connect(server);
+  if (!(await connection.release()).cypher25) return undefined;
+  const [row] = await connection.system.read<{ defaultLanguage: string }>('SHOW DATABASE $database YIELD *', {
+    database,
+  });
+  return row?.defaultLanguage === 'CYPHER 5' ? undefined : row?.defaultLanguage;
+}
+
 /** A tenant as the source of an export, a clone or a move. */
 export interface TenantSource extends TenantRecords, Source {
   /** The databases in which a fence stops its writers. */
   guarded: DatabaseRef[];
   denials?: Denial[];
+  immutable?: string[];
   confirmation?: Confirmation;
 }
 
 export async function tenantSource(
   context: Context,
-  { name, tenant, shardSet, databases }: TenantTarget,
+  { name, tenant, shardSet, databases, entry }: TenantTarget,
 ): Promise<TenantSource> {
   await requireReadable(context, databases);
   const fence = await planFence(context, databases);
@@ -84,6 +95,7 @@ export async function tenantSource(
     scriptsRun,
     route: shardSet?.route,
     placements: shardSet?.placements,
+    language: await languageOf(context, entry),
     ...(await carriedBy(context, name)),
   };
   return {
@@ -93,12 +105,13 @@ export async function tenantSource(
     databases,
     guarded: fence.databases,
     denials: fence.denials,
+    immutable: fence.immutable,
     confirmation: fenceConfirmation(fence, name),
   };
 }
 
-export function fenceOf({ guarded, denials }: TenantSource): FencePlan {
-  return { databases: guarded, denials };
+export function fenceOf({ guarded, denials, immutable }: TenantSource): FencePlan {
+  return { databases: guarded, denials, immutable };
 }
 
 export async function writeAndRemember(

@@ -1,10 +1,12 @@
 import { errorInfo, HeddleError, inputError } from '@shared/errors';
+import { isConstraint, type Definition } from '@shared/schema/definitions';
 import { createCypher } from '@shared/schema/statements';
 import type { TargetDatabase } from '@shared/targets';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { ensureDefinitions } from '@main/graph/schema/apply';
+import { setGraphType } from '@main/neo4j/graph-type';
 import { sizeOf } from '@main/neo4j/size';
 import type { GraphEnd, Header } from '@main/graph/file/format';
 import { digestOf, graphQueries } from '@main/graph/file/lines';
@@ -41,6 +43,11 @@ async function openHeader(job: RunningJob, load: Load): Promise<Header> {
     `${file} is not the export that this job began with.`,
     'Put that one back, or roll back.',
   );
+}
+
+/** A graph type holds every constraint of its database. */
+function besidesGraphType({ graphType, schema }: Header['graphs'][number]): Definition[] {
+  return graphType ? schema.filter((definition) => !isConstraint(definition)) : schema;
 }
 
 async function loadData(job: RunningJob, load: Load): Promise<void> {
@@ -92,12 +99,20 @@ export function loadSteps(load: Load): Step[] {
     {
       id: 'schema',
       title: 'Create the indexes and constraints',
-      statements: statements((index) => load.graphs[index].schema.map(createCypher)),
+      statements: statements((index) => {
+        const { graphType } = load.graphs[index];
+        return [
+          ...(graphType ? [setGraphType(graphType)] : []),
+          ...besidesGraphType(load.graphs[index]).map(createCypher),
+        ];
+      }),
       async run(job) {
         const { graphs } = await openHeader(job, load);
-        await inEach(({ signal }, database, index) => ensureDefinitions(database, graphs[index].schema, { signal }))(
-          job,
-        );
+        await inEach(async (_job, database, index) => {
+          const { graphType } = graphs[index];
+          if (graphType) await database.write(setGraphType(graphType));
+          await ensureDefinitions(database, besidesGraphType(graphs[index]), job);
+        })(job);
       },
     },
   ];

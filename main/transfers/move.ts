@@ -128,7 +128,11 @@ export const moveTenantJob: JobDefinition<
     return {
       title: `Move tenant ${name} to server ${server}`,
       locks: [...tenantLocks(source), ...draftLocks([draft])],
-      notices: [...fenceNotices(fenceOf(source), name, 'it has moved'), ...draftNotices([draft])],
+      notices: [
+        ...fenceNotices(fenceOf(source), name, 'it has moved'),
+        ...draftNotices([draft]),
+        ...(receiver.notices ?? []),
+      ],
       confirmation: { name, loses: losses(spec) },
       keepsLocks: true,
       steps: [

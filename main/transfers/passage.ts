@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Context } from '@main/catalog/context';
 import type { TenantTarget } from '@main/fleet/targets';
 import type { Header } from '@main/graph/file/format';
-import { exportedSchema } from '@main/graph/file/writer';
+import { describeGraph } from '@main/graph/file/writer';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { exportedEnds, exportStep, tenantSource, type TenantSource } from './export';
 import { prepareReceiver, type Destination, type Receiver } from './restore';
@@ -29,7 +29,7 @@ export async function prepareCopy(context: Context, target: TenantTarget, to: De
   const source = await tenantSource(context, target);
   const graphs: Header['graphs'] = [];
   for (const place of source.databases) {
-    graphs.push({ shard: place.shard, schema: await exportedSchema(await context.servers.database(place)) });
+    graphs.push(await describeGraph(await context.servers.database(place), place.shard));
   }
   return { source, receiver: await prepareReceiver(context, { about: source.about, graphs }, to) };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { ParsedJobInput } from '@shared/contract';
+import { cypherName } from '@shared/cypher';
 import { inputError } from '@shared/errors';
 import { parseRoute } from '@shared/route/router';
 import type { Placements } from '@shared/shard-set';
@@ -30,6 +31,7 @@ import { loadSteps, type Load } from './load-steps';
 export interface Receiver extends Pick<Load, 'databases' | 'graphs'> {
   draft: Draft;
   carried: Pick<Header, 'schemaFile' | 'lenses'>;
+  notices?: string[];
 }
 
 export interface Destination {
@@ -53,6 +55,24 @@ async function shardsOf(
   return { route: parseRoute(Object.fromEntries(kept)), placements: placements as Placements | undefined };
 }
 
+function lackError(server: string, what: string): Error {
+  return inputError(
+    'unsupported',
+    `The data has ${what}, which server ${server} cannot hold.`,
+    'Use a calendar release of Neo4j Enterprise, or Aura.',
+  );
+}
+
+/** An application's queries that name no language are read in that of their database. */
+function languageNotices(from: string = 'CYPHER 5', to: string = 'CYPHER 5', database: string): string[] {
+  if (from === to) return [];
+  const remedy =
+    to === 'CYPHER 5'
+      ? 'Check its application'
+      : `To keep it, run "ALTER DATABASE ${cypherName(database)} SET DEFAULT LANGUAGE ${from}"`;
+  return [`Its queries were read as ${from}, and will be read as ${to}. ${remedy}.`];
+}
+
 export async function prepareReceiver(
   context: Context,
   { about, graphs }: Pick<Source, 'about'> & Pick<Header, 'graphs'>,
@@ -69,6 +89,9 @@ export async function prepareReceiver(
     [server],
     graphs.flatMap(({ schema }) => schema),
   );
+  const { keyConstraints, cypher25, defaultLanguage } = await (await context.servers.connect(server)).capabilities();
+  if (graphs.some(({ graphType }) => graphType) && !(keyConstraints && cypher25))
+    throw lackError(server, 'a graph type');
   const made = draftTarget(draft).databases;
   const databases = graphs.map(({ shard }): TargetDatabase => {
     const place = made.find((candidate) => candidate.shard === shard);
@@ -84,19 +107,20 @@ export async function prepareReceiver(
     databases,
     graphs,
     carried: { schemaFile: about.schemaFile, lenses: about.lenses },
+    notices: languageNotices(about.language, defaultLanguage, draft.tenant.database),
   };
 }
 
 export function restorePlan(
   title: string,
-  { draft, carried, ...receiver }: Receiver,
+  { draft, carried, notices = [], ...receiver }: Receiver,
   file: Omit<Load, keyof Receiver>,
 ): JobPlan<TenantLogin & GraphSize> {
   const passwords = issuePasswords([draft.tenant], (job) => activate(job, [draft]));
   return {
     title,
     locks: draftLocks([draft]),
-    notices: draftNotices([draft]),
+    notices: [...draftNotices([draft]), ...notices],
     keepsLocks: true,
     steps: [
       recordStep([draft]),
@@ -117,7 +141,10 @@ export const restoreTenantJob: JobDefinition<
   async prepare(context, { file, ...request }, { signal }) {
     const header = await readHeader(file);
     const receiver = await prepareReceiver(context, { about: header, graphs: header.graphs }, request);
-    const { ends } = await checkExport(file, signal);
+    const { ends, hasNativeValues } = await checkExport(file, signal);
+    if (hasNativeValues && !(await (await context.servers.connect(request.server)).capabilities()).nativeValues) {
+      throw lackError(request.server, 'properties of the type VECTOR or UUID');
+    }
     return { receiver, file: path.resolve(file), id: header.id, ends };
   },
   plan: (_context, { receiver, file, id, ends }) => ({

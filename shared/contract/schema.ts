@@ -79,6 +79,8 @@ export const schemaCalls = {
   'schema/list': call(z.object(selectionFields), { heavy: true }).returns<{
     definitions: ListedDefinition[];
     unread: UnreadDatabase[];
+    /** About what the databases have besides, such as the constraints of a graph type. */
+    notices: string[];
   }>(),
   'schema/duplicates': call(
     z.object({
@@ -93,6 +95,7 @@ export const schemaCalls = {
   'schema/pull': call(z.object({ ...targetFields, file: filePath.optional() })).returns<{
     schema: SchemaFile;
     text: string;
+    notices: string[];
   }>(),
   'schema/read-file': call(z.object(sourceFields)).returns<{ schema: SchemaFile; text: string }>(),
   'schema/carried': call(ownerSchema).returns<CarriedView>(),

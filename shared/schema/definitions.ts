@@ -14,9 +14,11 @@ export interface Definition {
   name: string;
   kind: DefinitionKind;
   entity: Entity;
-  /** Labels or relationship types: one, several for a full-text index, none for a lookup index. */
+  /** Labels or relationship types: one, several for a full-text or a vector index, none for a lookup index. */
   for: string[];
   properties: string[];
+  /** Further properties of a vector index, by which a search can filter. */
+  filters?: string[];
   /** Neo4j's `indexConfig`. */
   options?: Record<string, OptionValue>;
   /** The Cypher type that a type constraint requires. */
@@ -29,8 +31,11 @@ const names = z.union([name, z.array(name)]).default([]);
 const fields = z.strictObject({
   name: name.optional().describe('The default is made of the label, the properties and the kind.'),
   entity: z.enum(['node', 'relationship']).default('node'),
-  for: names.describe('The label or relationship type. A full-text index takes a list, a lookup index none.'),
+  for: names.describe(
+    'The label or relationship type. A full-text or a vector index takes a list, a lookup index none.',
+  ),
   properties: names,
+  filters: z.array(name).optional().describe('For a vector index: properties by which a search can filter.'),
   options: recordOf(name, z.union([z.string(), z.number(), z.boolean(), z.array(z.number())]))
     .optional()
     .describe("Neo4j's indexConfig, such as vector.dimensions or fulltext.analyzer."),
@@ -44,7 +49,7 @@ const fields = z.strictObject({
 
 type Written = z.output<typeof fields> & { kind: DefinitionKind };
 
-function complete({ name, kind, entity, options, propertyType, ...rest }: Written): Definition {
+function complete({ name, kind, entity, filters, options, propertyType, ...rest }: Written): Definition {
   const [tokens, properties] = [[rest.for].flat(), [rest.properties].flat()];
   const words = [...(tokens.length > 0 ? tokens : [entity]), ...properties, kind];
   return {
@@ -53,19 +58,22 @@ function complete({ name, kind, entity, options, propertyType, ...rest }: Writte
     entity,
     for: tokens,
     properties,
+    ...(filters?.length && { filters }),
     ...(options && Object.keys(options).length > 0 && { options }),
     ...(propertyType && { propertyType }),
   };
 }
 
-function faultOf({ kind, for: tokens, properties, options, propertyType }: Definition): string | undefined {
+function faultOf({ kind, for: tokens, properties, filters, options, propertyType }: Definition): string | undefined {
+  if (filters && kind !== 'vector') return `Kind ${kind} takes no filters`;
   if (options && !['point', 'fulltext', 'vector'].includes(kind)) return `Kind ${kind} takes no options`;
   if ((kind === 'type') !== (propertyType !== undefined))
     return 'Kind type needs a propertyType, and no other takes one';
   if (kind === 'lookup')
     return tokens.length + properties.length > 0 ? 'Kind lookup takes no label or property' : undefined;
   if (tokens.length === 0) return 'Name the label or relationship type in "for"';
-  if (tokens.length > 1 && kind !== 'fulltext') return `Kind ${kind} takes one label or relationship type`;
+  if (tokens.length > 1 && kind !== 'fulltext' && kind !== 'vector')
+    return `Kind ${kind} takes one label or relationship type`;
   if (properties.length === 0) return 'Name at least one property';
   if (new Set(properties).size < properties.length) return 'A property is named twice';
   const takesSeveral = ['range', 'fulltext', 'unique', 'key'].includes(kind);
@@ -92,6 +100,11 @@ export function needsKeyConstraints(definition: Pick<Definition, 'kind'>): boole
   return isConstraint(definition) && definition.kind !== 'unique';
 }
 
+/** Whether only Cypher 25 can write it, as from Neo4j 2026.01. */
+export function needsCypher25({ kind, for: tokens, filters }: Definition): boolean {
+  return kind === 'vector' && (tokens.length > 1 || filters !== undefined);
+}
+
 export const KIND_NAMES: Record<DefinitionKind, string> = {
   range: 'range index',
   text: 'text index',
@@ -106,10 +119,10 @@ export const KIND_NAMES: Record<DefinitionKind, string> = {
 };
 
 /** What it covers, such as `Person(name, born)` or `[KNOWS](since)`. */
-export function coverageText({ kind, entity, for: tokens, properties, propertyType }: Definition): string {
+export function coverageText({ kind, entity, for: tokens, properties, filters, propertyType }: Definition): string {
   if (kind === 'lookup') return entity === 'node' ? 'all labels' : 'all relationship types';
   const subject = entity === 'node' ? tokens.join('|') : `[${tokens.join('|')}]`;
-  return `${subject}(${properties.join(', ')})${propertyType ? ` :: ${propertyType}` : ''}`;
+  return `${subject}(${properties.join(', ')})${propertyType ? ` :: ${propertyType}` : ''}${filters ? ` by ${filters.join(', ')}` : ''}`;
 }
 
 export function definitionText(definition: Definition): string {

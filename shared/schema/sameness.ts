@@ -22,6 +22,21 @@ const DEFAULT_OPTIONS: Record<string, OptionValue> = {
 /** Their defaults change from release to release, so they count only where both sides state them. */
 const UNSETTLED_OPTIONS = ['vector.quantization.type', 'vector.default_search_expansion_factor'];
 
+/** Later releases say with `vector.quantization.type` whether there is any. */
+function optionOf({ options = {} }: Definition, key: string): OptionValue | undefined {
+  const type = key === 'vector.quantization.enabled' ? options['vector.quantization.type'] : undefined;
+  return options[key] ?? (type === undefined ? DEFAULT_OPTIONS[key] : optionText(type) !== 'none');
+}
+
+/** The definition as a server takes it that does not know `refused`, if that is an option of later releases. */
+export function withoutLaterOption(definition: Definition, refused: (key: string) => boolean): Definition | undefined {
+  const key = UNSETTLED_OPTIONS.find((key) => definition.options?.[key] !== undefined && refused(key));
+  if (key === undefined) return undefined;
+  const { [key]: value, ...options } = definition.options!;
+  const isOff = key === 'vector.quantization.type' && optionText(value) === 'none';
+  return { ...definition, options: isOff ? { ...options, 'vector.quantization.enabled': false } : options };
+}
+
 const optionText = (value: OptionValue | undefined): string => String(value).toLowerCase();
 
 export function isDefaultOption(key: string, value: OptionValue): boolean {
@@ -29,10 +44,11 @@ export function isDefaultOption(key: string, value: OptionValue): boolean {
 }
 
 /** A database holds at most one definition of each slot, whatever its name and options. */
-export function slotOf({ kind, entity, for: tokens, properties }: Definition): string {
+export function slotOf({ kind, entity, for: tokens, properties, filters = [] }: Definition): string {
   // Uniqueness and key constraints own a range index, so the three exclude each other.
   const family = kind === 'unique' || kind === 'key' ? 'range' : kind;
-  return JSON.stringify([family, entity, tokens.toSorted(), kind === 'fulltext' ? properties.toSorted() : properties]);
+  const covered = kind === 'fulltext' ? properties.toSorted() : [...properties, ...filters];
+  return JSON.stringify([family, entity, tokens.toSorted(), covered]);
 }
 
 const TYPE_SYNONYMS: [RegExp, string][] = [
@@ -57,7 +73,7 @@ export function isSameDefinition(one: Definition, other: Definition): boolean {
   if (one.kind !== other.kind || slotOf(one) !== slotOf(other)) return false;
   if (typeText(one.propertyType) !== typeText(other.propertyType)) return false;
   return Object.keys({ ...one.options, ...other.options }).every((key) => {
-    const values = [one, other].map(({ options }) => options?.[key] ?? DEFAULT_OPTIONS[key]);
+    const values = [one, other].map((definition) => optionOf(definition, key));
     if (UNSETTLED_OPTIONS.includes(key) && values.some((value) => value === undefined)) return true;
     return optionText(values[0]) === optionText(values[1]);
   });

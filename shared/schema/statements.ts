@@ -1,5 +1,5 @@
 import { cypherName, quoteName, quoteString } from '../cypher';
-import { isConstraint, type Definition, type OptionValue } from './definitions';
+import { isConstraint, needsCypher25, type Definition, type OptionValue } from './definitions';
 
 function optionLiteral(key: string, value: OptionValue): string {
   if (typeof value === 'string') return quoteString(value);
@@ -19,8 +19,10 @@ export function patternOf({ entity, for: tokens }: Pick<Definition, 'entity' | '
   return entity === 'node' ? `(${subject})` : `()-[${subject}]-${arrow}()`;
 }
 
-function predicate({ kind, entity, properties, propertyType }: Definition): string {
-  const list = properties.map((property) => `n.${cypherName(property)}`).join(', ');
+const listOf = (properties: string[]): string => properties.map((property) => `n.${cypherName(property)}`).join(', ');
+
+function predicate({ kind, entity, properties, filters, propertyType }: Definition): string {
+  const list = listOf(properties);
   switch (kind) {
     case 'lookup':
       return `ON EACH ${entity === 'node' ? 'labels' : 'type'}(n)`;
@@ -35,7 +37,7 @@ function predicate({ kind, entity, properties, propertyType }: Definition): stri
     case 'type':
       return `REQUIRE ${list} IS :: ${propertyType}`;
     default:
-      return `ON (${list})`;
+      return `ON (${list})${filters ? ` WITH [${listOf(filters)}]` : ''}`;
   }
 }
 
@@ -43,7 +45,7 @@ function predicate({ kind, entity, properties, propertyType }: Definition): stri
 export function createCypher(definition: Definition): string {
   const what = isConstraint(definition) ? 'CONSTRAINT' : `${definition.kind.toUpperCase()} INDEX`;
   const head = `CREATE ${what} ${quoteName(definition.name)} IF NOT EXISTS FOR ${patternOf(definition)}`;
-  return `${head} ${predicate(definition)}${optionsClause(definition)}`;
+  return `${needsCypher25(definition) ? 'CYPHER 25 ' : ''}${head} ${predicate(definition)}${optionsClause(definition)}`;
 }
 
 export function dropCypher(definition: Definition): string {

@@ -23,7 +23,13 @@ export const headerSchema = z.object({
   placements: z.unknown().optional(),
   schemaFile: schemaFileSchema.optional(),
   lenses: z.array(lensSchema).optional(),
-  graphs: z.array(z.object({ shard: z.string().optional(), schema: z.array(definitionSchema) })).min(1),
+  /** The default language of its database, where that is not Cypher 5. */
+  language: z.string().optional(),
+  graphs: z
+    .array(
+      z.object({ shard: z.string().optional(), schema: z.array(definitionSchema), graphType: z.string().optional() }),
+    )
+    .min(1),
 });
 
 export type Header = z.output<typeof headerSchema>;

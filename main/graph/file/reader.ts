@@ -6,6 +6,7 @@ import { inputError } from '@shared/errors';
 import { parseInput, requireKnownVersion } from '@shared/formats';
 import { explainFileError } from '@main/platform/files';
 import { GraphDigest } from '../compare';
+import { isNative } from '../values';
 import {
   EXPORT_FORMAT,
   EXPORT_VERSION,
@@ -95,11 +96,18 @@ export async function* readEntries(file: string, { graphs }: Header, signal: Abo
 }
 
 /** Reads a whole file, to know that it is sound. */
-export async function checkExport(file: string, signal: AbortSignal): Promise<{ header: Header; ends: GraphEnd[] }> {
+export async function checkExport(
+  file: string,
+  signal: AbortSignal,
+): Promise<{ header: Header; ends: GraphEnd[]; hasNativeValues: boolean }> {
   const header = await readHeader(file);
   const ends: GraphEnd[] = [];
-  for await (const { line } of readEntries(file, header, signal)) if (line[0] === 'end') ends.push(line[1]);
-  return { header, ends };
+  let hasNativeValues = false;
+  for await (const { line } of readEntries(file, header, signal)) {
+    if (line[0] === 'end') ends.push(line[1]);
+    else hasNativeValues ||= Object.values(line[0] === 'node' ? line[3] : line[4]).some(isNative);
+  }
+  return { header, ends, hasNativeValues };
 }
 
 export async function inspectExport(file: string): Promise<ExportSummary> {

@@ -4,7 +4,6 @@ import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { HeddleError } from '@shared/errors';
-import type { Definition } from '@shared/schema/definitions';
 import type { TargetDatabase } from '@shared/targets';
 import { totalSize } from '@shared/tenant';
 import type { RunningJob } from '@main/jobs/definition';
@@ -12,7 +11,7 @@ import type { Database } from '@main/neo4j/database';
 import { explainFileError } from '@main/platform/files';
 import { sizeOf } from '@main/neo4j/size';
 import { GraphDigest } from '../compare';
-import { readAllStoredDefinitions } from '../schema/read';
+import { readWholeSchema } from '../schema/read';
 import { EXPORT_FORMAT, EXPORT_VERSION, type EndLine, type GraphEnd, type Header } from './format';
 import { digestOf, graphLines, UNEXPORTED_LABELS } from './lines';
 import { checkExport } from './reader';
@@ -25,9 +24,10 @@ export interface Source {
   databases: TargetDatabase[];
 }
 
-export async function exportedSchema(database: Database): Promise<Definition[]> {
-  const definitions = (await readAllStoredDefinitions(database)).map(({ definition }) => definition);
-  return definitions.filter((definition) => !definition.for.some((label) => UNEXPORTED_LABELS.includes(label)));
+export async function describeGraph(database: Database, shard: string | undefined): Promise<Header['graphs'][number]> {
+  const { definitions, graphType } = await readWholeSchema(database);
+  const schema = definitions.filter((definition) => !definition.for.some((label) => UNEXPORTED_LABELS.includes(label)));
+  return { shard, schema, graphType };
 }
 
 async function* exportText(job: RunningJob, { about, databases: places }: Source): AsyncGenerator<string> {
@@ -35,7 +35,7 @@ async function* exportText(job: RunningJob, { about, databases: places }: Source
   const graphs: Header['graphs'] = [];
   const sizes = [];
   for (const [index, database] of databases.entries()) {
-    graphs.push({ shard: places[index].shard, schema: await exportedSchema(database) });
+    graphs.push(await describeGraph(database, places[index].shard));
     sizes.push(await sizeOf(database, true));
   }
   const createdAt = new Date().toISOString();

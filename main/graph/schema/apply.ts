@@ -1,8 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quoteName } from '@shared/cypher';
-import { HeddleError, inputError } from '@shared/errors';
-import { definitionText, isConstraint, needsKeyConstraints, type Definition } from '@shared/schema/definitions';
-import { clash, isSameDefinition } from '@shared/schema/sameness';
+import { errorInfo, HeddleError, inputError } from '@shared/errors';
+import {
+  definitionText,
+  isConstraint,
+  needsCypher25,
+  needsKeyConstraints,
+  type Definition,
+} from '@shared/schema/definitions';
+import { clash, isSameDefinition, withoutLaterOption } from '@shared/schema/sameness';
 import { createCypher } from '@shared/schema/statements';
 import type { DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
@@ -14,6 +20,7 @@ import { readAllStoredDefinitions } from './read';
 export interface WaitOptions {
   signal?: AbortSignal;
   onPopulation?(percent: number): void;
+  notice?(message: string): void;
 }
 
 /** Reads the schema back until each definition is online. One that is absent, different or failed is an error. */
@@ -59,6 +66,27 @@ async function dropOrphan(database: Database, definition: Definition): Promise<b
   return orphans.length > 0;
 }
 
+/** No probe tells which options of a vector index a server knows, so one that it refuses is left out, and that is said. */
+export async function createDefinition(
+  database: Database,
+  definition: Definition,
+  { notice }: WaitOptions,
+): Promise<void> {
+  try {
+    await database.write(createCypher(definition));
+  } catch (error) {
+    const plainer = withoutLaterOption(definition, (key) => errorInfo(error).message.includes(key));
+    if (plainer) {
+      const [lost] = Object.keys(definition.options!).filter((key) => plainer.options![key] === undefined);
+      notice?.(`Server ${database.server} does not know the option ${lost}, so ${definition.name} is made without it.`);
+      return createDefinition(database, plainer, { notice });
+    }
+    const isInTheWay = isConstraint(definition) && hasStatus(error, 'IndexWithNameAlreadyExists');
+    if (!isInTheWay || !(await dropOrphan(database, definition))) throw error;
+    await database.write(createCypher(definition));
+  }
+}
+
 /** Creates what is missing, and waits until all is online. Safe to repeat. */
 export async function ensureDefinitions(
   database: Database,
@@ -67,26 +95,30 @@ export async function ensureDefinitions(
 ): Promise<void> {
   for (const definition of definitions) {
     options.signal?.throwIfAborted();
-    await database.write(createCypher(definition)).catch(async (error: unknown) => {
-      const isInTheWay = isConstraint(definition) && hasStatus(error, 'IndexWithNameAlreadyExists');
-      if (!isInTheWay || !(await dropOrphan(database, definition))) throw error;
-      await database.write(createCypher(definition));
-    });
+    await createDefinition(database, definition, options);
   }
   await awaitDefinitions(database, definitions, options);
 }
 
-/** For a job's `prepare`: refuses kinds of constraint that one of the servers lacks. */
+/** For a job's `prepare`: refuses kinds of constraint and index that one of the servers lacks. */
 export async function requireSupported(context: Context, servers: string[], definitions: Definition[]): Promise<void> {
-  const demanding = definitions.find(needsKeyConstraints);
-  if (!demanding) return;
-  for (const server of new Set(servers)) {
-    if ((await (await context.servers.connect(server)).capabilities()).keyConstraints) continue;
-    throw inputError(
-      'constraint-unsupported',
-      `${demanding.name} is a ${definitionText(demanding)}, and server ${server} has no key, existence or type constraints.`,
-      'Use a uniqueness constraint there, and state required properties and their types in the model.',
-    );
+  const [constraint, index] = [definitions.find(needsKeyConstraints), definitions.find(needsCypher25)];
+  for (const server of new Set(constraint || index ? servers : [])) {
+    const { keyConstraints, cypher25 } = await (await context.servers.connect(server)).capabilities();
+    if (constraint && !keyConstraints) {
+      throw inputError(
+        'constraint-unsupported',
+        `${constraint.name} is a ${definitionText(constraint)}, and server ${server} has no key, existence or type constraints.`,
+        'Use a uniqueness constraint there, and state required properties and their types in the model.',
+      );
+    }
+    if (index && !cypher25) {
+      throw inputError(
+        'unsupported',
+        `${index.name} is a ${definitionText(index)}, and server ${server} has no vector indexes with filters or several labels.`,
+        'Use Neo4j 2026.01 or later, or an index on one label and one property.',
+      );
+    }
   }
 }
 
@@ -96,9 +128,9 @@ export function schemaSteps(id: string, databases: DatabaseRef[], definitions: D
   const statements = databases.flatMap(({ server, database }) =>
     definitions.map((definition) => ({ server, database, cypher: createCypher(definition) })),
   );
-  const run = async ({ context, signal }: RunningJob): Promise<void> => {
+  const run = async ({ context, signal, notice }: RunningJob): Promise<void> => {
     for (const place of databases)
-      await ensureDefinitions(await context.servers.database(place), definitions, { signal });
+      await ensureDefinitions(await context.servers.database(place), definitions, { signal, notice });
   };
   return [{ id, title: 'Create the indexes and constraints', statements, run }];
 }

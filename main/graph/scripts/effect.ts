@@ -10,6 +10,8 @@ export interface Effect {
   kind: StatementKind;
   /** It changes nothing in a read transaction, which alone does not stop administration commands. */
   readsOnly: boolean;
+  /** Where it runs, which a `USE` decides. */
+  database?: string;
 }
 
 // The starts of the names of operators and procedures. A plan does not say what a procedure does inside.
@@ -37,10 +39,10 @@ export async function effectOf(database: Database, cypher: string, parameters?: 
   const count = (...starts: string[]): number =>
     names.filter((name) => starts.some((start) => name.startsWith(start))).length;
   // Whatever concerns the DBMS has the type "s", and all administration commands have the same plan.
-  const onlyShows =
-    firstWord(bareStatement(cypher)) === 'SHOW' || (count('dbms.components(') > 0 && count('ProcedureCall') === 1);
+  const onlyShows = firstWord(cypher) === 'SHOW' || (count('dbms.components(') > 0 && count('ProcedureCall') === 1);
   return {
     kind: count(...SCHEMA) > 0 ? 'schema' : count(...BATCHED) > 0 ? 'batched' : 'data',
+    database: plan ? plan.operatorType.split('@')[1] : undefined,
     readsOnly: count('TerminateTransactions') === 0 && (queryType === 'r' || (queryType === 's' && onlyShows)),
   };
 }

@@ -19,6 +19,8 @@ export interface ScriptRun {
   statements: string[];
   parameters?: Parameters;
   perStatement: boolean;
+  /** Where a statement runs, if not in the database that has the record. It then commits by itself. */
+  elsewhere?(position: number): Database | undefined;
   /** So many statements are on record. */
   done: number;
   /** An earlier run may have sent the statements after those. */
@@ -56,6 +58,7 @@ export async function runOnce(job: RunningJob, database: Database, run: ScriptRu
   const kinds = kindsByJob.get(job) ?? new Map<string, StatementKind | undefined>();
   kindsByJob.set(job, kinds);
   const kindAt = async (position: number): Promise<StatementKind> => {
+    if (run.elsewhere?.(position)) return 'batched';
     const cypher = statements[position];
     kinds.set(cypher, kinds.get(cypher) ?? (await kindOf(database, cypher, parameters)));
     // One that cannot be planned fails when it runs, and takes the data statements before it along.
@@ -64,7 +67,7 @@ export async function runOnce(job: RunningJob, database: Database, run: ScriptRu
   const send = async ({ kind, from, to, mayHaveCommitted }: Group): Promise<void> => {
     if (kind === 'schema' && !mayHaveCommitted) return commitOnce(database, statements.slice(from, to), { parameters });
     for (const statement of statements.slice(from, to)) {
-      await database.run(statement, parameters).catch((error: unknown) => {
+      await (run.elsewhere?.(from) ?? database).run(statement, parameters).catch((error: unknown) => {
         if (kind !== 'schema' || !hasStatus(error, ...SCHEMA_ALREADY_SO)) throw error;
       });
     }

@@ -8,7 +8,7 @@ import { createCypher, dropCypher } from '@shared/schema/statements';
 import { skipNotices, type Skipped } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
 import { asOffline, named } from '@main/fleet/selection';
-import { awaitDefinitions } from '@main/graph/schema/apply';
+import { awaitDefinitions, createDefinition } from '@main/graph/schema/apply';
 import type { JobPlan, RunningJob, Step } from '@main/jobs/definition';
 import { databaseLock } from '@main/jobs/lock-names';
 import { storeModel, type ResolvedOwner } from '../owners';
@@ -39,7 +39,17 @@ function changeStep({ name, server, database, drop, create }: Change): Step {
     cypher,
   }));
   const actions = [drop.length > 0 && `drop ${drop.length}`, create.length > 0 && `create ${create.length}`];
-  return { id: `change/${server}/${database}`, title: `${name}: ${actions.filter(Boolean).join(', ')}`, statements };
+  const run = async (job: RunningJob): Promise<void> => {
+    const changed = await job.context.servers.database({ server, database });
+    for (const definition of drop) await changed.run(dropCypher(definition));
+    for (const definition of create) await createDefinition(changed, definition, job);
+  };
+  return {
+    id: `change/${server}/${database}`,
+    title: `${name}: ${actions.filter(Boolean).join(', ')}`,
+    statements,
+    run,
+  };
 }
 
 /** The indexes fill side by side, so following them one after another takes as long as the slowest. */

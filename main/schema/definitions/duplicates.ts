@@ -56,7 +56,7 @@ async function duplicatesAcross(
   const isHome = definition.entity === 'node' ? isHomeNode('n') : isHomeRelationship('n');
   const rows = await composite.read<DuplicateRow>(
     `UNWIND $shards AS shard
-     CALL { USE graph.byName(shard) ${countValues(definition, isHome)} RETURN values, found }
+     CALL (shard) { USE graph.byName(shard) ${countValues(definition, isHome)} RETURN values, found }
      WITH values, sum(found) AS count, collect(shard) AS databases WHERE count > 1
      RETURN values, count, databases ${WORST_FIRST}`,
     { shards: databasesOf([set]).map(({ name }) => name), limit: BigInt(limit) },

@@ -10,7 +10,7 @@ import { resolveTarget, type Target } from '@main/fleet/targets';
 import type { WorkOptions } from '@main/jobs/definition';
 import { modelOf } from '@main/fleet/carried/schemas';
 import { schemaText, writeSchemaFile } from '../files';
-import { readDefinitions, readStoredDefinitions } from '@main/graph/schema/read';
+import { readDefinitions, readShownSchema } from '@main/graph/schema/read';
 
 function isNeverRead({ definition, state, readCount }: StoredDefinition): boolean {
   return readCount === 0 && state === 'online' && !isConstraint(definition) && definition.kind !== 'lookup';
@@ -22,11 +22,11 @@ export async function listDefinitions(
   options: WorkOptions,
 ): Promise<CallOutput<'schema/list'>> {
   const databases = databasesOf(await resolveTargets(context, selection));
-  const { read, unread } = await survey(context, databases, readStoredDefinitions, options);
+  const { read, unread } = await survey(context, databases, readShownSchema, options);
   const definitions = read.flatMap(({ place, found }) =>
-    found.map((stored) => ({ ...named(place), ...stored, neverRead: isNeverRead(stored) })),
+    found.stored.map((stored) => ({ ...named(place), ...stored, neverRead: isNeverRead(stored) })),
   );
-  return { definitions, unread };
+  return { definitions, unread, notices: read.flatMap(({ found }) => found.notices) };
 }
 
 /** One database's definitions, or those that at least half of a set's shards have. */
@@ -46,5 +46,6 @@ export async function pullSchema(
   );
   const schema = schemaFileOf(definitions, await modelOf(context, target));
   if (file) await writeSchemaFile(file, schema);
-  return { schema, text: schemaText(schema, file) };
+  const { read } = await survey(context, databasesOf([target]), readShownSchema);
+  return { schema, text: schemaText(schema, file), notices: read.flatMap(({ found }) => found.notices) };
 }

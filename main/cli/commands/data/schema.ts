@@ -83,7 +83,7 @@ function addIndexCommands(schema: Command): void {
   withSelection(schema.add('list [targets...]', 'list indexes and constraints, with their state and use'))
     .option('--never-read', 'only indexes that no query has used')
     .run(async (cli, targets: string[], options: SelectionOptions & { neverRead?: boolean }) => {
-      const { definitions, unread } = await cli.call('schema/list', selectionOf(cli, targets, options));
+      const { definitions, unread, notices } = await cli.call('schema/list', selectionOf(cli, targets, options));
       const { coverageText } = await import('@shared/schema/definitions');
       const shown = definitions.filter(({ neverRead }) => neverRead || !options.neverRead);
       const rows = shown.map(({ name, definition, state, populationPercent, readCount, neverRead, failure }) => [
@@ -99,7 +99,10 @@ function addIndexCommands(schema: Command): void {
         table(['DATABASE', 'NAME', 'KIND', 'FOR', 'STATE', 'READS', 'NOTE'], rows),
         unreadText(unread),
       );
-      cli.print({ definitions: shown, unread }, { text: () => text, hasDifferences: () => unread.length > 0 });
+      cli.print(
+        { definitions: shown, unread, notices },
+        { text: () => text, notices: () => notices, hasDifferences: () => unread.length > 0 },
+      );
     });
 
   withCoverage(schema.add('create [targets...]', 'create an index or a constraint'))
@@ -187,7 +190,11 @@ function addFileCommands(schema: Command): void {
     .run(async (cli, target: string, name: string | undefined) => {
       const file = name && !cli.options.dryRun ? absolute(name) : undefined;
       const pulled = await cli.call('schema/pull', { target, server: cli.options.server, file });
-      cli.print({ file, schema: pulled.schema }, () => (file ? `Wrote ${file}.` : pulled.text.trimEnd()));
+      const { schema, notices, text } = pulled;
+      cli.print(
+        { file, schema, notices },
+        { text: () => (file ? `Wrote ${file}.` : text.trimEnd()), notices: () => notices },
+      );
     });
 
   withDrops(

@@ -90,6 +90,7 @@ function drop(row: DefinitionRow): void {
   </div>
   <CallResult v-slot="{ data }" :call="listing" label="Reading each database's schema…">
     <UnreadNotice :unread="data.unread" />
+    <NoticeBox v-for="notice in data.notices" :key="notice" tone="info">{{ notice }}</NoticeBox>
     <NoticeBox
       v-for="item in failed.slice(0, 3)"
       :key="item.name + item.definition.name"
