@@ -4,8 +4,8 @@ import type { NamedDatabase } from './drift';
 
 export type MigrationState = 'current' | 'pending' | 'failed';
 
-/** `edited`: applied, and the file has changed since. `unknown`: the history could not be read. */
-export type VersionState = 'applied' | 'pending' | 'failed' | 'edited' | 'unknown';
+/** `edited`: applied, and the file has changed since. `skipped`: its assumptions do not hold there. `unknown`: the history could not be read. */
+export type VersionState = 'applied' | 'pending' | 'failed' | 'edited' | 'skipped' | 'unknown';
 
 export interface MigrationSummary {
   version: string;

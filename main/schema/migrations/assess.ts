@@ -1,7 +1,8 @@
 import { errorInfo, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
 import type { MigrationStatus, VersionState } from '@shared/schema/migrations';
-import { checksumOf } from './checksum';
-import { compareVersions, type Migration } from './folder';
+import type { Choice } from './choice';
+import { checksumOf } from './files/checksum';
+import { compareVersions, type Migration } from './files/migration';
 import type { Applied, Attempt, History } from './history';
 import { lockHolder } from './lock';
 
@@ -33,7 +34,7 @@ function editedError(name: string, { source, content }: Migration, { checksum }:
 export function inDoubtError(name: string, { version, done }: Attempt): HeddleError {
   return new HeddleError(
     'migration-in-doubt',
-    `Statement ${done + 1} of migration ${version} commits in batches and did not finish in ${name}, so a part of it may be applied.`,
+    `Statement ${done + 1} of migration ${version} commits by itself and did not finish in ${name}, so a part of it may be applied.`,
     {
       remedy: `Look at the data. Then "heddle migrations resolve ${name}" with --retry runs it again, and with --skip goes on after it.`,
     },
@@ -49,9 +50,16 @@ function failureOf(name: string, attempt: Attempt | undefined, isLocked: boolean
 }
 
 /** Sets a folder against one database's history. */
-export function assess(name: string, migrations: Migration[], { applied, attempt, lock }: History): Assessment {
+export function assess(
+  name: string,
+  migrations: Migration[],
+  { applied, attempt, lock }: History,
+  choice: Choice,
+): Assessment {
   const byVersion = new Map(applied.map((entry) => [entry.version, entry]));
-  const states = migrations.map((migration) => stateOf(migration, byVersion.get(migration.version)));
+  const states = migrations.map((migration, position) =>
+    choice.passedOver.includes(position) ? 'skipped' : stateOf(migration, byVersion.get(migration.version)),
+  );
   const pending = migrations.filter((_, index) => states[index] === 'pending');
   const version = [...byVersion.keys()].sort(compareVersions).at(-1) ?? null;
 
@@ -61,12 +69,12 @@ export function assess(name: string, migrations: Migration[], { applied, attempt
   const late = pending.find(
     (next) => !byVersion.has(next.version) && version && compareVersions(next.version, version) < 0,
   );
-  let refusal: HeddleError | undefined;
+  let { refusal } = choice;
   if (edited) refusal = editedError(name, edited, byVersion.get(edited.version)!);
   else if (lost) {
     const message = `${name} has had ${lost.source ?? `version ${lost.version}`}, which is not in the folder.`;
     refusal = inputError('migration-missing', message, 'Put the file back, or name the right folder.');
-  } else if (late) {
+  } else if (late && !refusal) {
     const message = `${late.source} comes before version ${version}, which ${name} has already.`;
     refusal = inputError('migration-out-of-order', message, `Give it a version after ${version}.`);
   }

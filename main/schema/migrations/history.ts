@@ -70,7 +70,7 @@ WITH count(m) AS known WHERE known = 0 CREATE (:__Neo4jMigration {version: 'BASE
 
 export const RECORD_APPLIED = `MATCH (head:__Neo4jMigration) WHERE ${isOwnHistory('head')} AND NOT (head)-[:MIGRATED_TO]->()
 CREATE (head)-[:MIGRATED_TO {${RUN}}]->(:__Neo4jMigration {version: $version, description: $description,
-  type: 'CYPHER', repeatable: $repeatable, source: $source, checksum: $checksum})
+  type: $type, repeatable: $repeatable, source: $source, checksum: $checksum})
 RETURN head.version`;
 
 export const RECORD_REPEATED = `MATCH (m:__Neo4jMigration {version: $version}) WHERE ${isOwnHistory('m')}

@@ -1,15 +1,20 @@
 import { crc32 } from 'node:zlib';
 import { errorInfo, HeddleError } from '@shared/errors';
+import { readDefinitions } from '@main/graph/schema/read';
 import { commitOnce, runOnce } from '@main/graph/scripts/run';
 import type { RunningJob } from '@main/jobs/definition';
+import type { Connection } from '@main/neo4j/connection';
 import type { Database, Transaction } from '@main/neo4j/database';
 import { hasStatus, isUnreachable } from '@main/neo4j/errors';
 import { operatorName } from '@main/platform/processes';
 import { assess, inDoubtError } from './assess';
-import { compareVersions, type Migration, type MigrationFolder, type Script } from './folder';
+import { choose, type Choice } from './choice';
+import { verifyCatalog } from './files/catalog';
+import type { MigrationFolder } from './files/folder';
+import { compareVersions, isXml, type Migration, type Script } from './files/migration';
+import { linesOf, type Line } from './files/script';
 import { ATTEMPT, readHistory, RECORD_APPLIED, RECORD_REPEATED, type Attempt, type History } from './history';
 import { MigrationLock } from './lock';
-import { statementsOf } from './script';
 
 export interface MigrateSettings extends Omit<MigrationFolder, 'notices'> {
   until?: string;
@@ -27,6 +32,17 @@ const STORE_ATTEMPT = `MERGE (attempt:${ATTEMPT}) SET attempt += $attempt`;
 const checksumOfFirst = (statements: string[], count: number): string =>
   String(crc32(statements.slice(0, count).join(';')));
 
+interface Place {
+  name: string;
+  database: Database;
+  username: string;
+  administrator: Connection;
+  /** The other databases that the preview found named by a `:use`. */
+  mayUse: string[];
+  /** As the preview found it, so that a resume runs the same files. */
+  passedOver?: number[];
+}
+
 /**
  * Brings one database up to date. Data statements commit together with the record of them. Others cannot, so a note
  * that they were sent commits first.
@@ -37,7 +53,7 @@ export class Migrator {
   constructor(
     private readonly job: RunningJob,
     private readonly settings: MigrateSettings,
-    private readonly place: { name: string; database: Database; username: string },
+    private readonly place: Place,
   ) {
     this.lock = new MigrationLock(place.database);
   }
@@ -45,16 +61,20 @@ export class Migrator {
   async migrate(): Promise<void> {
     const { job, settings, place, lock } = this;
     const unlocked = await readHistory(place.database);
-    if (this.wanted(unlocked).length === 0 && !unlocked.lock?.heddleJob) return;
+    const choice: Choice = place.passedOver
+      ? { passedOver: place.passedOver }
+      : await choose(settings.migrations, unlocked, place.database, await place.administrator.release());
+    const chosen = settings.migrations.filter((_, position) => !choice.passedOver.includes(position));
+    if (this.wanted(unlocked, choice).length === 0 && !unlocked.lock?.heddleJob) return;
     await lock.take(job, unlocked.lock);
     try {
       // A transaction of the lock's last holder may have committed since the first reading.
       const history = await readHistory(place.database);
-      const pending = this.wanted(history);
+      const pending = this.wanted(history, choice);
       await this.runCallbacks(settings.before);
       for (const migration of pending) {
         job.signal.throwIfAborted();
-        await this.apply(migration, history);
+        await this.apply(migration, history, chosen.slice(0, chosen.indexOf(migration)));
       }
       await this.runCallbacks(settings.after);
     } finally {
@@ -64,24 +84,46 @@ export class Migrator {
     }
   }
 
-  private wanted(history: History): Migration[] {
-    const { pending, refusal } = assess(this.place.name, this.settings.migrations, history);
+  private wanted(history: History, choice: Choice): Migration[] {
+    const { pending, refusal } = assess(this.place.name, this.settings.migrations, history, choice);
     if (refusal) throw refusal;
     return pending.filter(({ version }) => isWanted(this.settings, version));
   }
 
   private async runCallbacks(scripts: Script[]): Promise<void> {
     for (const script of this.settings.recordOnly ? [] : scripts) {
-      for (const statement of statementsOf(script, this.settings.placeholders))
-        await this.place.database.run(statement);
+      for (const line of linesOf(script, this.settings.placeholders)) {
+        await (this.elsewhere(line) ?? this.place.database).run(line.cypher);
+      }
     }
   }
 
-  private async apply(migration: Migration, history: History): Promise<void> {
+  private elsewhere({ database }: Line): Database | undefined {
+    const { place } = this;
+    if (database === undefined || database === place.database.name) return undefined;
+    if (place.mayUse.includes(database)) return place.administrator.database(database);
+    throw new HeddleError(
+      'unsupported-migration',
+      `${place.name} was offline when its ":use ${database}" was to be previewed.`,
+      {
+        remedy: 'Start a new rollout.',
+      },
+    );
+  }
+
+  private async linesOf(migration: Migration, earlier: Script[], isBegun: boolean): Promise<Line[]> {
+    if (this.settings.recordOnly) return [];
+    const present = isXml(migration) ? await readDefinitions(this.place.database) : undefined;
+    if (present && !isBegun) verifyCatalog(migration, earlier, present);
+    return linesOf(migration, this.settings.placeholders, { earlier, present });
+  }
+
+  private async apply(migration: Migration, history: History, before: Script[]): Promise<void> {
     const { settings, place } = this;
     const { version, source } = migration;
-    const statements = settings.recordOnly ? [] : statementsOf(migration, settings.placeholders);
     const earlier = history.attempt?.version === version && !settings.recordOnly ? history.attempt : undefined;
+    const lines = await this.linesOf(migration, before, Boolean(earlier?.done || earlier?.sent));
+    const statements = lines.map(({ cypher }) => cypher);
     const done = earlier ? this.resumePoint(migration, statements, earlier) : 0;
     const startedAt = Date.now();
     const note = (transaction: Transaction, count: number, more: Partial<Attempt> = {}): Promise<unknown> => {
@@ -94,7 +136,9 @@ export class Migrator {
     if (done >= statements.length) return this.commit([], (transaction) => advance(transaction, done));
     await runOnce(this.job, place.database, {
       statements,
-      perStatement: settings.transactionPerStatement,
+      // What an XML file drops depends on what is there, so it must not be left half done.
+      perStatement: settings.transactionPerStatement && !isXml(migration),
+      elsewhere: (position) => this.elsewhere(lines[position]),
       done,
       wasSent: earlier?.sent === 'schema',
       announce: ({ kind, from }) => this.commit([], (transaction) => note(transaction, from, { sent: kind })),
@@ -147,7 +191,8 @@ export class Migrator {
       by: operatorName().replace(/@[^@]*$/, ''),
       connectedAs: this.place.username,
     };
-    const parameters = { version, description, repeatable, source, checksum: checksum ?? null, ...run };
+    const type = isXml(migration) ? 'CATALOG' : 'CYPHER';
+    const parameters = { type, version, description, repeatable, source, checksum: checksum ?? null, ...run };
     const heads = await transaction.run(isRepeat ? RECORD_REPEATED : RECORD_APPLIED, parameters);
     if (heads.length !== 1) {
       throw new HeddleError('history-broken', 'The migration history is not one chain.', {

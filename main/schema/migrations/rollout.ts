@@ -1,62 +1,33 @@
 import { existsSync } from 'node:fs';
+import { unique } from '@shared/collections';
 import type { ParsedJobInput } from '@shared/contract';
 import { errorInfo, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
 import type { MigrationStatus, RolloutResult } from '@shared/schema/migrations';
 import { selectionText, skipNotices, type Skipped } from '@shared/selection';
 import { tenantRecords } from '@main/catalog/collections';
-import { actOn } from '@main/fleet/access/temporary-logins';
+import { actOn } from '@main/fleet/access/target-login';
 import { selectForJob } from '@main/fleet/selection';
-import type { JobDefinition, RunningJob, Statement, Step } from '@main/jobs/definition';
+import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
 import { databaseLock } from '@main/jobs/lock-names';
 import { isUnreachable } from '@main/neo4j/errors';
 import { mapConcurrently } from '@main/platform/concurrently';
-import { readMigrationFolder, type Script } from './folder';
+import { catalogNotices } from './files/catalog';
+import { readMigrationFolder } from './files/folder';
+import { isXml } from './files/migration';
 import { readHistory } from './history';
-import { isWanted, Migrator, type MigrateSettings } from './migrator';
-import { statementsOf } from './script';
-import { migratedDatabases, readStatuses, type MigratedDatabase } from './status';
-
-interface Planned extends MigratedDatabase, Pick<MigrationStatus, 'skipped' | 'error'> {
-  /** The versions that it lacked when the job was made, where its history could be read. */
-  pending: string[];
-  /** A rollout that was killed left its lock there. */
-  isLocked: boolean;
-}
-
-interface RolloutSpec extends MigrateSettings {
-  title: string;
-  folder: string;
-  autocrlf: boolean;
-  canary: number;
-  parallel: number;
-  databases: Planned[];
-  notices: string[];
-  busy?: Skipped[];
-}
+import { isWanted, Migrator } from './migrator';
+import { dueIn, requireUsable, statementsFor, usedBy, type Planned, type RolloutSpec } from './rollout-spec';
+import { migratedDatabases, readStatuses } from './status';
 
 const FAILURES = 'failures';
-
-function scriptsFor(spec: RolloutSpec, { pending }: Planned): Script[] {
-  if (spec.recordOnly || pending.length === 0) return [];
-  return [...spec.before, ...spec.migrations.filter(({ version }) => pending.includes(version)), ...spec.after];
-}
-
-function statementsFor(spec: RolloutSpec, databases: Planned[]): Statement[] {
-  const split = new Map<Script, string[]>();
-  return databases.flatMap(({ server, database, ...rest }) =>
-    scriptsFor(spec, { server, database, ...rest }).flatMap((script) => {
-      if (!split.has(script)) split.set(script, statementsOf(script, spec.placeholders));
-      return split.get(script)!.map((cypher) => ({ server, database, cypher }));
-    }),
-  );
-}
 
 /** A resume runs what was previewed. If the operator has corrected a file since, that would be the wrong text. */
 async function requireSameFiles({ folder, autocrlf, migrations }: RolloutSpec): Promise<void> {
   if (!existsSync(folder)) return;
   const now = (await readMigrationFolder(folder, autocrlf)).migrations;
   const changed = migrations.find(
-    ({ source, checksum }) => !now.some((file) => file.source === source && file.checksum === checksum),
+    ({ source, checksum }) =>
+      !now.some((file) => file.source === source && file.checksum === (checksum ?? file.checksum)),
   );
   if (!changed) return;
   throw new HeddleError('migration-files-changed', `${changed.source} has changed since this rollout was planned.`, {
@@ -76,9 +47,18 @@ async function migrateOne(job: RunningJob, spec: RolloutSpec, place: Planned): P
     throw error;
   }
   const target = { name: place.name, kind: 'database' as const, tenant, databases: [place], entry: place };
+  const [administrator, { name, passedOver }] = [await context.servers.connect(place.server), place];
+  const mayUse = usedBy(spec, place).map(({ database }) => database);
   await actOn(context, { target, access: 'owner' }, ({ connection }) => {
     const database = connection.database(place.database);
-    return new Migrator(job, spec, { name: place.name, database, username: connection.username }).migrate();
+    return new Migrator(job, spec, {
+      name,
+      database,
+      username: connection.username,
+      administrator,
+      mayUse,
+      passedOver,
+    }).migrate();
   });
   return undefined;
 }
@@ -164,15 +144,16 @@ export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, un
     const places = migratedDatabases(targets);
     const { statuses, refusal } = await readStatuses(context, places, files.migrations, options);
     if (refusal) throw refusal;
-    const databases = statuses.map(({ pending, skipped, error, lockedBy }, index) => ({
+    const databases = statuses.map(({ pending, cells, skipped, error, lockedBy }, index) => ({
       ...places[index],
       pending: pending.filter((version) => isWanted({ until }, version)),
+      passedOver: skipped ? undefined : [...cells.keys()].filter((position) => cells[position] === 'skipped'),
       skipped,
       error: skipped && error,
       isLocked: lockedBy !== undefined,
     }));
     const title = `${recordOnly ? 'Record migrations as applied to' : 'Migrate'} ${selectionText(input)}`;
-    return {
+    const spec: RolloutSpec = {
       ...files,
       title,
       folder,
@@ -186,20 +167,24 @@ export const rollout: JobDefinition<ParsedJobInput<'migrate'>, RolloutResult, un
       databases,
       busy,
     };
+    await requireUsable(context, spec);
+    return spec;
   },
 
   plan(_context, spec) {
     const steps = stagesOf(spec);
-    const pending = new Set(spec.databases.flatMap((place) => (place.skipped ? [] : place.pending)));
-    const applying = spec.migrations.filter(({ version }) => pending.has(version));
+    const due = new Set(spec.databases.flatMap((place) => (place.skipped ? [] : dueIn(spec, place))));
+    const applying = spec.migrations.filter((migration) => due.has(migration));
+    const used = spec.databases.flatMap((place) => usedBy(spec, place)).filter(({ database }) => database !== 'system');
     return {
       title: spec.title,
       particulars: applying.map(({ version, source }) => `version ${version} (${source})`).join(', ') || undefined,
-      locks: spec.databases.map(databaseLock),
+      locks: unique([...spec.databases, ...used].map(databaseLock)),
       changesServers: spec.databases.map(({ server }) => server),
       steps,
       notices: [
         ...spec.notices,
+        ...(spec.recordOnly ? [] : applying.filter(isXml).flatMap(catalogNotices)),
         ...(steps.length === 0 ? ['There is nothing to apply.'] : []),
         ...(spec.recordOnly ? ['Only the history is written. No migration runs.'] : []),
         ...skipNotices(skippedOf(spec, spec.databases)),

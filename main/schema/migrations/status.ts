@@ -8,7 +8,9 @@ import { databasesOf, named, resolveTargets, survey } from '@main/fleet/selectio
 import type { Target } from '@main/fleet/targets';
 import type { WorkOptions } from '@main/jobs/definition';
 import { assess } from './assess';
-import { readMigrationFolder, type Migration } from './folder';
+import { choose } from './choice';
+import { readMigrationFolder } from './files/folder';
+import type { Migration } from './files/migration';
 import { readHistory } from './history';
 
 export interface MigratedDatabase extends NamedDatabase {
@@ -30,7 +32,13 @@ export async function readStatuses(
     survey(
       context,
       places,
-      async (database, { name }) => assess(name, migrations, await readHistory(database)),
+      async (database, { name, server }) => {
+        const [history, release] = [
+          await readHistory(database),
+          await (await context.servers.connect(server)).release(),
+        ];
+        return assess(name, migrations, history, await choose(migrations, history, database, release));
+      },
       options,
     ),
     context.catalog.records(tenantRecords).findAll(places.flatMap(({ tenant }) => tenant ?? [])),

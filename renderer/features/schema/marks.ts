@@ -24,5 +24,6 @@ export const VERSION_MARKS: Record<VersionState, Mark> = {
   pending: { icon: Clock, tone: 'info' },
   failed: { icon: X, tone: 'error' },
   edited: { icon: Pencil, tone: 'error' },
+  skipped: { icon: Minus, tone: 'info' },
   unknown: { icon: CircleHelp, tone: 'warning' },
 };

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { readDefinitions } from '@main/graph/schema/read';
 import { runOnce } from '@main/graph/scripts/run';
+import { MIGRATED, migratedState, mixedMigrations } from '../../support/migration-files';
 import { useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();
@@ -26,6 +27,43 @@ beforeEach(async () => {
   fs.rmSync(folder, { recursive: true, force: true });
   for (const name of await indexNames()) await first.run(`DROP INDEX ${name}`);
   for (const database of [first, second]) await database.write('MATCH (n) DETACH DELETE n');
+});
+
+describe('what neo4j-migrations has besides Cypher', () => {
+  const refusal = (more) => migrate(more).catch((error) => error);
+
+  test('preconditions, XML catalogs and :use are applied, and nothing is recorded for an unmet assumption', async () => {
+    for (const [name, content] of Object.entries(mixedMigrations(two))) heddle.file(`migrations/${name}`, content);
+    expect((await migrate()).result.databases).toMatchObject([{ state: 'current', applied: 6, version: '7' }]);
+    expect([await migratedState(first), await count(second, '(:Elsewhere)')]).toEqual([MIGRATED, 1]);
+    // An assumption that comes true later does not put its file out of order.
+    await first.run('CREATE (:Absent)');
+    expect(await statusOf()).toMatchObject({
+      state: 'current',
+      cells: ['applied', 'applied', 'skipped', 'applied', 'skipped', 'applied', 'applied', 'applied'],
+    });
+    await first.run('DROP CONSTRAINT book_isbn');
+  });
+
+  test.each([
+    ["// assert q' RETURN false", 'migration-precondition'],
+    ["// assume q' CREATE (n) RETURN true", 'invalid-migration'],
+    [`:use ${heddle.name('catalog')}`, 'unsupported-migration'],
+  ])('%s refuses the rollout before anything changes', async (line, code) => {
+    write('V1__first', 'CREATE (:First);');
+    write('V2__second', `${line}\nCREATE (:Second);`);
+    expect([await refusal(), await count(first, '(n)')]).toMatchObject([{ code, badInput: true }, 0]);
+  });
+
+  test('two files of one version are refused where both apply, and a <verify> fails on a difference', async () => {
+    write('V1__a', '// assume that edition is community\nRETURN 1;');
+    write('V1__b', '// assume that version is 5\nRETURN 2;');
+    expect(await refusal()).toMatchObject({ code: 'duplicate-version' });
+    write('V1__b', '// assume that version is 4\nRETURN 2;');
+    write('V2__index', 'CREATE INDEX stray FOR (n:A) ON (n.a);');
+    heddle.file('migrations/V3__check.xml', '<migration><verify/></migration>');
+    expect((await migrate()).error.message).toContain('also has stray, a range index on A(a)');
+  });
 });
 
 describe('the history', () => {

@@ -3,12 +3,15 @@ import os from 'node:os';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
-import { checksumOf } from '@main/schema/migrations/checksum';
-import { readMigrationFolder } from '@main/schema/migrations/folder';
-import { statementsOf } from '@main/schema/migrations/script';
+import { checksumOf } from '@main/schema/migrations/files/checksum';
+import { readMigrationFolder } from '@main/schema/migrations/files/folder';
+import { preconditionsOf } from '@main/schema/migrations/files/preconditions';
+import { linesOf } from '@main/schema/migrations/files/script';
 
 const root = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle-migrations-'));
 afterAll(() => fs.rmSync(root, { recursive: true }));
+
+const statementsOf = (...args) => linesOf(...args).map(({ cypher }) => cypher);
 
 function folderOf(files, autocrlf = false) {
   const folder = fs.mkdtempSync(path.join(root, 'f'));
@@ -84,10 +87,50 @@ test('a file is split at semicolons outside its strings, with its placeholders f
 });
 
 test.each([
-  [':use other\nRETURN 1', /another database/],
+  [':use\nRETURN 1', /names no database/],
   ['/* first */ USE other RETURN 1', /another database/],
-  ['// assert that version is 5\nRETURN 1', /precondition/],
   ['RETURN ${nm:a}', /placeholder a/],
 ])('%j is refused', (content, message) => {
   expect(() => statementsOf({ source: 'V1__a.cypher', content }, {})).toThrow(message);
+});
+
+test(':use sends what follows it to another database, with or without a semicolon', () => {
+  const content = "RETURN ':use a';\n// then\n:use `Other-1`\nRETURN 2;\n:USE system;\nSHOW USERS";
+  expect(linesOf({ source: 'V1__a.cypher', content }, {})).toEqual([
+    { cypher: "RETURN ':use a'" },
+    { cypher: 'RETURN 2', database: 'other-1' },
+    { cypher: 'SHOW USERS', database: 'system' },
+  ]);
+});
+
+test.each([
+  ['edition is enterprise', false],
+  ['edition is Community', true],
+  ['version is 4.4, 5.26', true],
+  ['version is 4.4 or 2026', false],
+  ['version is ge 5.9', true],
+  ['version is lt 5.26.30', false],
+  ['version is lt 2025.01', true],
+])('on Community 5.26.30, "%s" is %s', (condition, holds) => {
+  const [{ test }] = preconditionsOf({ source: 'V1__a.cypher', content: `// assume that ${condition}\nRETURN 1` });
+  expect(test({ edition: 'community', version: '5.26.30' })).toBe(holds);
+});
+
+test('a precondition stands before a statement, and one that cannot be read is refused', () => {
+  const read = (content) => preconditionsOf({ source: 'V1__a.cypher', content });
+  expect(
+    read("// assume that all is well\nRETURN 1 // assert q' RETURN false\n;\n// assert in target q' RETURN true"),
+  ).toMatchObject([{ kind: 'assert', test: 'RETURN true' }]);
+  expect(() => read('// assume that version is latest\nRETURN 1')).toThrow(
+    /cannot be read: assume that version is latest/,
+  );
+});
+
+test.each([
+  ['<migration><create></migration>', /not well-formed/],
+  ['<catalog/>', /begins with <catalog>/],
+  ['<migration><create ref="a"/></migration>', /names a, which no catalog/],
+  ['<migration><refactor type="merge.nodes"/></migration>', /refactoring merge.nodes/],
+])('the XML file %s is refused', (content, message) => {
+  expect(() => statementsOf({ source: 'V1__a.xml', content }, {})).toThrow(message);
 });

@@ -23,7 +23,14 @@ interface MigrateOptions extends FolderOptions {
   placeholder?: Record<string, string>;
 }
 
-const MARKS: Record<VersionState, string> = { applied: 'x', pending: '.', failed: 'F', edited: 'E', unknown: '?' };
+const MARKS: Record<VersionState, string> = {
+  applied: 'x',
+  pending: '.',
+  failed: 'F',
+  edited: 'E',
+  skipped: '-',
+  unknown: '?',
+};
 
 const rollout = presentJob(
   'migrate',

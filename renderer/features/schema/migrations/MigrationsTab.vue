@@ -126,7 +126,7 @@ function startRepair({ name, server }: MigrationStatus, action: Repair['action']
     <RolloutDialog
       v-model:show="rollingOut"
       :folder="schema.folder"
-      :versions="migrations.map(({ version }) => version)"
+      :versions="[...new Set(migrations.map(({ version }) => version))]"
       :autocrlf
     />
     <JobDialog

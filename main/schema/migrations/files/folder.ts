@@ -1,21 +1,12 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { inputError } from '@shared/errors';
-import type { MigrationSummary } from '@shared/schema/migrations';
+import { groupBy } from '@shared/collections';
+import { inputError, type HeddleError } from '@shared/errors';
 import { explainFileError } from '@main/platform/files';
 import { checksumOf } from './checksum';
-
-export interface Script {
-  source: string;
-  content: string;
-}
-
-export interface Migration extends MigrationSummary, Script {
-  /** Absent for an XML catalog, which only neo4j-migrations can apply. */
-  checksum?: string;
-  /** Checksums that a history may hold for this same content. */
-  accepted: string[];
-}
+import { compareVersions, type Migration, type Script } from './migration';
+import { assumes } from './preconditions';
+import { parseXml, xmlChecksumOf } from './xml';
 
 export interface MigrationFolder {
   migrations: Migration[];
@@ -27,18 +18,6 @@ export interface MigrationFolder {
 const FILE_NAME = /^([VR])(\d+(?:_\d+)*|\d+(?:\.\d+)*)__([\w ]+)\.(cypher|xml)$/;
 const CALLBACK = /^(before|after)Migrate(?:__[\w ]+)?\.cypher$/;
 const ASSUMPTION_LINES = /^[ \t]*\/\/ *(?:assume|assert)\b.*(?:\r\n|\r|\n)?/gim;
-
-/** Numeric by group. */
-export function compareVersions(one: string, other: string): number {
-  const [left, right] = [one, other].map((version) =>
-    version.split('.').map((group) => BigInt(/^\d+$/.test(group) ? group : 0)),
-  );
-  for (let index = 0; index < Math.max(left.length, right.length); index++) {
-    const difference = (left[index] ?? 0n) - (right[index] ?? 0n);
-    if (difference !== 0n) return difference < 0n ? -1 : 1;
-  }
-  return 0;
-}
 
 async function readContent(file: string, autocrlf: boolean): Promise<string> {
   const bytes = await fs.readFile(file);
@@ -53,9 +32,11 @@ async function readContent(file: string, autocrlf: boolean): Promise<string> {
 function migrationOf([source, prefix, version, description, extension]: string[], content: string): Migration {
   const summary = { version: version.replaceAll('_', '.'), description: description.replaceAll('_', ' '), source };
   const base = { ...summary, repeatable: prefix === 'R', content };
-  if (extension === 'xml') return { ...base, accepted: [] };
-  const checksum = checksumOf(content);
-  return { ...base, checksum, accepted: [checksum, checksumOf(content.replace(ASSUMPTION_LINES, ''))] };
+  const accepted =
+    extension === 'xml'
+      ? [xmlChecksumOf(parseXml(source, content))]
+      : [checksumOf(content), checksumOf(content.replace(ASSUMPTION_LINES, ''))];
+  return { ...base, checksum: accepted[0], accepted };
 }
 
 async function filesIn(folder: string): Promise<string[]> {
@@ -70,6 +51,11 @@ async function filesIn(folder: string): Promise<string[]> {
       'Name the folder that holds the migrations.',
     );
   }
+}
+
+export function duplicateError([one, other]: Migration[]): HeddleError {
+  const message = `${one.source} and ${other.source} both have version ${one.version}.`;
+  return inputError('duplicate-version', message, 'Give one of them another version.');
 }
 
 /** Reads a folder and those inside it. A file that is nearly named as a migration is refused, never passed over. */
@@ -93,13 +79,12 @@ export async function readMigrationFolder(folder: string, autocrlf: boolean): Pr
     throw inputError('no-migrations', `${folder} holds no migration.`, 'Add one named like V1__first_index.cypher.');
   }
   found.migrations.sort((one, other) => compareVersions(one.version, other.version));
-  const sources = new Map<string, string>();
-  for (const { version, source } of found.migrations) {
-    if (sources.has(version)) {
-      const message = `${sources.get(version)} and ${source} both have version ${version}.`;
-      throw inputError('duplicate-version', message, 'Give one of them another version.');
-    }
-    sources.set(version, source);
+  // Files that assume something may share a version, as long as no database meets two of them.
+  for (const alike of groupBy(
+    found.migrations.filter((one) => !assumes(one)),
+    ({ version }) => version,
+  ).values()) {
+    if (alike.length > 1) throw duplicateError(alike);
   }
   return found;
 }
