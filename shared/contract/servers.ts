@@ -1,6 +1,9 @@
 import { z } from 'zod';
+import { topologySchema, type Topology } from '../route/schema';
+import type { ServerCheck } from '../server-check';
 import type { Capabilities, LocalServerStatus, SavedServer, ServerHealth, ServerSaved } from '../servers';
-import { call, filePath, noInput } from './define';
+import type { DatabaseRef } from '../targets';
+import { call, filePath, job, noInput } from './define';
 
 const named = z.object({ name: z.string().min(1) });
 
@@ -45,4 +48,18 @@ export const serverCalls = {
   'local/env': call(noInput).returns<{ NEO4J_URI: string; NEO4J_USERNAME: string; NEO4J_PASSWORD: string }>(),
 };
 
-export const serverJobs = {};
+export const serverJobs = {
+  /** Runs what Heddle relies on, in scratch databases. */
+  'server-check': job(
+    named.extend({
+      /** Where the report goes, in place of the job's folder. */
+      reportFile: filePath.optional(),
+      /** As for an import with `load-csv`. */
+      stagingFolder: filePath.optional(),
+      stagingUrl: z.url().optional(),
+    }),
+  ).returns<ServerCheck>(),
+  'topology-set': job(
+    z.object({ target: z.string().min(1), server: z.string().min(1).optional(), ...topologySchema.shape }),
+  ).returns<DatabaseRef & Topology>(),
+};

@@ -18,7 +18,7 @@ const pinned = recordOf(shardName, z.array(key).min(1))
   .optional()
   .describe('Keys that have a shard of their own, by shard.');
 
-const topology = z.strictObject({
+export const topologySchema = z.strictObject({
   primaries: z.int().min(1).max(11),
   secondaries: z.int().min(0).max(20).optional(),
 });
@@ -33,7 +33,7 @@ const placement = {
   servers: recordOf(shardName, z.string().min(1))
     .optional()
     .describe('The saved server of each shard that is elsewhere.'),
-  topology: recordOf(shardName, topology).optional().describe('How many cluster members host each shard.'),
+  topology: recordOf(shardName, topologySchema).optional().describe('How many cluster members host each shard.'),
 };
 
 const timeRoute = z.strictObject({
@@ -94,6 +94,6 @@ export type TimeRoute = z.output<typeof timeRoute>;
 export type HashRoute = z.output<typeof hashRoute>;
 export type RangeRoute = z.output<typeof rangeRoute>;
 export type ListRoute = z.output<typeof listRoute>;
-export type Topology = z.output<typeof topology>;
+export type Topology = z.output<typeof topologySchema>;
 export type KeyType = (typeof KEY_TYPES)[number];
 export type WrittenKey = z.output<typeof key>;

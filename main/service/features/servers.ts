@@ -1,8 +1,10 @@
 import type { serverCalls, serverJobs } from '@shared/contract/servers';
 import { LOCAL_SERVER } from '@shared/targets';
 import { serverHealth } from '@main/fleet/health';
+import { checkJob } from '@main/servers/check/job';
 import { readEnvFile } from '@main/servers/connection-input';
 import { addServer, changeServer, removeServer, testServer } from '@main/servers/saved-servers';
+import { topologyJob } from '@main/servers/topology';
 import type { Definitions, Handlers } from '../bindings';
 
 export const calls: Handlers<typeof serverCalls> = {
@@ -35,4 +37,4 @@ export const calls: Handlers<typeof serverCalls> = {
   },
 };
 
-export const jobs: Definitions<typeof serverJobs> = {};
+export const jobs: Definitions<typeof serverJobs> = { 'server-check': checkJob, 'topology-set': topologyJob };

@@ -1,17 +1,23 @@
+import path from 'node:path';
 import type { ConnectionInput } from '@shared/contract/servers';
 import { envFileText } from '@shared/env-file';
 import { HeddleError } from '@shared/errors';
+import type { JobInput } from '@shared/contract';
+import { checkCounts } from '@shared/server-check';
 import {
   capabilityLimits,
   capabilityList,
+  statusNote,
   type Capabilities,
   type LocalServerStatus,
   type ServerSaved,
 } from '@shared/servers';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { presentJob } from '../../job-results';
+import { wholeNumber } from '../../options';
 import { readSecret } from '../../prompts';
-import { fields, table } from '../../text';
+import { fields, paragraphs, table } from '../../text';
 
 type ConnectionFlags = Omit<ConnectionInput, 'name' | 'password' | 'caFile'> & {
   caFile?: string | false;
@@ -28,6 +34,7 @@ function capabilitiesText(capabilities: Capabilities): string {
   return fields({
     Neo4j: `${capabilities.version} ${capabilities.edition}`,
     ...Object.fromEntries(abilities),
+    'Default language': capabilities.defaultLanguage,
     'Most databases': capabilities.maxDatabases,
   });
 }
@@ -78,8 +85,37 @@ async function save(
   );
 }
 
+const checked = presentJob('server-check', {
+  text: ({ checks, reportFile }) =>
+    paragraphs(
+      table(
+        ['CHECK', 'STATE', 'DETAIL'],
+        checks.map(({ name, state, detail, affects }) => [
+          name,
+          state,
+          state === 'passed' ? detail : `${detail} Affects: ${affects}.`,
+        ]),
+      ),
+      `${checkCounts(checks)}. A report without secrets or host names is in ${reportFile}.`,
+    ),
+  hasDifferences: ({ checks }) => checks.some(({ state }) => state === 'failed'),
+});
+
+const topologySet = presentJob('topology-set', {
+  text: ({ database, primaries, secondaries }) =>
+    fields({ Database: database, Primaries: primaries, Secondaries: secondaries }),
+});
+
 export function addServerCommands(program: Command): void {
   addLocalCommands(program);
+  program
+    .add('topology <target>', 'set how many members of a cluster host a tenant, the catalog or another database')
+    .requiredOption('--primaries <count>', 'members that take part in its writes', wholeNumber)
+    .option('--secondaries <count>', 'members that only serve reads', wholeNumber)
+    .run((cli, target: string, counts: Pick<JobInput<'topology-set'>, 'primaries' | 'secondaries'>) =>
+      cli.job('topology-set', { target, server: cli.options.server, ...counts }, topologySet),
+    );
+
   const server = program.add('server', 'saved connections to Neo4j');
 
   withConnectionFlags(server.add('add <name>', 'test a connection and save it')).run(
@@ -116,7 +152,7 @@ export function addServerCommands(program: Command): void {
       const { error, capabilities, databases } = await cli.call('servers/health', { name });
       if (!capabilities)
         throw HeddleError.from(error ?? { code: 'server-unreachable', message: `${name} did not answer.` });
-      const rows = databases.map((database) => [database.name, database.type, database.status, database.statusMessage]);
+      const rows = databases.map((database) => [database.name, database.type, database.status, statusNote(database)]);
       cli.print(
         { name, capabilities, databases, notices: capabilityLimits(capabilities) },
         {
@@ -125,6 +161,27 @@ export function addServerCommands(program: Command): void {
         },
       );
     });
+
+  server
+    .add('check <name>', 'run what Heddle relies on in scratch databases, and say what works')
+    .option('--report <file>', "write the report here, and not in the job's folder")
+    .option(
+      '--staging-folder <folder>',
+      'for the engine load-csv: where this computer can write files that the server reads',
+    )
+    .option('--staging-url <url>', "the server's URL of that folder, unless it is its import folder")
+    .run((cli, name: string, { report, stagingFolder, stagingUrl }: Record<string, string | undefined>) =>
+      cli.job(
+        'server-check',
+        {
+          name,
+          reportFile: report && path.resolve(report),
+          stagingFolder: stagingFolder && path.resolve(stagingFolder),
+          stagingUrl,
+        },
+        checked,
+      ),
+    );
 
   server
     .add('remove <name>', 'forget a connection; the server itself is not touched')
