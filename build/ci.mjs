@@ -78,7 +78,9 @@ script(import.meta.url, async () => {
     await together(stage('Checks', check), stage('Build', prepareTests));
     await together(
       // A third file uses the core that two leave idle while they wait for a poll, a disk or a window.
-      stage('Tests', () => runTests('test', { VITEST_MAX_WORKERS: '3' })),
+      stage('Tests', () => runTests('test', { VITEST_MAX_WORKERS: '3' })).then(() =>
+        stage('Their statements on the newest Neo4j', () => runTests('test:statements')),
+      ),
       stage('Installed packages', () => runTests('test:installed')),
     );
   } catch (error) {

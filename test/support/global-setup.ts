@@ -26,6 +26,7 @@ async function serversIn(root: string) {
 
 async function startServers() {
   await buildLocalServer({ report: console.error });
+  if (!keptRoot) await fs.rm(new URL('../../.cache/statements', import.meta.url), { recursive: true, force: true });
   const root = keptRoot || (await fs.mkdtemp(path.join(os.tmpdir(), 'heddle-test-')));
   await fs.mkdir(root, { recursive: true });
   for (const server of await serversIn(root)) if (await server.isOutdated()) await server.stop();

@@ -7,6 +7,7 @@ import { afterAll, beforeAll, inject } from 'vitest';
 import { errorText } from '@shared/errors';
 import { packageRoot } from '@main/platform/installation';
 import { createService } from '@main/service';
+import { RECORDER } from './recording';
 
 const manifest = JSON.parse(fs.readFileSync(path.join(packageRoot(), 'package.json'), 'utf8'));
 
@@ -80,8 +81,11 @@ export class TestHome {
   }
 
   /** Starts the built CLI, or another build's `script`. `finished` gives its status and output. */
-  spawnCli(args, { input = '', env = {}, script = path.join(packageRoot(), manifest.bin.heddle) } = {}) {
-    const child = spawn(process.execPath, ['--', script, ...args], {
+  spawnCli(args, { input = '', env = {}, script = undefined } = {}) {
+    const program = script
+      ? ['--', script]
+      : [`--require=${RECORDER}`, '--', path.join(packageRoot(), manifest.bin.heddle)];
+    const child = spawn(process.execPath, [...program, ...args], {
       cwd: this.folder,
       env: { ...process.env, ...this.env, ...env },
     });

@@ -6,6 +6,7 @@ import { _electron, expect as playwrightExpect, type ElectronApplication, type P
 import { afterAll, beforeAll, beforeEach } from 'vitest';
 import { packageRoot } from '@main/platform/installation';
 import { ensureElectron, findElectron } from '../../build/setup/electron.mjs';
+import { RECORDER } from './recording';
 
 // Only ends a wait that would never be over.
 const PATIENCE_MS = 90_000;
@@ -31,6 +32,10 @@ export class AppWindow {
       env: { ...process.env, ...this.env },
       timeout: PATIENCE_MS,
     });
+    await this.app.evaluate((_electron, recorder) => {
+      process.getBuiltinModule('node:module').createRequire(recorder)(recorder);
+      process.env.NODE_OPTIONS = `--require=${JSON.stringify(recorder)}`;
+    }, RECORDER);
     this.page = await this.app.firstWindow({ timeout: PATIENCE_MS });
     this.page.setDefaultTimeout(PATIENCE_MS);
     this.page.on('pageerror', (error) => this.errors.push(error.message));
