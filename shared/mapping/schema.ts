@@ -38,11 +38,17 @@ const computedName = z.strictObject({
 });
 const nameOrColumn = z.union([name, computedName]).meta({ id: 'nameOrColumn' });
 
+const cell = z.union([z.string(), z.number(), z.boolean()]);
+const rowCondition = z
+  .strictObject({ column, equals: z.union([cell, z.array(cell).min(1)]).describe('A value, or a list of values.') })
+  .meta({ id: 'rowCondition' });
+
 export const sourceSchema = readOptionsSchema.extend({
   file: z.union([name, z.array(name).min(1)]).describe('A path from the mapping, a URL, or a list read as one source.'),
   headerFile: name.optional().describe('A file that holds the header, for files that have none.'),
   shardBy: value.optional().describe("The key that the shard set's route takes."),
   place: z.enum(['reference', 'all']).optional().describe('Puts the rows on the reference shard, or on every shard.'),
+  deleteWhen: rowCondition.optional().describe('Such a row deletes what it would have written.'),
 });
 
 const node = z.strictObject({
@@ -73,6 +79,10 @@ const relationship = z.strictObject({
   properties: values.default({}),
   parallel: z.boolean().optional().describe('Rows with the same type and ends each keep a relationship of their own.'),
   optional: z.boolean().optional().describe("A row in which an end's key is empty loads without this relationship."),
+  only: z
+    .enum(['from', 'to'])
+    .optional()
+    .describe("The node at this end has only one relationship of this type, so a row replaces the node's other ones."),
 });
 
 export const mappingSchema = z.strictObject({
@@ -90,6 +100,7 @@ export type RelationshipMapping = z.output<typeof relationship>;
 export type EndMapping = z.output<typeof end>;
 export type NameMapping = z.output<typeof nameOrColumn>;
 export type ValueMapping = z.output<typeof value>;
+export type RowCondition = z.output<typeof rowCondition>;
 export type ValueFields = z.output<typeof valueFields>;
 
 export function filesOf({ file }: Pick<SourceMapping, 'file'>): string[] {
