@@ -11,6 +11,7 @@ import type { Entity } from './data/entities';
 import { learnRules } from './data/rules';
 import { Strays, strayText } from './data/survey';
 import { judge } from './data/sweep';
+import { HomeKeys, twoHomesFindings } from './data/two-homes';
 import { noEntities, Walk } from './data/walk';
 
 const PROBLEMS: Partial<Record<FindingKind, string>> = {
@@ -39,15 +40,17 @@ class Tally {
   }
 }
 
-/** Reads every shard, and looks up each copy at its home and each home's copies. */
-export async function findDataFaults(walk: Walk): Promise<Pick<CheckResult, 'checked' | 'findings'>> {
+/** Reads every shard, and looks up each copy at its home and each home's copies. `keep` is as for a repair. */
+export async function findDataFaults(walk: Walk, keep?: string[]): Promise<Pick<CheckResult, 'checked' | 'findings'>> {
   const [checked, strays, tally] = [noEntities(), new Strays(walk), new Tally()];
+  const keys = new HomeKeys(walk);
   await walk.through(walk.reshard.before.shards, walk.stores, async (entities, source, store) => {
     const { unit } = store;
     const atHome: Entity[] = [];
     for (const entity of entities) {
       if (strays.note(entity, source) || entity.isCopy || entity.kind.is === 'stand-in') continue;
       checked[unit]++;
+      keys.note(entity);
       const destinations = walk.destinations(entity, source);
       if (destinations instanceof Misfit || destinations.length === 0) continue;
       if (isSameDatabase(destinations[0].shard, source)) atHome.push(entity);
@@ -79,7 +82,7 @@ export async function findDataFaults(walk: Walk): Promise<Pick<CheckResult, 'che
           message: `No shard key is known for ${strayText(stray)}. Name its property, or say that every shard has the label.`,
         },
   );
-  return { checked, findings: [...tally.findings, ...strange] };
+  return { checked, findings: [...twoHomesFindings(await keys.rivals(), keep), ...tally.findings, ...strange] };
 }
 
 export async function findUnreachable(context: Context, set: ShardSet): Promise<Finding[]> {

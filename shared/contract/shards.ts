@@ -127,7 +127,7 @@ export interface StrayData {
 }
 
 export type FindingKind =
-  'unreachable' | 'alias' | 'misplaced' | 'missing-copy' | 'stale-copy' | 'unknown' | 'unrouted';
+  'unreachable' | 'alias' | 'two-homes' | 'misplaced' | 'missing-copy' | 'stale-copy' | 'unknown' | 'unrouted';
 
 export interface Finding {
   kind: FindingKind;
@@ -136,6 +136,14 @@ export interface Finding {
   message: string;
   /** Absent where Heddle cannot repair it. */
   repair?: Repair;
+}
+
+export interface RepairResult {
+  name: string;
+  repaired: Finding[];
+  remaining: Finding[];
+  /** Holds the nodes that were merged, as each shard had them. */
+  mergedFile?: string;
 }
 
 export interface CheckResult {
@@ -171,10 +179,14 @@ export const shardJobs = {
     ChangeResult,
     ChangeDetails
   >(),
-  'shards-repair': job(dataHints.extend({ name, only: z.enum(REPAIRS).optional() })).returns<
-    { name: string; repaired: Finding[]; remaining: Finding[] },
-    { findings: Finding[] }
-  >(),
+  'shards-repair': job(
+    dataHints.extend({
+      name,
+      only: z.enum(REPAIRS).optional(),
+      /** Where a key has several homes, the values on the first of these shards win. */
+      keep: z.array(name).optional(),
+    }),
+  ).returns<RepairResult, { findings: Finding[] }>(),
   'shards-roll': job(
     z.object({
       name,

@@ -9,7 +9,7 @@ import { SCANNED, type Counterpart, type Delivery, type Entity, type EntityStore
 import { ADDED_LABEL, ARRIVING_LABEL, ownLabels, type Classifier } from './kinds';
 
 type NodeRow = GraphNode & { chunks: Content[] };
-type ShardNode = Entity & NodeRow;
+export type ShardNode = Entity & NodeRow;
 
 const CHUNKS = [
   `[(chunk)-[:${CHUNK_TYPE}]->(node) | {labels: labels(chunk), properties: properties(chunk)}] AS chunks`,
@@ -44,16 +44,21 @@ const textOf = ({ labels, properties }: Content, isIgnored?: IsIgnored): string 
   contentText(ownLabels(labels), properties, isIgnored);
 const chunksText = ({ chunks }: NodeRow): string => String(chunks.map((chunk) => textOf(chunk)).sort());
 
-function compare(node: NodeRow, row: NodeRow): Counterpart {
-  const isEqual = textOf(node) === textOf(row);
+/** Equal but for their vectors. */
+export function areAlike(one: Content, other: Content): boolean {
   const isVector = (property: string): boolean =>
     property.startsWith(FINGERPRINT_PREFIX) ||
-    [node, row].some(({ properties }) => FINGERPRINT_PREFIX + property in properties);
+    [one, other].some(({ properties }) => FINGERPRINT_PREFIX + property in properties);
+  return textOf(one, isVector) === textOf(other, isVector);
+}
+
+function compare(node: NodeRow, row: NodeRow): Counterpart {
+  const isEqual = textOf(node) === textOf(row);
   return {
     id: row.id,
     state: STATES.find(([label]) => row.labels.includes(label))?.[1] ?? 'own',
     labels: row.labels,
-    isAlike: isEqual || textOf(node, isVector) === textOf(row, isVector),
+    isAlike: isEqual || areAlike(node, row),
     isIdentical: isEqual && chunksText(node) === chunksText(row),
   };
 }

@@ -4,6 +4,7 @@ import { HeddleError } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
 import { isSameDatabase } from '@main/fleet/targets';
 import type { Entity } from './entities';
+import { HomeKeys, refuseTwoHomes } from './two-homes';
 import { noEntities, type Walk } from './walk';
 
 export function strayText({ count, name, unit }: StrayData): string {
@@ -69,11 +70,13 @@ export interface Survey {
 export async function survey(walk: Walk): Promise<Survey> {
   const moves = new Map<string, Move>();
   const [moved, total, strays] = [noEntities(), noEntities(), new Strays(walk)];
+  const keys = new HomeKeys(walk);
   await walk.through(walk.reshard.before.shards, walk.stores, (entities, source, { unit }) => {
     for (const entity of entities) {
       const isPlaced = entity.kind.is === 'keyed' || entity.kind.is === 'reference';
       if (strays.note(entity, source) || entity.isCopy || !isPlaced) continue;
       total[unit]++;
+      keys.note(entity);
       const [{ shard }] = walk.destinations(entity, source) as { shard: Shard }[];
       if (isSameDatabase(shard, source)) continue;
       const id = `${source.name} ${shard.name}`;
@@ -84,6 +87,7 @@ export async function survey(walk: Walk): Promise<Survey> {
     }
   });
   strays.refuse(true);
+  refuseTwoHomes(walk.reshard.before.name, await keys.rivals());
   const ordered = [...moves].sort(([one], [other]) => one.localeCompare(other));
   return { moves: ordered.map(([, move]) => move), moved, total };
 }

@@ -1,4 +1,6 @@
-import type { DataHints, Finding, Repair } from '@shared/contract/shards';
+import type { DataHints, Finding, Repair, RepairResult } from '@shared/contract/shards';
+import { inputError } from '@shared/errors';
+import type { Confirmation } from '@shared/jobs';
 import type { ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import { shardSetRecords } from '@main/catalog/collections';
@@ -25,6 +27,7 @@ import {
   switchStep,
   type Identities,
 } from './data-steps';
+import { mergeStep } from './merge-step';
 
 interface RepairSpec {
   set: ShardSet;
@@ -32,9 +35,25 @@ interface RepairSpec {
   findings: Finding[];
   aliases?: AliasFaults;
   data?: { rules: DataRules; identities: Identities; writeStop: FencePlan };
+  keep?: string[];
 }
 
-type RepairResult = { name: string; repaired: Finding[]; remaining: Finding[] };
+const isMerged = ({ kind, repair }: Finding): boolean => kind === 'two-homes' && repair !== undefined;
+
+function confirmationOf({ set, data, findings }: RepairSpec): Confirmation | undefined {
+  const unfenced = fenceConfirmation(data?.writeStop, set.name);
+  const keys = findings.filter(isMerged).reduce((sum, { count }) => sum + count, 0);
+  if (keys === 0) return unfenced;
+  const merging = `The nodes of ${keys === 1 ? '1 key' : `${keys.toLocaleString('en-US')} keys`} with several homes are merged. Where they differ, one shard's values win, and the others are kept only in a file.`;
+  return { name: set.name, loses: [merging, unfenced?.loses].filter(Boolean).join(' ') };
+}
+
+function requireShards({ name, shards }: ShardSet, names: string[]): void {
+  const stranger = names.find((one) => !shards.some((shard) => shard.name === one));
+  if (stranger === undefined) return;
+  const remedy = `Name one of ${shards.map((shard) => shard.name).join(', ')}.`;
+  throw inputError('shard-not-found', `Shard set ${name} has no shard ${stranger}.`, remedy);
+}
 
 function aliasSteps({ set, tenant, aliases }: RepairSpec): Step[] {
   if (!aliases || aliases.findings.length === 0) return [];
@@ -55,7 +74,7 @@ function aliasSteps({ set, tenant, aliases }: RepairSpec): Step[] {
 }
 
 /** A change of route without a new route. */
-function dataSteps({ set, data }: RepairSpec): Step[] {
+function dataSteps({ set, data, findings, keep = [], tenant }: RepairSpec): Step[] {
   if (!data) return [];
   const reshard = { before: set, after: set, rules: data.rules };
   const [writes, notice] = [fenceSteps(data.writeStop), noticeSteps(set)];
@@ -66,6 +85,7 @@ function dataSteps({ set, data }: RepairSpec): Step[] {
   return [
     notice.raise,
     ...writes.raise,
+    ...(findings.some(isMerged) ? [mergeStep(reshard, keep, tenant)] : []),
     ...copySteps(reshard, data.identities),
     switchStep(reshard, 'Switch misplaced entities to their homes', [], record),
     sweepStep(reshard),
@@ -75,7 +95,7 @@ function dataSteps({ set, data }: RepairSpec): Step[] {
 }
 
 export const repairJob: JobDefinition<
-  DataHints & { name: string; only?: Repair },
+  DataHints & { name: string; only?: Repair; keep?: string[] },
   RepairResult,
   { findings: Finding[] },
   RepairSpec
@@ -83,6 +103,7 @@ export const repairJob: JobDefinition<
   async prepare(context, input, options) {
     // A change of route that was abandoned leaves its note on the set, and a repair clears up after it.
     const set = await getSet(context, input.name);
+    requireShards(set, input.keep ?? []);
     await requireNotHeld(context.catalog, setLocks(set), await context.catalog.now());
     const unreachable = await findUnreachable(context, set);
     const aliases =
@@ -91,16 +112,18 @@ export const repairJob: JobDefinition<
       set,
       tenant: await tenantOf(context, set),
       aliases,
+      keep: input.keep,
       findings: [...(aliases?.findings ?? []), ...unreachable],
     };
     if (input.only === 'aliases' || unreachable.length > 0) return spec;
 
     const reshard = { before: set, after: set, rules: await learnRules(context, set, input) };
-    const { findings } = await findDataFaults(new Walk(context, reshard, options));
+    const { findings } = await findDataFaults(new Walk(context, reshard, options), input.keep);
     spec.findings.push(...findings);
     if (!findings.some(({ repair }) => repair) && set.notice === undefined) return spec;
     // Data of no known kind stops a repair as it stops a change, with the same error.
-    if (findings.some(({ repair }) => !repair)) await survey(new Walk(context, reshard, options));
+    if (findings.some(({ kind }) => kind === 'unknown' || kind === 'unrouted'))
+      await survey(new Walk(context, reshard, options));
     const identities = await prepareIdentities(context, reshard, { keyed: [], reference: [] });
     return { ...spec, data: { rules: reshard.rules, identities, writeStop: await planFence(context, set.shards) } };
   },
@@ -117,12 +140,14 @@ export const repairJob: JobDefinition<
         : steps.length === 0
           ? ['There is nothing that Heddle can repair.']
           : [],
-      confirmation: fenceConfirmation(data?.writeStop, set.name),
+      confirmation: confirmationOf(spec),
       keepsLocks: true,
-      result: () => ({
+      result: (job) => ({
         name: set.name,
         repaired: findings.filter(({ repair }) => repair),
-        remaining: findings.filter(({ repair }) => !repair),
+        // The data cannot be moved until the operator has deleted a rival that was not merged.
+        remaining: findings.filter(({ kind, repair }) => !repair && !(data && kind === 'two-homes')),
+        mergedFile: job.recall('merged-file'),
       }),
       cleanUp: data && ((job) => removeJobCheckpoints(job, set.shards)),
     };

@@ -3,13 +3,14 @@ import { service } from '@renderer/app/service';
 import CliCommand from '@renderer/components/CliCommand.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import { formatCount } from '@renderer/components/format';
+import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
 import JobProgress from '@renderer/components/JobProgress.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
-import { useAction } from '@renderer/components/use-call';
+import { useAction, useCall } from '@renderer/components/use-call';
 import { REPAIRS, type Repair } from '@shared/contract/shards';
-import { NButton } from 'naive-ui';
+import { NButton, NSelect } from 'naive-ui';
 import { computed, ref } from 'vue';
 import FindingList from './FindingList.vue';
 import HintFields from './HintFields.vue';
@@ -27,13 +28,19 @@ const {
   run,
   cancel,
 } = useAction((call) => service.call('shards/check', { name, ...hintsOf(options.value) }, call));
+const hasTwoHomes = computed(() => result.value?.findings.some(({ kind }) => kind === 'two-homes') ?? false);
 const repairs = computed(() => REPAIRS.filter((part) => result.value?.findings.some(({ repair }) => repair === part)));
+
+const chosen = ref<string[]>([]);
+const keep = computed(() => (hasTwoHomes.value && chosen.value.length > 0 ? [...chosen.value] : undefined));
+const set = useCall('shards/show', () => (hasTwoHomes.value ? { name } : undefined));
+const shards = computed(() => set.data.value?.shards.map((shard) => ({ label: shard.name, value: shard.name })) ?? []);
 </script>
 
 <template>
   <SectionCard
     title="Check"
-    description="Reads every shard for misplaced entities and missing or stale copies, and compares the aliases with the catalog."
+    description="Reads every shard for misplaced entities, keys with two homes and missing or stale copies, and compares the aliases with the catalog."
   >
     <template #actions>
       <NButton v-if="loading" @click="cancel">Stop</NButton>
@@ -49,6 +56,13 @@ const repairs = computed(() => REPAIRS.filter((part) => result.value?.findings.s
         </p>
       </NoticeBox>
       <FindingList v-else :findings="result.findings" />
+      <FormField
+        v-if="hasTwoHomes"
+        label="Shards to keep"
+        hint="Where a key has several homes, the values on the first of these win."
+      >
+        <NSelect v-model:value="chosen" :options="shards" multiple clearable placeholder="As the findings say" />
+      </FormField>
       <div v-if="repairs.length > 0" class="row">
         <NButton v-for="part in repairs" :key="part" type="primary" @click="repairing = part"
           >Repair the {{ part }}</NButton
@@ -63,8 +77,16 @@ const repairs = computed(() => REPAIRS.filter((part) => result.value?.findings.s
       :title="`Repair the ${repairing} of ${name}`"
       kind="shards-repair"
       action="Repair"
-      :input="{ name, only: repairing, ...hintsOf(options) }"
-      :cli="['shards', 'repair', name, '--only', repairing, ...hintFlags(options)]"
+      :input="{ name, only: repairing, keep, ...hintsOf(options) }"
+      :cli="[
+        'shards',
+        'repair',
+        name,
+        '--only',
+        repairing,
+        ...(keep ?? []).flatMap((shard) => ['--keep', shard]),
+        ...hintFlags(options),
+      ]"
       @update:show="repairing = undefined"
       @done="run()"
     >

@@ -140,9 +140,10 @@ export const rolled = presentJob('shards-roll', {
 export const repaired = presentJob('shards-repair', {
   confirms: true,
   details: ({ findings }) => (findings.length > 0 ? findingTable(findings) : 'The check finds nothing.'),
-  text: ({ name, repaired, remaining }) =>
+  text: ({ name, repaired, remaining, mergedFile }) =>
     paragraphs(
       repaired.length > 0 ? `Repaired in ${name}:\n${findingTable(repaired)}` : `Nothing was repaired in ${name}.`,
+      mergedFile && `The merged nodes, as each shard had them: ${mergedFile}`,
       remaining.length > 0 && `Still to see to:\n${findingTable(remaining)}`,
     ),
   hasDifferences: ({ remaining }) => remaining.length > 0,
