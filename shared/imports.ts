@@ -3,7 +3,7 @@ import type { JsonMap } from './values';
 export const ENGINES = ['auto', 'bolt', 'apoc', 'load-csv', 'offline'] as const;
 export type EngineName = Exclude<(typeof ENGINES)[number], 'auto'>;
 
-/** `read` is always `written` plus `rejected`. */
+/** `read` is always `written` plus `rejected`. A row that deletes counts as written. */
 export interface SourceCounts {
   read: number;
   written: number;
@@ -17,7 +17,45 @@ export interface ShardCounts {
   copies: number;
 }
 
-export interface ImportResult {
+/** A sync asks first if it would delete more than this share of a label or a type. */
+export const DEFAULT_MAX_DELETE_PERCENT = 10;
+
+/** Copies, stand-ins and chunks are not counted. */
+export interface Removals {
+  /** By `deleteWhen`, a sync or `only`. A node's relationships count too. */
+  deleted: EntityCounts;
+  /** To another shard. Relationships that only follow their node do not count. */
+  moved: EntityCounts;
+}
+
+/** How much of a label or a type is in no source. */
+export interface SyncShare {
+  unit: keyof EntityCounts;
+  name: string;
+  stored: number;
+  deleted: number;
+}
+
+/** What a roll-back left as it is, because it is no longer as the import left it. */
+export interface LaterEdit {
+  entity: 'node' | 'relationship';
+  shard: string;
+  /** As Cypher would write it. */
+  identity: string;
+  reason: string;
+  /** Present where only these were left, and the rest of the entity was put back. */
+  properties?: string[];
+}
+
+export interface RollBackReport {
+  /** How many entities were left as they are. */
+  changedSince: number;
+  /** The first thousand of them. */
+  edits: LaterEdit[];
+}
+
+/** A result that the first release recorded has no removals. */
+export interface ImportResult extends Partial<Removals> {
   target: string;
   engine: EngineName;
   /** `rejectsFile` is null where no row was rejected. */
@@ -28,6 +66,10 @@ export interface ImportResult {
   commands?: string[];
   /** The result of the embedding job that ran afterwards. */
   embedding?: Record<string, unknown>;
+  /** What it overwrote was kept, so it can be rolled back. */
+  undoable?: boolean;
+  /** Present once it has been rolled back. */
+  rollBack?: RollBackReport;
 }
 
 export interface RejectedRow {
@@ -62,7 +104,9 @@ export interface SourceForecast extends SourceCounts {
 }
 
 /** What the preview finds by reading every row. */
-export interface ImportDetails {
+export interface ImportDetails extends Removals {
+  /** For a sync: each label and type of the mapping that the target has. */
+  sync?: SyncShare[];
   engine: EngineName;
   sources: Record<string, SourceForecast>;
   shards: Record<string, ShardCounts>;

@@ -23,6 +23,8 @@ export interface StepPreview {
 export interface Confirmation {
   loses: string;
   name: string;
+  /** In place of the warning that it cannot be undone. */
+  heading?: string;
 }
 
 /** What a job takes for granted. A resume that finds it changed does nothing. */
@@ -99,7 +101,7 @@ export interface JobOutcome<Result = unknown> {
   job: string;
   kind: string;
   state: Exclude<JobState, 'running' | 'interrupted'>;
-  /** Present when done, and for some kinds after a failure too. */
+  /** Present when done, and for some kinds after a failure or a roll-back too. */
   result?: Result;
   error?: ErrorInfo;
   actions: JobAction[];

@@ -1,19 +1,21 @@
 import type { PreparedSource } from '@shared/csv/source';
 import { errorInfo, HeddleError } from '@shared/errors';
-import type { ImportResult, SourceCounts } from '@shared/imports';
+import type { ImportResult, Removals, SourceCounts } from '@shared/imports';
 import type { RejectedRow } from '@main/sources/csv/rejects-format';
 import type { RunningJob } from '@main/jobs/definition';
 import { RejectsFile, rejectsPath } from './rejects';
+import { noRemovals } from './removal/remover';
 import type { ImportSpec } from './spec';
 import { Tally } from './tally';
 
 const COUNTS = 'counts';
 const STOPPED_AT_LIMIT = 'stopped-at-reject-limit';
 
-export type ImportCounts = Pick<ImportResult, 'sources' | 'shards'>;
+export type ImportCounts = Pick<ImportResult, 'sources' | 'shards' | 'deleted' | 'moved'>;
 
+/** A job that is rolled back may not have come far enough to have any. */
 export function recallCounts(job: RunningJob): ImportCounts {
-  return job.recall<ImportCounts>(COUNTS)!;
+  return { sources: {}, shards: {}, ...noRemovals(), ...job.recall<ImportCounts>(COUNTS) };
 }
 
 /** Accounts for every row of one run: it counts them, files the rejected ones and reports progress. */
@@ -27,10 +29,16 @@ export class Accounts {
   constructor(
     private readonly job: RunningJob,
     spec: ImportSpec,
+    /** Nothing is written yet, so the limit waits for the last row, and the operator learns of all rejects at once. */
+    private readonly isGate = false,
   ) {
     this.tally = new Tally(spec);
     // The limit asks the operator once. To resume after that is to accept the rejects.
     this.maxRejects = job.recall(STOPPED_AT_LIMIT) ? Infinity : (spec.maxRejects ?? Infinity);
+  }
+
+  get hasLimit(): boolean {
+    return this.maxRejects < Infinity;
   }
 
   /** Runs `work`, which reads one source. Whatever was rejected until it ends or fails is in the file afterwards. */
@@ -85,7 +93,7 @@ export class Accounts {
   check(): void {
     const { maxRejects } = this;
     this.job.progress(this.tally.progress());
-    if (this.tally.rejected <= maxRejects) return;
+    if (this.isGate || this.tally.rejected <= maxRejects) return;
     const message = `More than ${maxRejects} rows were rejected, so the import stopped. They are in ${this.rejects.path}.`;
     throw new HeddleError('too-many-rejects', message, {
       remedy:
@@ -93,11 +101,26 @@ export class Accounts {
     });
   }
 
-  async record(): Promise<void> {
+  /** Call it after the last source of a reading that writes nothing. */
+  async requireWithinLimit(): Promise<void> {
+    const { job, maxRejects, tally } = this;
+    if (tally.rejected <= maxRejects) return;
+    await job.remember(STOPPED_AT_LIMIT, true);
+    const files = Object.entries(tally.sources()).flatMap(([name, { rejected }]) =>
+      rejected > 0 ? rejectsPath(job.folder, name) : [],
+    );
+    const count = tally.rejected === 1 ? '1 row is' : `${tally.rejected.toLocaleString('en-US')} rows are`;
+    const message = `${count} rejected and the limit is ${maxRejects}, so nothing was written. See ${files.join(' and ')}.`;
+    throw new HeddleError('too-many-rejects', message, {
+      remedy: 'Resume the job to load the other rows with no limit, or correct the files and import again.',
+    });
+  }
+
+  async record(removals?: Removals): Promise<void> {
     const sources = Object.entries(this.tally.sources()).map(([name, counts]) => [
       name,
       { ...counts, rejectsFile: counts.rejected > 0 ? rejectsPath(this.job.folder, name) : null },
     ]);
-    await this.job.remember(COUNTS, { sources: Object.fromEntries(sources), shards: this.tally.shards() });
+    await this.job.remember(COUNTS, { sources: Object.fromEntries(sources), shards: this.tally.shards(), ...removals });
   }
 }

@@ -1,11 +1,14 @@
 import type { ImportDetails, RejectedRow, RepeatedKeys, SourceForecast } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
-import type { WorkOptions } from '@main/jobs/definition';
+import { outdatedError } from '@main/jobs/assumptions';
+import type { RunningJob, WorkOptions } from '@main/jobs/definition';
+import { doubtsAbout } from './removal/guard';
+import { PreviewedRemoval, readInUse } from './removal/removal';
 import { Judge, type Verdicts } from './rows/judge';
 import { describeEntity } from './rows/keys';
 import { Screen } from './rows/screen';
 import { remembered } from './rows/shape-book';
-import type { ImportSpec } from './spec';
+import type { ImportSpec, Reading, SyncFindings } from './spec';
 import { Tally } from './tally';
 
 const SHOWN_REJECTS = 100;
@@ -14,15 +17,14 @@ const SHOWN_REPEATS = 5;
 const amount = (count: number): string => count.toLocaleString('en-US');
 
 /** Reads every row as the import would, and writes nothing. */
-export async function forecast(
-  context: Context,
-  spec: ImportSpec,
-  { signal, progress }: WorkOptions,
-): Promise<ImportDetails> {
-  const judge = new Judge(context, new Screen(spec, 'preview'), signal);
-  const tally = new Tally(spec);
+export async function rehearse(
+  judge: Judge,
+  { progress }: WorkOptions,
+): Promise<{ tally: Tally; sources: [string, SourceForecast][] }> {
+  const { reading } = judge.screen;
+  const tally = new Tally(reading);
   const sources: [string, SourceForecast][] = [];
-  for (const source of spec.sources) {
+  for (const source of reading.sources) {
     const counts = tally.begin(source);
     const rejects: RejectedRow[] = [];
     const repeats = new Map<string, { count: number; examples: RepeatedKeys['examples'] }>();
@@ -50,6 +52,47 @@ export async function forecast(
     }));
     sources.push([source.name, { ...counts, columns: source.columns, rejects, repeatedKeys }]);
   }
+  return { tally, sources };
+}
+
+/** The judge must have read every source. */
+async function countRemovals(
+  context: Context,
+  judge: Judge,
+  options: WorkOptions,
+): Promise<Omit<SyncFindings, 'rejected'>> {
+  const removal = new PreviewedRemoval(context, judge, options);
+  await removal.deleteRows();
+  await removal.settle(await readInUse(context, judge.screen.reading));
+  return { ...removal.removals, shares: [...removal.shares.values()] };
+}
+
+export async function findSyncDeletions(
+  context: Context,
+  reading: Reading,
+  options: WorkOptions,
+): Promise<SyncFindings> {
+  const judge = new Judge(context, new Screen(reading, 'preview'), options.signal);
+  const { tally } = await rehearse(judge, options);
+  return { ...(await countRemovals(context, judge, options)), rejected: tally.rejected };
+}
+
+/** While a sync stood still, the target may have gained much that it would now delete unasked. */
+export async function requireAsConfirmed(job: RunningJob, judge: Judge): Promise<void> {
+  const { maxPercent, found } = judge.screen.reading.sync!;
+  const { shares } = await countRemovals(job.context, judge, job);
+  const grown = shares.filter(({ unit, name, deleted }) => {
+    const confirmed = found!.shares.find((share) => share.unit === unit && share.name === name);
+    return deleted > (confirmed?.deleted ?? 0);
+  });
+  const [doubt] = doubtsAbout({ shares: grown, rejected: 0 }, maxPercent);
+  if (doubt) throw outdatedError(job.id, [`the target has grown. ${doubt.slice(0, -1)}`]);
+}
+
+export async function forecast(context: Context, spec: ImportSpec, options: WorkOptions): Promise<ImportDetails> {
+  const judge = new Judge(context, new Screen(spec, 'preview'), options.signal);
+  const { tally, sources } = await rehearse(judge, options);
+  const { deleted, moved, shares } = spec.sync?.found ?? (await countRemovals(context, judge, options));
   const warnings = sources.flatMap(([source, { repeatedKeys }]) =>
     repeatedKeys.map(
       ({ name, rows, keys }) =>
@@ -58,8 +101,16 @@ export async function forecast(
   );
   if (tally.rejected > (spec.maxRejects ?? Infinity)) {
     warnings.push(
-      `The import will stop: it allows ${amount(spec.maxRejects!)} rejects and meets ${amount(tally.rejected)}.`,
+      `The import will write nothing: it allows ${amount(spec.maxRejects!)} rejects and meets ${amount(tally.rejected)}.`,
     );
   }
-  return { engine: spec.engine, sources: Object.fromEntries(sources), shards: tally.shards(), warnings };
+  return {
+    engine: spec.engine,
+    sources: Object.fromEntries(sources),
+    shards: tally.shards(),
+    deleted,
+    moved,
+    sync: spec.sync && shares,
+    warnings,
+  };
 }

@@ -9,6 +9,7 @@ import { hasStatus } from '@main/neo4j/errors';
 import { inEachDatabase } from './each-database';
 import { remembered } from './rows/shape-book';
 import type { KeySpace } from './rows/shapes';
+import type { LabelKey } from './node-keys';
 
 const POLL_MS = 200;
 const PATIENCE_MS = 60_000;
@@ -23,8 +24,13 @@ interface Index {
   owningConstraint: string | null;
 }
 
-function constraintOf({ label, key }: KeySpace): Definition {
+function constraintOf({ label, key }: LabelKey): Definition {
   return constraintSchema.parse({ for: label, properties: key });
+}
+
+/** Whether an import would have given this key that constraint. */
+export function isKeyConstraint({ name }: Definition, key: LabelKey): boolean {
+  return [name, name.replace(/_\d+$/, '')].includes(constraintOf(key).name);
 }
 
 function indexOf(indexes: Index[], { label, key }: KeySpace): Index | undefined {

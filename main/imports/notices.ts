@@ -24,7 +24,7 @@ function keyTypeNotices(book: ShapeBook): string[] {
 }
 
 /** What the operator should know before any import of these files, without reading their rows. */
-export function noticesOf({ sources, set, databases, target }: Reading, book: ShapeBook): string[] {
+export function noticesOf({ sources, set, databases, target, mapping }: Reading, book: ShapeBook): string[] {
   const appending = [...book.sources.values()]
     .flatMap(({ layout }) => layout.nodes)
     .filter(({ key }) => key.length === 0);
@@ -34,6 +34,12 @@ export function noticesOf({ sources, set, databases, target }: Reading, book: Sh
     ...appending.map(
       ({ name }) => `${name} has no key: every row adds a node, and importing it again adds them again.`,
     ),
+    ...[...book.sources]
+      .filter(([source, { layout }]) => mapping.sources[source].deleteWhen && layout.nodes.length > 1)
+      .map(
+        ([source, { layout }]) =>
+          `A row of ${source} that deletes takes all its nodes: ${layout.nodes.map(({ name }) => name).join(' and ')}. To keep one of them, give it a source of its own.`,
+      ),
     ...(isOneShard ? [`${target} is one shard. Every row is written to it, whatever the route says.`] : []),
     ...new Set(keyTypeNotices(book)),
   ];

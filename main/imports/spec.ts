@@ -1,5 +1,5 @@
 import type { PreparedSource } from '@shared/csv/source';
-import type { EngineName } from '@shared/imports';
+import type { EngineName, Removals, SyncShare } from '@shared/imports';
 import type { Mapping } from '@shared/mapping/schema';
 import type { Model } from '@shared/schema/model';
 import type { ShardSet } from '@shared/shard-set';
@@ -21,6 +21,18 @@ export interface Reading {
   model?: Model;
   /** Holds the copies of URLs, if there are any. */
   downloads: string;
+  /** Present where the sources are all that the mapping's labels and types are to hold. */
+  sync?: {
+    maxPercent: number;
+    /** When the job was prepared. */
+    found?: SyncFindings;
+  };
+}
+
+/** What a sync would do. */
+export interface SyncFindings extends Removals {
+  shares: SyncShare[];
+  rejected: number;
 }
 
 /** Where `load-csv` writes its files, and the URL at which the server finds that folder. */
@@ -33,9 +45,16 @@ export interface ImportSpec extends Reading {
   engine: EngineName;
   notices: string[];
   maxRejects?: number;
+  /** The limit is checked before the first write. Jobs of the first release checked it only as they wrote. */
+  checksFirst?: boolean;
+  undoable?: boolean;
   embed?: string;
   staging?: Staging;
   outputFolder?: string;
+}
+
+export function hasDeleteRows({ mapping, sources }: Pick<Reading, 'mapping' | 'sources'>): boolean {
+  return sources.some(({ name }) => mapping.sources[name].deleteWhen);
 }
 
 /** How results name a database of the target. */

@@ -1,7 +1,7 @@
 import { sourceBytes, type PreparedSource } from '@shared/csv/source';
 import type { ShardCounts, SourceCounts } from '@shared/imports';
 import type { Progress } from '@shared/jobs';
-import type { Place } from './rows/shapes';
+import { NOWHERE, type Place } from './rows/shapes';
 import { shardName, type Reading } from './spec';
 
 /** Counts what becomes of the rows. */
@@ -29,8 +29,10 @@ export class Tally {
   }
 
   /** A row is in one of the databases of its place. */
-  landed({ home, everywhere }: Place, database: number): void {
+  landed(place: Place, database: number): void {
+    const { home, everywhere } = place;
     if (database === home) this.current.written++;
+    if (place === NOWHERE) return;
     if (database === home || everywhere) this.byDatabase[database].rows++;
     else this.byDatabase[database].copies++;
   }

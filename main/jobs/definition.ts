@@ -79,6 +79,11 @@ export interface JobPlan<Result> {
   basis?: unknown;
   /** Throws if a file that the job reads or writes is no longer as it was. It comes first in each resume. */
   recheck?(job: RunningJob): Promise<unknown>;
+  /**
+   * Present where the undo puts back data that the job overwrote. Such a job can be rolled back when it is done too, but
+   * only while its assumptions hold, and its roll-back has a `result`. This throws if what was kept for it is gone.
+   */
+  requireUndoable?(job: Pick<RunningJob, 'id' | 'folder' | 'recall'>): Promise<unknown>;
   /** `result` is also asked for after a failure. */
   reportsOnFailure?: boolean;
   /** Fields named `password` reach the caller and are left out of the record. */

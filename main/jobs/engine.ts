@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorInfo, HeddleError } from '@shared/errors';
 import { requireKnownVersion } from '@shared/formats';
@@ -16,6 +17,7 @@ import { Lease } from './lease';
 import { busyError, markInterrupted, takeLocks, whenFree } from './locks';
 import { findReadOnlyServer, previewStep } from './previews';
 import {
+  actionsOf,
   cleanUpRecords,
   holdRecords,
   isFinished,
@@ -27,7 +29,7 @@ import {
   summarise,
   type JobRecord,
 } from './records';
-import { finishedError, noReturnError, previewChangedError, rollBackError } from './refusals';
+import { finishedError, noReturnError, previewChangedError, rollBackError, tooLateError } from './refusals';
 
 /** How the engine finds a kind of job. */
 export interface JobKinds {
@@ -160,6 +162,7 @@ export class JobEngine {
       generation: 1,
       keepsLocks: plan.keepsLocks ?? false,
       canRollBack: plan.steps.some((step) => step.undo),
+      undoesWhenDone: plan.requireUndoable && true,
       ...ownership(now, lease),
     };
     let earlier: JobRecord[];
@@ -196,7 +199,8 @@ export class JobEngine {
     await this.observer.upgrade(this.context);
     const known = await this.load(id);
     if (known.state === wanted && isFinished(wanted)) return this.recordedOutcome(known);
-    const { plan } = await this.replan(known);
+    const { plan, journal: recorded } = await this.replan(known);
+    if (wanted === 'rolled-back' && mayRollBack(known)) await this.requireUndoable(known, plan, recorded);
     const works = wanted === 'done' || wanted === 'rolled-back';
     if (works) await this.requireWritable(plan);
     const [lease, now] = [new Lease(id), await catalog.now()];
@@ -208,7 +212,9 @@ export class JobEngine {
       const state = stateOf(latest, now);
       if (state === 'running') throw busyError(latest, true);
       if (wanted === 'rolled-back' && !mayRollBack(latest)) throw rollBackError(latest);
-      if (isFinished(state)) return latest;
+      if (isFinished(state) && wanted !== 'rolled-back') return latest;
+      // A clean-up that is still due would take the checkpoints of the roll-back.
+      if (isFinished(state)) await store.records(cleanUpRecords).remove(id);
       if (latest.state === 'running') await markInterrupted(store, latest, now);
       // Releasing needs the locks only so that no other job raises the same fence meanwhile.
       if (works || (await store.records(holdRecords).find(id))) earlier = await takeLocks(store, latest, plan, now);
@@ -231,11 +237,23 @@ export class JobEngine {
     const goal = works && record.rollingBack ? 'rolled-back' : wanted;
     const displaced = earlier.filter(({ state }) => !isFinished(state));
     return this.execute({ record, plan, journal, lease, options }, goal, async (job) => {
-      if (works) await this.requireAsAssumed(record, plan, journal);
+      if (works)
+        await this.requireAsAssumed(plan.requireUndoable ? { ...record, rollingBack: false } : record, plan, journal);
       const evicting = this.evict(job, plan, displaced);
       await (works ? evicting : evicting.catch((error: unknown) => this.context.log.error('Evicting failed', error)));
       if (goal === 'done') await plan.recheck?.(job);
     });
+  }
+
+  /** Before the job is taken over, so that one that is done stays done if it is refused. */
+  private async requireUndoable(record: JobRecord, plan: JobPlan<unknown>, journal: Journal): Promise<void> {
+    if (!plan.requireUndoable) return;
+    const id = record.name;
+    await this.requireAsAssumed({ ...record, rollingBack: false }, plan, journal).catch((error: unknown) => {
+      throw errorInfo(error).code === 'job-outdated' ? tooLateError(error) : error;
+    });
+    const folder = path.join(this.context.home.jobs, id);
+    await plan.requireUndoable({ id, folder, recall: (key) => journal.get(`memory/${key}`) });
   }
 
   private async requireAsAssumed(record: JobRecord, plan: JobPlan<unknown>, journal: Journal): Promise<void> {
@@ -287,10 +305,17 @@ export class JobEngine {
     return { plan: await (await this.kinds.definition(kind)).plan(this.context, journal.get('spec')), journal };
   }
 
-  private async recordedOutcome({ name, kind, state }: JobRecord): Promise<JobOutcome> {
+  private async recordedOutcome(record: JobRecord): Promise<JobOutcome> {
+    const { name, kind, state } = record;
     await this.tidy();
     const journal = await Journal.load(this.context.catalog, name);
-    return { job: name, kind, state: state as JobOutcome['state'], result: journal.get('result'), actions: [] };
+    return {
+      job: name,
+      kind,
+      state: state as JobOutcome['state'],
+      result: journal.get('result'),
+      actions: actionsOf(record, state),
+    };
   }
 
   /** Does what jobs whose process died have left undone. */

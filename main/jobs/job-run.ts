@@ -94,6 +94,7 @@ export class JobRun {
     await admit(this.runningJob());
     if (goal === 'rolled-back') {
       for (const step of this.begunSteps()) await this.perform(step, 'undone', async (job) => step.undo?.(job));
+      if (plan.requireUndoable) return { state: goal, result: await plan.result(this.runningJob()) };
     }
     if (goal !== 'done') return { state: goal, error: this.record.error };
     for (const step of plan.steps) {

@@ -1,4 +1,4 @@
-import { inputError } from '@shared/errors';
+import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import type { JobPreview, JobState } from '@shared/jobs';
 import { isFinished, type JobRecord } from './records';
 
@@ -20,7 +20,22 @@ export function finishedError(id: string, state: JobState, remedy: string): Erro
   return inputError(code, `Job ${id} is ${state.replace('-', ' ')}.`, remedy);
 }
 
-export function rollBackError({ name, state, pastNoReturn }: JobRecord): Error {
+/** For the roll-back of a job whose data has been moved or replaced since. */
+export function tooLateError(outdated: unknown): Error {
+  return new HeddleError('job-outdated', errorInfo(outdated).message, {
+    remedy: 'It can no longer be rolled back. Correct the data with a new job, or restore an export.',
+  });
+}
+
+export function rollBackError({ name, kind, state, pastNoReturn }: JobRecord): Error {
+  if (kind === 'import' && state !== 'rolled-back' && state !== 'abandoned') {
+    const code = state === 'done' ? 'job-done' : 'no-roll-back';
+    const remedy =
+      state === 'done'
+        ? 'Import the right rows over it.'
+        : `Resume it, or end it as it is with "heddle job abandon ${name}".`;
+    return inputError(code, `Job ${name} ran without --undoable, so it did not keep what it overwrote.`, remedy);
+  }
   if (isFinished(state)) return finishedError(name, state, 'Reverse its effect with a new job.');
   if (pastNoReturn) return noReturnError(name);
   const remedy = `Resume it, or end it as it is with "heddle job abandon ${name}".`;

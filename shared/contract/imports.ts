@@ -45,8 +45,14 @@ export const importJobs = {
   import: job(
     filesAndTarget.extend({
       engine: z.enum(ENGINES).default('auto'),
-      /** The job stops when more rows than this are rejected. By default no number does. */
+      /** Every row is checked first, and nothing is written if more than this are rejected. */
       maxRejects: z.int().nonnegative().optional(),
+      /** Deletes what has one of the mapping's labels or types and is in no source. */
+      sync: z.boolean().optional(),
+      /** A sync asks first if it would delete more than this percentage of a label or a type. */
+      maxDeletePercent: z.number().min(0).max(100).optional(),
+      /** Keeps what the import changes, so that it can be rolled back, also when it is done. */
+      undoable: z.boolean().optional(),
       /** A saved embedding definition, which is run on the target afterwards. */
       embed: name.optional(),
       /** For `load-csv`: where this computer can write files that the server reads. */

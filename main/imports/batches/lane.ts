@@ -145,10 +145,10 @@ export class Lane {
     for (let index = 0; this.unknownEnds[index] < to; index += 2) {
       unknownEnds.set(this.unknownEnds[index], this.unknownEnds[index + 1]);
     }
-    await this.writer.transaction(async (transaction) => {
+    await this.writer.transaction(async (transaction, recording) => {
       if (!(await this.checkpoint!.advance(transaction, this.position, to))) return;
       await addEntries(transaction, this.job.id, this.name, { unknownEnds, refusals });
-      await this.writer.write(transaction, rows, this.role === 'copy', hopeful);
+      await this.writer.write(transaction, rows, this.role === 'copy', hopeful, recording);
     });
     this.position = to;
     this.unknownEnds.splice(0, unknownEnds.size * 2);

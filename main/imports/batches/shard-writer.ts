@@ -5,6 +5,8 @@ import type { Database, Transaction } from '@main/neo4j/database';
 import type { KeyIndexes } from '../key-indexes';
 import type { Row } from '../rows/shapes';
 import type { ImportSpec } from '../spec';
+import type { Recorder, Recording } from '../undo/recording';
+import { watchRows } from '../undo/watch-rows';
 import { EndGone, faultOf } from './faults';
 import { groupRows } from './groups';
 import { StatementBuilder, type RowSupply, type WriteMode } from './statements';
@@ -21,8 +23,6 @@ export function databaseRole({ set }: ImportSpec, { shard }: TargetDatabase): Wr
 /** The one writer of a database. With one transaction at a time, batches cannot deadlock each other. */
 export class ShardWriter {
   isBusy = false;
-  /** The database may have held some of the import's entities before. */
-  metData = false;
   private typesInUse?: string[];
 
   constructor(
@@ -31,6 +31,8 @@ export class ShardWriter {
     private readonly spec: ImportSpec,
     private readonly indexes: KeyIndexes,
     private readonly supply: RowSupply,
+    /** Present where the import can be rolled back. */
+    private readonly recorder?: Recorder,
   ) {}
 
   /** Repeats `work` after a deadlock or a lost connection, for a while. */
@@ -51,48 +53,56 @@ export class ShardWriter {
   }
 
   /** The driver's own retries would resend a batch that is too large, and would not hear a cancel. */
-  transaction(work: (transaction: Transaction) => Promise<void>): Promise<void> {
+  transaction(work: (transaction: Transaction, recording?: Recording) => Promise<void>): Promise<void> {
     const { signal } = this.job;
-    return this.persistently((database) =>
-      database.session(
+    return this.persistently(async (database) => {
+      const record = await this.recorder?.(database);
+      return database.session(
         'WRITE',
         async (session) => {
           const open = session.beginTransaction();
-          await work({
+          const transaction: Transaction = {
             run: async (cypher, parameters) => {
               signal.throwIfAborted();
               return (await open.run(cypher, parameters)).records.map((record) => record.toObject() as never);
             },
-          });
+          };
+          const recording = record?.(transaction);
+          await work(transaction, recording);
+          await recording?.keep();
           await open.commit();
         },
         signal,
-      ),
-    );
+      );
+    });
   }
 
   /** With `hopeful`, nodes that the import has not met are created, and the key's constraint stops it if one exists. */
-  async write(transaction: Transaction, rows: Row[], isCopy: boolean, hopeful: boolean): Promise<void> {
+  async write(
+    transaction: Transaction,
+    rows: Row[],
+    isCopy: boolean,
+    hopeful: boolean,
+    recording?: Recording,
+  ): Promise<void> {
     const { spec, place, supply } = this;
     const types = (this.typesInUse ??= await readTypes(transaction));
-    this.metData ||= types.length > 0;
     const mode: WriteMode = {
       database: databaseRole(spec, place),
       isCopy,
       looksAhead: spec.looksAhead,
-      triesCreating: ({ space }) => {
-        const creates = hopeful && this.indexes.isUnique(place, space);
-        this.metData ||= !creates;
-        return creates;
-      },
+      triesCreating: ({ space }) => hopeful && this.indexes.isUnique(place, space),
+      returnsIds: recording !== undefined,
       lacksType: (type) => !types.includes(type),
     };
+    if (recording) await watchRows(recording, rows);
     for (const group of groupRows(rows)) {
       const { cypher, rows: text, lookups } = new StatementBuilder(group, mode, supply).build();
-      const [{ written }] = await supply.provide(text, (parameters) =>
-        transaction.run<{ written: bigint }>(cypher, { batch: { ...parameters, ...lookups } }),
+      const [{ written, appended = [] }] = await supply.provide(text, (parameters) =>
+        transaction.run<{ written: bigint; appended?: string[] }>(cypher, { batch: { ...parameters, ...lookups } }),
       );
       if (written < group.rows.length) throw new EndGone();
+      recording?.noteAppended(appended);
     }
   }
 }

@@ -25,6 +25,8 @@ export interface WriteMode {
   looksAhead: boolean;
   /** A constraint stops the statement if such a node is there already. */
   triesCreating(node: NodeShape): boolean;
+  /** The ids of created nodes that have no key are returned, as `appended`. */
+  returnsIds?: boolean;
   /** The database held no such relationship before this run. */
   lacksType(type: string): boolean;
 }
@@ -96,7 +98,7 @@ export class StatementBuilder {
       ...(node && !createsNode ? this.mergeNode(node) : []),
       ...(created.length > 0 ? [`CREATE ${created.join(',\n  ')}`] : []),
       ...relationships.flatMap((shape, index) => (creates(shape) ? [] : this.mergeRelationship(shape, `link${index}`))),
-      'RETURN count(*) AS written',
+      `RETURN count(*) AS written${mode.returnsIds && node?.appends ? ', collect(elementId(node)) AS appended' : ''}`,
     ];
   }
 
@@ -149,11 +151,19 @@ export class StatementBuilder {
 
   private mergeNode(node: NodeShape): string[] {
     const { database, isCopy } = this.mode;
-    const labels = [...node.labels, ...(isCopy ? [COPY_LABEL] : [])];
-    const changes = [...this.assignments('node', node.properties), ...labels.map((one) => `node${labelText([one])}`)];
+    const changes = [
+      ...this.assignments('node', node.properties),
+      ...node.labels.map((one) => `node${labelText([one])}`),
+    ];
+    // A node that has its home here keeps it for now, until what the rows do not give has moved too.
+    const marks = [
+      `ON CREATE SET node:${COPY_LABEL}`,
+      `FOREACH (_ IN CASE WHEN node:${STAND_IN_LABEL} THEN [1] ELSE [] END | SET node:${COPY_LABEL})`,
+    ];
     const outgrown = [STAND_IN_LABEL, ...(database === 'routed' && !isCopy ? [COPY_LABEL] : [])];
     return [
       `MERGE (node${labelText([node.space.label])}${this.map(node.key)})`,
+      ...(isCopy ? marks : []),
       ...(changes.length > 0 ? [`SET ${changes.join(', ')}`] : []),
       ...(database === 'plain' ? [] : [`REMOVE node${labelText(outgrown)}`]),
     ];

@@ -4,20 +4,25 @@ import type { PreparedSource } from '@shared/csv/source';
 import { ADVANCE_CHECKPOINT } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement } from '@main/jobs/definition';
 import { Accounts } from '../accounts';
-import { inEachDatabase } from '../each-database';
+import { rehearse, requireAsConfirmed } from '../forecast';
 import { KeyIndexes } from '../key-indexes';
+import { readInUse, RunningRemoval } from '../removal/removal';
 import { Judge, type Verdicts } from '../rows/judge';
 import { Screen } from '../rows/screen';
 import { ShapeBook } from '../rows/shape-book';
+import { NOWHERE } from '../rows/shapes';
 import { recordPlacements } from '../set-record';
 import type { ImportSpec } from '../spec';
+import { UndoFile } from '../undo/file';
+import { noteNames } from '../undo/names';
+import { recorderOf } from '../undo/recording';
+import { forgetEntryCounts, recordEntryCounts } from '../undo/steps';
 import { groupRows } from './groups';
 import { Lanes } from './lanes';
 import { databaseRole, ShardWriter } from './shard-writer';
-import { dropStaleCopies } from './stale-copies';
 import { StatementBuilder, type RowSupply, type WriteMode } from './statements';
 
-/** One run of an import that writes checkpointed batches. A resume reads every row again, and sends only the rest. */
+/** One run of a step that writes checkpointed batches. A resume reads every row again, and sends only the rest. */
 export class RowWriting {
   private readonly judge: Judge;
   private readonly accounts: Accounts;
@@ -33,21 +38,36 @@ export class RowWriting {
     this.judge = new Judge(job.context, new Screen(spec, job.id), job.signal);
     this.accounts = new Accounts(job, spec);
     this.indexes = new KeyIndexes(job, spec.databases);
-    this.writers = spec.databases.map((place) => new ShardWriter(place, job, spec, this.indexes, supply));
+    const undoFile = spec.undoable ? new UndoFile(job.folder) : undefined;
+    this.writers = spec.databases.map((place, position) => {
+      const recorder = undoFile && recorderOf(job, undoFile, this.judge.screen.book, position);
+      return new ShardWriter(place, job, spec, this.indexes, supply, recorder);
+    });
+    setMaxListeners(0, job.signal); // Each transaction that is open listens for a cancel.
   }
 
-  async run(): Promise<void> {
+  /** Deleting comes first, which frees the unique values that rows pass on to other nodes. */
+  async delete(): Promise<void> {
+    const { job, spec, judge } = this;
+    await judge.screen.deletions.survey(job.signal);
+    if (spec.sync) {
+      await rehearse(judge, job);
+      if (job.generation > 1) await requireAsConfirmed(job, judge);
+    }
+    await this.prepareShapes();
+    await new RunningRemoval(job, judge, this.writers).deleteRows();
+  }
+
+  async writeRows(): Promise<void> {
     const { job, spec, judge, accounts } = this;
-    setMaxListeners(0, job.signal); // Each transaction that is open listens for a cancel.
+    await forgetEntryCounts(job);
+    const inUse = job.repeating ? [] : await readInUse(job.context, spec);
     await this.prepareShapes();
     for (const source of spec.sources) await accounts.forSource(source, () => this.write(source));
-    const hasOverlap = spec.set && 'overlap' in spec.set.route;
-    if (hasOverlap && (judge.copiesChanged || job.repeating || this.writers.some(({ metData }) => metData))) {
-      await inEachDatabase(job.context, spec.databases, (database, _place, position) =>
-        dropStaleCopies(database, position, judge, job.signal),
-      );
-    }
-    await accounts.record();
+    const removal = new RunningRemoval(job, judge, this.writers);
+    await removal.settle(inUse);
+    await accounts.record(await removal.finish());
+    if (spec.undoable) await recordEntryCounts(job, spec);
   }
 
   private async write(source: PreparedSource): Promise<void> {
@@ -62,6 +82,7 @@ export class RowWriting {
     });
     const verdicts: Verdicts = {
       accept: (row) => {
+        if (row.place === NOWHERE) return accounts.tally.placed(NOWHERE);
         accounts.accept();
         lanes.add(row);
       },
@@ -88,6 +109,7 @@ export class RowWriting {
     const { book } = this.judge.screen;
     if (book.size === this.preparedShapes) return;
     this.preparedShapes = book.size;
+    if (this.spec.undoable) await noteNames(this.job, book);
     await this.indexes.ensure(book.searchedSpaces());
     await recordPlacements(this.job.context, this.spec, book.placement?.placements);
   }

@@ -93,7 +93,7 @@ export function stagingStep(
     statements: [],
     async run(job) {
       const screen = new Screen(spec, job.id);
-      const accounts = new Accounts(job, spec);
+      const accounts = new Accounts(job, spec, true);
       const files = await new FinalEntities(job.context, screen, job.signal).read(
         () => new BulkFiles(screen, spec.engine, folderOf(job)),
         {
@@ -105,6 +105,7 @@ export function stagingStep(
       );
       const { book } = screen;
       const staged: Staged = { loads: await files.close(), spaces: book.searchedSpaces(), labels: mainLabels(book) };
+      await accounts.requireWithinLimit();
       check?.(staged.loads);
       // Labels from a column are known only now.
       await requireBulkTarget(job.context, spec.engine, spec, book);

@@ -11,7 +11,7 @@ import { CSV_TEXT } from '../batches/row-text';
 import type { RowSupply } from '../batches/statements';
 import { inEachDatabase } from '../each-database';
 import type { ImportSpec, Staging } from '../spec';
-import { bolt, writeStep } from './bolt';
+import { batchSteps, bolt } from './bolt';
 import { engineRefusal, type Engine } from './engine';
 
 const IMPORT_FOLDER_URL = 'file:///';
@@ -96,7 +96,7 @@ export const loadCsv: Engine = {
     });
     return { staging: { folder, url: (stagingUrl ?? IMPORT_FOLDER_URL).replace(/(?<!\/)$/, '/') } };
   },
-  steps: (spec) => [probeStep(spec, spec.staging!), writeStep(spec, (job) => stagedFiles(spec.staging!, job))],
+  steps: (spec) => [probeStep(spec, spec.staging!), ...batchSteps(spec, (job) => stagedFiles(spec.staging!, job))],
   async cleanUp(job, spec) {
     await removeStagedFiles(job, spec.staging!);
     await bolt.cleanUp(job, spec);

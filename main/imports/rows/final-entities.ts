@@ -2,6 +2,7 @@ import { unique } from '@shared/collections';
 import type { Value } from '@shared/conversion/values';
 import type { PreparedSource } from '@shared/csv/source';
 import type { Context } from '@main/catalog/context';
+import type { Identity } from './identity';
 import { Judge, type Verdicts } from './judge';
 import { KeyTable } from './key-table';
 import { identityOf, nodeIdentity } from './keys';
@@ -32,7 +33,8 @@ export class FinalEntities {
   /** For an entity that comes more than once: its last turn among all entities, and the shape that it has then. */
   private readonly repeated = new KeyTable(2);
   private readonly combinations = new Map<string, EntityShape>();
-  private finalPlaces?: Judge;
+  /** The judge of the first reading, which knows how each key ends. */
+  private final!: Judge;
 
   constructor(
     private readonly context: Context,
@@ -66,8 +68,17 @@ export class FinalEntities {
         }
       });
     }
-    if (judge.copiesChanged) this.finalPlaces = judge;
-    return this.repeated.size === 0 ? sink : this.readAgain(await openSink());
+    this.final = judge;
+    return this.repeated.size === 0 && !judge.only.hasSuperseded ? sink : this.readAgain(await openSink());
+  }
+
+  isWritten(identity: Identity): boolean {
+    return this.final.finalPlace(identity) !== undefined;
+  }
+
+  /** Whether a row has this node, if only as an end that it creates. */
+  holds(identity: Identity): boolean {
+    return this.final.holds(identity);
   }
 
   async readAgain<Sink extends EntitySink>(sink: Sink): Promise<Sink> {
@@ -77,6 +88,7 @@ export class FinalEntities {
     const take = (shape: EntityShape, row: Row): void => {
       turn++;
       const { values } = row;
+      if (shape.kind === 'relationship' && this.final.only.isSuperseded(shape, values)) return;
       const place = shape.kind === 'relationship' ? this.placeWithNodes(shape, row) : row.place;
       const identity = identityOf(shape, values);
       const lastTurn = this.repeated.get(identity, LAST_TURN);
@@ -99,8 +111,8 @@ export class FinalEntities {
 
   /** Where a later row took a node out of the overlap, the relationships of its earlier rows leave with it. */
   private placeWithNodes({ from, to }: RelationshipShape, { place, values }: Row): Place {
-    if (!this.finalPlaces) return place;
-    const places = [from, to].map(({ node }) => node && this.finalPlaces!.finalPlace(nodeIdentity(node, values)));
+    if (!this.final.copiesChanged) return place;
+    const places = [from, to].map(({ node }) => node && this.final.finalPlace(nodeIdentity(node, values)));
     const isKept = (other: number): boolean => places.every((final) => final?.others.includes(other) ?? true);
     return { ...place, others: place.others.filter(isKept) };
   }

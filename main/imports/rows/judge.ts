@@ -2,11 +2,22 @@ import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource } from '@shared/csv/source';
 import type { Context } from '@main/catalog/context';
 import type { RejectedRow } from '@main/sources/csv/rejects-format';
+import { NamedKeys } from '../removal/named-keys';
+import { OnlyRelationships } from '../removal/only';
+import { mayBeEqual } from '../source-order';
 import type { Identity } from './identity';
 import { KeyTable } from './key-table';
-import { describeEntity, describeNode, hasWholeKey, nodeIdentity, relationshipIdentity } from './keys';
+import { describeEntity, describeNode, hasWholeKey, identityOf, nodeIdentity, relationshipIdentity } from './keys';
 import type { Screen } from './screen';
-import type { EntityShape, NodeKey, Place, RelationshipShape, Row } from './shapes';
+import {
+  NOWHERE,
+  type EntityShape,
+  type KeySpace,
+  type NodeKey,
+  type Place,
+  type RelationshipShape,
+  type Row,
+} from './shapes';
 import { StoredEnds } from './stored-ends';
 import { definedKeys, Survey } from './survey';
 
@@ -15,6 +26,8 @@ const PLACE_BITS = (1 << 24) - 1;
 const DEFINED = 1 << 24;
 /** A relationship has named it, so a node with only its key may be there. */
 const NAMED = 1 << 25;
+/** A row has it without giving it a place: an end that is created, or a relationship that follows its node. */
+const HELD = 1 << 26;
 
 /** Takes the verdict on each row, in the order of the file. */
 export interface Verdicts {
@@ -42,7 +55,12 @@ export type History = (row: Row) => number | undefined;
 export class Judge {
   /** Some key came again with other overlap copies than before. */
   copiesChanged = false;
+  readonly only = new OnlyRelationships();
+  /** The nodes at which something may be stored that the rows have moved or replaced. */
+  readonly named = new NamedKeys();
   private readonly keys = new KeyTable();
+  /** Where several sources of a shard set write one label: a bit for each source that has written the node. */
+  private readonly writers?: KeyTable;
   private readonly ordinals = new KeyTable();
   private readonly stored: StoredEnds;
   private readonly isSharded: boolean;
@@ -54,8 +72,13 @@ export class Judge {
     private readonly signal: AbortSignal,
   ) {
     const { reading } = screen;
-    this.stored = new StoredEnds(context, reading);
+    this.stored = new StoredEnds(context, screen);
     this.isSharded = reading.set !== undefined;
+    const nodes = Object.values(reading.mapping.nodes);
+    const sharesLabel = nodes.some((one) =>
+      nodes.some((other) => one.source !== other.source && mayBeEqual(one.label, other.label)),
+    );
+    if (this.isSharded && sharesLabel) this.writers = new KeyTable();
   }
 
   /** Take the sources in their order. After each chunk it yields how many of the source's bytes were read. */
@@ -66,14 +89,19 @@ export class Judge {
     const checksEnds = relationships.some(({ from, to }) =>
       [from, to].some((end) => end.node === undefined && end.missing === 'reject'),
     );
+    const sourceBit = 1 << this.screen.reading.sources.indexOf(source);
     for await (const { chunk, rows } of this.screen.read(source, this.signal)) {
       await verdicts.expect?.();
       if (checksEnds) {
-        const open = rows.filter((row): row is Row => !(row instanceof Misfit) && history?.(row) === undefined);
+        const open = rows.filter(
+          (row): row is Row => !(row instanceof Misfit) && row.place !== NOWHERE && history?.(row) === undefined,
+        );
         await this.stored.lookUp(open, (identity) => this.isDefined(identity));
       }
-      const reject = (index: number, reason: string, unknown?: UnknownEnd): void =>
+      const reject = (index: number, reason: string, unknown?: UnknownEnd): void => {
+        this.screen.spared?.add(source, chunk.rows[index]);
         verdicts.reject({ file: chunk.file, line: chunk.lines[index], reason, cells: chunk.rows[index] }, unknown);
+      };
       for (let index = 0; index < rows.length; index++) {
         const row = rows[index];
         const line = chunk.lines[index];
@@ -81,13 +109,14 @@ export class Judge {
           reject(index, row.reason);
           continue;
         }
-        const end = checksEnds ? (history?.(row) ?? this.findUnknownEnd(row)) : ENDS_FOUND;
+        const end = checksEnds && row.place !== NOWHERE ? (history?.(row) ?? this.findUnknownEnd(row)) : ENDS_FOUND;
         const fault = end === ENDS_FOUND ? this.findOtherHome(row) : describeUnknownEnd({ row, end });
         if (fault !== undefined) {
           reject(index, fault, end === ENDS_FOUND ? undefined : { row, end });
           continue;
         }
         this.admit(row, line, verdicts);
+        this.noteDisplacing(row, sourceBit);
         verdicts.accept(row, line);
       }
       yield chunk.bytesRead;
@@ -96,6 +125,11 @@ export class Judge {
 
   /** The server refused a row that was accepted here, so its nodes may not exist. Later sources ask the target. */
   withdraw(row: Row): void {
+    this.only.withdraw(row);
+    for (const relationship of row.shape.relationships.filter(({ followsNode }) => !followsNode)) {
+      const identity = identityOf(relationship, row.values);
+      this.keys.set(identity, this.keys.get(identity) & ~DEFINED);
+    }
     for (const key of definedKeys(row, this.isSharded)) {
       const identity = nodeIdentity(key, row.values);
       this.keys.set(identity, this.keys.get(identity) & ~DEFINED);
@@ -105,6 +139,20 @@ export class Judge {
   /** Where the latest row with this key was written. */
   finalPlace(identity: Identity): Place | undefined {
     return this.keys.get(identity) & DEFINED ? this.placeOf(identity) : undefined;
+  }
+
+  /** Whether a row writes this entity, or creates it as an end. For relationships it is known only in a sync. */
+  holds(identity: Identity): boolean {
+    return (this.keys.get(identity) & (PLACE_BITS | HELD)) !== 0;
+  }
+
+  /** The properties that the rows with this key have set or cleared. */
+  propertiesGiven({ label }: KeySpace, identity: Identity): string[] {
+    const writers = this.writers?.get(identity) ?? -1;
+    return [...this.screen.book.sources.values()]
+      .flatMap(({ layout }, index) => (writers & (1 << index) ? layout.nodes : []))
+      .filter((node) => mayBeEqual(node.label, label))
+      .flatMap(({ properties }) => properties.map(({ property }) => property));
   }
 
   private placeOf(identity: Identity): Place | undefined {
@@ -152,18 +200,37 @@ export class Judge {
       for (const alias of node.aliases) if (hasWholeKey(alias, values)) this.mark(alias, values, DEFINED);
     }
     for (const { end } of shape.ends) {
-      this.mark(end, values, end.missing === 'create' && !this.isSharded ? NAMED | DEFINED : NAMED);
+      const created = this.isSharded ? HELD : HELD | DEFINED;
+      this.mark(end, values, end.missing === 'create' ? NAMED | created : NAMED);
     }
     for (const relationship of shape.relationships) {
       const { from, to, index, followsNode } = relationship;
       if (followsNode) {
         const { repeats } = row;
         if (repeats && [from, to].every(({ node }) => !node || repeats[node.index])) repeats[index] = true;
+        if (this.screen.reading.sync) this.keys.set(identityOf(relationship, values), HELD);
       } else if (this.claim(this.countParallel(relationship, values), row.place) !== 0) {
         (row.repeats ??= [])[index] = true;
         verdicts.repeat?.(relationship, row, line);
       }
     }
+  }
+
+  private noteDisplacing(row: Row, sourceBit: number): void {
+    const { shape, values } = row;
+    this.only.note(row);
+    for (const relationship of shape.only) {
+      const end = relationship[relationship.only!.side];
+      if (hasWholeKey(end, values)) this.named.add(end, values);
+    }
+    if (!this.isSharded) return;
+    for (const node of shape.nodes) {
+      if (node.appends) continue;
+      this.named.add(node, values);
+      const identity = this.writers && nodeIdentity(node, values);
+      if (identity) this.writers!.set(identity, this.writers!.get(identity) | sourceBit);
+    }
+    for (const { followsNode, from } of shape.relationships) if (!followsNode) this.named.add(from, values);
   }
 
   /** Gives a parallel relationship its ordinal, and any relationship its identity. */

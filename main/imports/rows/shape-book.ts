@@ -12,14 +12,14 @@ import {
 } from '@shared/mapping/layout';
 import { columnsOf } from '@shared/mapping/columns';
 import { mayBeEqual } from '../source-order';
-import type { Reading } from '../spec';
+import { hasDeleteRows, type Reading } from '../spec';
 import { PlacementBook, sourcePlace, type SourcePlace } from './placements';
-import type { EndShape, EntityShape, KeySpace, NodeKey, NodeShape, RelationshipShape, RowShape } from './shapes';
+import type { EndShape, EntityShape, KeySpace, NodeKey, NodeShape, RelationshipShape, RowShape, Side } from './shapes';
 
 const MAX_KEY_SPACES = 1000;
 const MAX_SHAPES = 50_000;
 
-const byProperty = (one: Field, other: Field): number => (one.property < other.property ? -1 : 1);
+export const byProperty = (one: Field, other: Field): number => (one.property < other.property ? -1 : 1);
 const namesOf = (fields: Field[]): string[] => fields.map(({ property }) => property);
 const isFixed = (name: Name): name is string => typeof name === 'string';
 
@@ -38,8 +38,13 @@ export class ShapeBook {
   private readonly relationshipSpaces = new Map<string, number>();
   private readonly shapes = new Map<string, EntityShape>();
   private readonly relationships: RelationshipLayout[];
+  private readonly mapping: Reading['mapping'];
+  /** A later row may delete one entity of a row, which then writes the others without it. */
+  readonly mayThinRows: boolean;
 
   constructor({ mapping, sources, set }: Pick<Reading, 'mapping' | 'sources' | 'set'>) {
+    this.mapping = mapping;
+    this.mayThinRows = hasDeleteRows({ mapping, sources });
     this.placement = set && new PlacementBook(set.placements);
     for (const { name } of sources) {
       const layout = layOutRows(mapping, name);
@@ -104,6 +109,10 @@ export class ShapeBook {
     return this.relationships.flatMap(({ from, to }) => [from, to]).filter((end) => end.node === undefined);
   }
 
+  onlyAt({ name }: RelationshipLayout): Side | undefined {
+    return this.mapping.relationships[name].only;
+  }
+
   hasOwnType(relationship: RelationshipLayout): boolean {
     return this.relationships.every((other) => other === relationship || !mayBeEqual(other.type, relationship.type));
   }
@@ -166,10 +175,13 @@ class SourceShapes {
     const ends = relationships.flatMap((relationship) =>
       [relationship.from, relationship.to].filter((end) => !end.node).map((end) => ({ relationship, end })),
     );
-    return { nodes, relationships, ends };
+    const only = this.layout.relationships
+      .filter((relationship) => this.book.onlyAt(relationship))
+      .map((relationship) => this.relationship(relationship, values));
+    return { nodes, relationships, ends, only: only.filter((shape) => shape.only) };
   }
 
-  private node(index: number, values: Value[]): NodeShape {
+  node(index: number, values: Value[]): NodeShape {
     const { book, layout } = this;
     const node = layout.nodes[index];
     const [label, ...further] = new Set([node.label, ...node.labels].flatMap((name) => textsOf(name, values)));
@@ -192,7 +204,7 @@ class SourceShapes {
     });
   }
 
-  private relationship(relationship: RelationshipLayout, values: Value[]): RelationshipShape {
+  relationship(relationship: RelationshipLayout, values: Value[]): RelationshipShape {
     const { book, layout } = this;
     const index = layout.nodes.length + layout.relationships.indexOf(relationship);
     const [type] = textsOf(relationship.type, values);
@@ -210,8 +222,22 @@ class SourceShapes {
         ordinal: relationship.parallel ? { property: ORDINAL_PROPERTY, slot, type: 'integer' } : undefined,
         followsNode: this.followsNode(relationship),
         carrier: this.carrierOf(relationship) === undefined ? undefined : (from.node ?? to.node),
+        only: this.only(relationship, type, { from, to }),
       };
     });
+  }
+
+  private only(
+    relationship: RelationshipLayout,
+    type: string,
+    ends: Record<Side, EndShape>,
+  ): RelationshipShape['only'] {
+    const side = this.book.onlyAt(relationship);
+    // A node without a key is new in every row.
+    if (!side || ends[side].node?.appends) return undefined;
+    const isAmongAll = this.book.hasOwnType(relationship);
+    const other = ends[side === 'from' ? 'to' : 'from'].space.label;
+    return { side, isAmongAll, id: this.book.relationshipSpace(type, side, ends[side].space.id, isAmongAll || other) };
   }
 
   private end({ node: index, label, key, missing }: EndLayout, values: Value[]): EndShape {
@@ -232,7 +258,11 @@ class SourceShapes {
     const labels = this.layout.nodes.flatMap((node) => [node.label, ...node.labels]);
     const isApart = other.node === undefined && labels.every((label) => !mayBeEqual(label, other.label));
     const isPlain = isFixed(type) && !optional && this.followsNode(relationship);
-    return isApart && isPlain ? (from.node ?? to.node) : undefined;
+    if (!isApart || !isPlain || this.book.mayThinRows) return undefined;
+    const own = (from.node ?? to.node)!;
+    // A node without a key must keep its made-up id, if that is what tells the other end's latest relationship.
+    const side = this.book.onlyAt(relationship);
+    return side && relationship[side] === other && this.layout.nodes[own].key.length === 0 ? undefined : own;
   }
 }
 

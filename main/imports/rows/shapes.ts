@@ -42,6 +42,8 @@ export interface EndShape extends NodeKey {
   missing: 'reject' | 'create';
 }
 
+export type Side = 'from' | 'to';
+
 export interface RelationshipShape extends Shape {
   kind: 'relationship';
   type: string;
@@ -56,6 +58,11 @@ export interface RelationshipShape extends Shape {
   followsNode: boolean;
   /** The node with which one statement can write it. */
   carrier?: NodeShape;
+  /**
+   * Present where the node at `side` has no other of its type. Shapes that replace each other have one `id`. Without
+   * `isAmongAll` the mapping uses the type twice, so only those to the same label are replaced.
+   */
+  only?: { side: Side; id: number; isAmongAll: boolean };
 }
 
 export type EntityShape = NodeShape | RelationshipShape;
@@ -65,6 +72,8 @@ export interface RowShape {
   relationships: RelationshipShape[];
   /** The ends that are no node of the row. */
   ends: { relationship: RelationshipShape; end: EndShape }[];
+  /** Those with `only`, also where the row lacks them, since it then leaves the node with none. */
+  only: RelationshipShape[];
 }
 
 /** Where a row goes, as positions among the target's databases. There is one object for each. */
@@ -75,6 +84,9 @@ export interface Place {
   /** The others hold it as their own, not as a copy. */
   everywhere: boolean;
 }
+
+/** The place of a row that deletes. It writes nothing, and what it deletes may be on any shard. */
+export const NOWHERE: Place = { id: -1, home: -1, others: [], everywhere: false };
 
 export interface Row {
   /** Among the rows of its source, from 0. */

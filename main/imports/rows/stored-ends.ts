@@ -5,11 +5,11 @@ import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import { namesInUse } from '@main/graph/read';
 import { fromStored } from '../stored-values';
-import type { Reading } from '../spec';
 import { cellExpression, encodeRows, PARAMETER_TEXT, unwindRows } from '../batches/row-text';
 import { Identity } from './identity';
 import { KeyTable } from './key-table';
 import { nodeIdentity } from './keys';
+import type { Screen } from './screen';
 import { remembered } from './shape-book';
 import type { EndShape, Row } from './shapes';
 
@@ -22,7 +22,7 @@ export class StoredEnds {
 
   constructor(
     private readonly context: Context,
-    private readonly reading: Reading,
+    private readonly screen: Screen,
   ) {}
 
   has(identity: Identity): boolean {
@@ -43,12 +43,13 @@ export class StoredEnds {
         if (end.missing === 'create') continue;
         const identity = nodeIdentity(end, values);
         if (isSettled(identity) || this.answers.get(identity) !== 0) continue;
+        if (this.screen.isDeleted(end, values, identity)) continue;
         this.answers.set(identity, ABSENT);
         remembered(wanted, end, () => []).push(values);
       }
     }
     for (const [end, keys] of wanted) {
-      await Promise.all(this.reading.databases.map((database) => this.search(database, end, keys)));
+      await Promise.all(this.screen.reading.databases.map((database) => this.search(database, end, keys)));
     }
   }
 

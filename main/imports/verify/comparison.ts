@@ -3,8 +3,9 @@ import { bareRecord } from '@shared/dictionaries';
 import type { Difference, EntityCounts, VerifyResult } from '@shared/imports';
 import type { JsonMap } from '@shared/values';
 import { mapToJson } from '@main/neo4j/values';
+import { identityFrom } from '../removal/stored';
 import { BareEnds } from '../rows/bare-ends';
-import type { EntitySink } from '../rows/final-entities';
+import type { EntitySink, FinalEntities } from '../rows/final-entities';
 import { Identity } from '../rows/identity';
 import { KeyTable } from '../rows/key-table';
 import type { Screen } from '../rows/screen';
@@ -36,7 +37,10 @@ export class Comparison implements EntitySink {
   private readonly bareEnds: BareEnds;
   private readonly digest = new Identity();
 
-  constructor(private readonly screen: Screen) {
+  constructor(
+    private readonly screen: Screen,
+    private readonly entities: FinalEntities,
+  ) {
     // In a shard set they are stand-ins, which are left out.
     this.bareEnds = new BareEnds(screen.book, ({ missing }) => missing === 'create' && !screen.reading.set);
   }
@@ -63,7 +67,8 @@ export class Comparison implements EntitySink {
     const describe = (): string => subject.describeCells(cells);
     if (number === 0) {
       // A label that only ends name is somebody else's to fill.
-      if (subject.shape.id !== 0) this.report('extra', subject.shape, database, describe);
+      if (subject.shape.id !== 0 && !this.isLeftOut(subject, cells))
+        this.report('extra', subject.shape, database, describe);
       return;
     }
     const shape = this.shapes[number - 1];
@@ -92,6 +97,16 @@ export class Comparison implements EntitySink {
 
   result(): Pick<VerifyResult, 'checked' | 'missing' | 'extra' | 'different' | 'examples'> {
     return { ...this.counts, examples: this.examples.toSorted((one, other) => other.kind.localeCompare(one.kind)) };
+  }
+
+  /** What a sync leaves as it is: the entity of a rejected row, and a node that rows only name as an end to create. */
+  private isLeftOut({ shape, keyLength, isKeyless }: Subject, cells: Value[]): boolean {
+    if (isKeyless) return false;
+    const key = cells.slice(0, keyLength);
+    const identity = identityFrom(subjectId(shape), key);
+    // What a row has written is extra wherever else it is.
+    if (this.entities.isWritten(identity)) return false;
+    return this.entities.holds(identity) || this.screen.spared!.hasEntity(shape, key);
   }
 
   private readonly expect: Visit = (shape, values, database, isCopy) => {

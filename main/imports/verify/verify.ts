@@ -15,11 +15,11 @@ import type { StoredEntity } from './subjects';
 const REPORT_EVERY = 1000;
 
 async function compare(context: Context, reading: Reading, { signal, progress }: WorkOptions): Promise<VerifyResult> {
-  const screen = new Screen(reading, 'verify');
+  const screen = new Screen(reading, 'verify', true);
   const entities = new FinalEntities(context, screen, signal);
   const tally = new Tally(reading);
   let counts: SourceCounts;
-  const comparison = await entities.read(() => new Comparison(screen), {
+  const comparison = await entities.read(() => new Comparison(screen, entities), {
     forSource: (source, work) => {
       counts = tally.begin(source);
       return work();

@@ -17,6 +17,19 @@ const REPEAT_COLUMNS: Column<{ source: string; line: number; key: string }>[] = 
   { key: 'key', title: 'Repeats the key of', mono: true },
 ];
 
+const SHARE_COLUMNS: Column<{ name: string; stored: number; deleted: number; share: string }>[] = [
+  { key: 'name', title: 'Synced' },
+  { key: 'stored', title: 'Stored', numeric: true },
+  { key: 'deleted', title: 'In no source', numeric: true },
+  { key: 'share', title: 'Share', numeric: true },
+];
+
+const shares = computed(() =>
+  (details.sync ?? []).map(({ name, unit, stored, deleted }) => ({
+    ...{ name: `${name} ${unit}`, stored, deleted },
+    share: `${((100 * deleted) / (stored || 1)).toFixed(1)}%`,
+  })),
+);
 const repeats = computed(() =>
   Object.entries(details.sources).flatMap(([source, { repeatedKeys }]) =>
     repeatedKeys.flatMap(({ examples }) => examples.map((example) => ({ source, ...example }))),
@@ -26,7 +39,15 @@ const repeats = computed(() =>
 
 <template>
   <NoticeBox v-for="warning in details.warnings" :key="warning" tone="warning">{{ warning }}</NoticeBox>
-  <RowTotals :sources="details.sources" :engine="details.engine" is-forecast />
+  <RowTotals :sources="details.sources" :engine="details.engine" :removals="details" is-forecast />
+  <DataTable
+    v-if="shares.length > 0"
+    label="What the sync deletes"
+    :rows="shares"
+    :columns="SHARE_COLUMNS"
+    :max-height="200"
+    :row-height="30"
+  />
   <ShardChart :shards="details.shards" />
   <template v-for="(source, name) in details.sources" :key="name">
     <div v-if="source.rejected > 0" class="stack tight">

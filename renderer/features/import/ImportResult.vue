@@ -8,19 +8,21 @@ import { useCall } from '@renderer/components/use-call';
 import type { ImportResult } from '@shared/imports';
 import { NButton } from 'naive-ui';
 import RejectsTable from './RejectsTable.vue';
+import RollBackReport from './RollBackReport.vue';
 import RowTotals from './RowTotals.vue';
 import ShardChart from './ShardChart.vue';
 
 const { result, job } = defineProps<{ result: ImportResult; job: string }>();
 
 const { data, error, loading, reload } = useCall('imports/rejects', () =>
-  Object.values(result.sources).some(({ rejected }) => rejected > 0) ? { job } : undefined,
+  !result.rollBack && Object.values(result.sources).some(({ rejected }) => rejected > 0) ? { job } : undefined,
 );
 </script>
 
 <template>
-  <div class="stack">
-    <RowTotals :sources="result.sources" :engine="result.engine" />
+  <RollBackReport v-if="result.rollBack" :report="result.rollBack" />
+  <div v-else class="stack">
+    <RowTotals :sources="result.sources" :engine="result.engine" :removals="result" />
     <ShardChart :shards="result.shards" />
     <div v-if="result.commands?.length" class="stack tight">
       <h3>The files are ready. Run this on the server to load them</h3>

@@ -8,10 +8,10 @@ import TargetSelect from '@renderer/components/TargetSelect.vue';
 import { useCall } from '@renderer/components/use-call';
 import { plain } from '@renderer/app/bridge';
 import type { JobInput } from '@shared/contract';
-import type { ENGINES } from '@shared/imports';
+import { DEFAULT_MAX_DELETE_PERCENT, type ENGINES } from '@shared/imports';
 import { describeProblem } from '@shared/mapping/parse';
 import type { TargetSummary } from '@shared/targets';
-import { NButton, NInputNumber, NSelect } from 'naive-ui';
+import { NButton, NCheckbox, NInputNumber, NSelect } from 'naive-ui';
 import { computed, ref, shallowRef, useTemplateRef, watchEffect } from 'vue';
 import { asChoices } from './choices';
 import ImportForecast from './ImportForecast.vue';
@@ -41,6 +41,9 @@ const targetName = ref<string | null>(null);
 const target = ref<TargetSummary>();
 const engine = ref<Engine>('auto');
 const maxRejects = ref<number | null>(null);
+const isUndoable = ref(true);
+const isSync = ref(false);
+const maxDeletePercent = ref<number | null>(null);
 const embed = ref<string | null>(null);
 const folders = ref<Partial<Record<Engine, string | null>>>({});
 const isRunning = ref(false);
@@ -48,6 +51,9 @@ const isRunning = ref(false);
 const embeddings = useCall('embeddings/list', () => (targetName.value ? { target: targetName.value } : undefined));
 const definitions = computed(() => embeddings.data.value?.definitions.map(({ name }) => name) ?? []);
 const isSharded = computed(() => target.value?.kind !== 'shard' && (target.value?.shards.length ?? 0) > 0);
+const isFirstLoadOnly = computed(() => engine.value === 'apoc' || engine.value === 'offline');
+const syncs = computed(() => isSync.value && !isFirstLoadOnly.value);
+const undoes = computed(() => isUndoable.value && !isFirstLoadOnly.value);
 const isLarge = computed(
   () => [...store.previews.values()].reduce((sum, { rowCount }) => sum + rowCount, 0) > AUTOMATIC_PREVIEW_ROWS,
 );
@@ -65,6 +71,9 @@ watchEffect(() => {
           server: target.value.server,
           engine: engine.value,
           maxRejects: maxRejects.value ?? undefined,
+          sync: syncs.value || undefined,
+          maxDeletePercent: syncs.value ? (maxDeletePercent.value ?? undefined) : undefined,
+          undoable: undoes.value || undefined,
           embed: definitions.value.find((name) => name === embed.value),
           [engine.value === 'offline' ? 'outputFolder' : 'stagingFolder']: folder,
         }
@@ -78,12 +87,14 @@ const cli = computed(() => {
     '--server': server === 'local' ? undefined : server,
     '--engine': engine === 'auto' ? undefined : engine,
     '--max-rejects': maxRejects,
+    '--max-delete': input.value?.maxDeletePercent,
     '--embed': embed,
     '--staging-folder': stagingFolder,
     '--output-folder': outputFolder,
   };
   const given = Object.entries(flags).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)]));
-  return ['import', mappingFile.value, '--into', into, ...given];
+  const switches = (['sync', 'undoable'] as const).filter((name) => input.value?.[name]).map((name) => `--${name}`);
+  return ['import', mappingFile.value, '--into', into, ...switches, ...given];
 });
 
 function setRunning(running: boolean): void {
@@ -105,11 +116,34 @@ function setRunning(running: boolean): void {
         <FormField label="Engine" :hint="ENGINE_HINTS[engine]">
           <NSelect v-model:value="engine" :options="asChoices(Object.keys(ENGINE_HINTS))" />
         </FormField>
-        <FormField label="Reject limit" hint="The job stops after more rejected rows than this.">
+        <FormField label="Reject limit" hint="With more rejected rows than this, nothing is written.">
           <NInputNumber v-model:value="maxRejects" :min="0" :precision="0" placeholder="No limit" />
         </FormField>
         <FormField v-if="definitions.length > 0" label="Embed afterwards">
           <NSelect v-model:value="embed" :options="asChoices(definitions)" clearable placeholder="Nothing" />
+        </FormField>
+      </div>
+      <div class="stack tight">
+        <NCheckbox :checked="undoes" :disabled="isFirstLoadOnly" @update:checked="isUndoable = $event">
+          Undoable: keep what the import changes, so that it can be rolled back
+        </NCheckbox>
+        <NCheckbox :checked="syncs" :disabled="isFirstLoadOnly" @update:checked="isSync = $event">
+          Sync: delete what has one of the mapping's labels or types and is in no source
+        </NCheckbox>
+        <p v-if="isFirstLoadOnly" class="muted small">
+          The {{ engine }} engine only makes a first load, so it has neither.
+        </p>
+      </div>
+      <div v-if="syncs" class="grid">
+        <FormField label="Deletion limit" hint="The sync asks first if it deletes more of a label or a type.">
+          <NInputNumber
+            v-model:value="maxDeletePercent"
+            :min="0"
+            :max="100"
+            :placeholder="String(DEFAULT_MAX_DELETE_PERCENT)"
+          >
+            <template #suffix>%</template>
+          </NInputNumber>
         </FormField>
       </div>
       <FilePicker

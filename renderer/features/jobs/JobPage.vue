@@ -70,6 +70,7 @@ const facts = computed(() => {
       >
       <JobRecovery
         v-if="job && !running && !own.running"
+        :kind="job.kind"
         :actions="job.actions"
         @resume="follow((options) => service.resumeJob(id, options))"
         @roll-back="follow((options) => service.rollBackJob(id, options))"
@@ -84,7 +85,7 @@ const facts = computed(() => {
       <NoticeBox v-for="notice in isOwn ? own.notices : []" :key="notice" tone="warning">{{ notice }}</NoticeBox>
       <div class="columns">
         <div class="stack">
-          <SectionCard v-if="progress && data.state !== 'done'" title="Progress">
+          <SectionCard v-if="progress && (running || !['done', 'rolled-back'].includes(data.state))" title="Progress">
             <JobProgress :progress="running ? progress : { ...progress, perSecond: 0, secondsLeft: undefined }" />
           </SectionCard>
           <SectionCard v-if="result != null && !running" title="Result">
@@ -96,6 +97,7 @@ const facts = computed(() => {
           <FactList :facts />
           <CliCommand v-if="running" :args="['job', 'cancel', id]" />
           <CliCommand v-else-if="data.actions.includes('resume')" :args="['job', 'resume', id]" />
+          <CliCommand v-else-if="data.actions.includes('roll-back')" :args="['job', 'roll-back', id]" />
         </SectionCard>
       </div>
     </CallResult>

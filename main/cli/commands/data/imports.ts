@@ -4,10 +4,12 @@ import type { CallInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import {
   countDifferences,
+  DEFAULT_MAX_DELETE_PERCENT,
   ENGINES,
   type Difference,
   type ImportDetails,
   type ImportResult,
+  type RollBackReport,
   type ShardCounts,
   type VerifyResult,
 } from '@shared/imports';
@@ -15,9 +17,10 @@ import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
 import { presentJob } from '../../job-results';
 import { repeated, wholeNumber } from '../../options';
-import { count, sizeText, table } from '../../text';
+import { count, paragraphs, sizeText, table } from '../../text';
 
 const SHOWN_REJECTS = 10;
+const SHOWN_EDITS = 50;
 
 interface FileOptions {
   file?: Record<string, string[]>;
@@ -33,6 +36,9 @@ interface ImportOptions extends FileOptions {
   into: string;
   engine: (typeof ENGINES)[number];
   maxRejects?: number;
+  sync?: boolean;
+  maxDelete?: number;
+  undoable?: boolean;
   embed?: string;
   stagingFolder?: string;
   stagingUrl?: string;
@@ -43,6 +49,12 @@ function sourceFile(text: string, earlier: Record<string, string[]> = {}): Recor
   const [, source, file] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
   if (!source) throw new InvalidArgumentError('Give it as SOURCE=PATH.');
   return { ...earlier, [source]: [...(Object.hasOwn(earlier, source) ? earlier[source] : []), file] };
+}
+
+function percentage(text: string): number {
+  const percent = Number(/^(\d+(\.\d+)?)%?$/.exec(text)?.[1]);
+  if (percent <= 100) return percent;
+  throw new InvalidArgumentError('Give a percentage from 0 to 100.');
 }
 
 function withFileOptions(command: Command): Command {
@@ -95,25 +107,54 @@ function countsText({ sources, shards }: ImportResult | ImportDetails): string[]
   ];
 }
 
+function removalsText({ deleted, moved }: ImportResult | ImportDetails, [deletes, moves]: string[]): string {
+  const line = (verb: string, counts = { nodes: 0, relationships: 0 }): string[] =>
+    counts.nodes + counts.relationships > 0 ? [`${verb} ${sizeText(counts)}.`] : [];
+  return [...line(deletes, deleted), ...line(moves, moved)].join('\n');
+}
+
+function rollBackText({ changedSince, edits }: RollBackReport): string {
+  if (changedSince === 0) return 'The data is as it was before the import.';
+  const rows = edits
+    .slice(0, SHOWN_EDITS)
+    .map(({ shard, identity, reason, properties }) => [
+      shard,
+      identity,
+      properties ? `${reason}: ${properties.join(', ')}` : reason,
+    ]);
+  return paragraphs(
+    `${count(changedSince, 'entity was', 'entities were')} left as found, so that no later edit is lost:`,
+    table(['SHARD', 'ENTITY', 'WHY'], rows),
+    changedSince > rows.length && `These are the first ${rows.length}. --json lists ${edits.length}.`,
+  );
+}
+
 const importPresentation = presentJob('import', {
   text: (result) => {
+    if (result.rollBack) return rollBackText(result.rollBack);
     const rejects = Object.entries(result.sources)
       .filter(([, { rejectsFile }]) => rejectsFile !== null)
       .map(([name, { rejected, rejectsFile }]) => `${count(rejected, 'rejected row')} of ${name}: ${rejectsFile}`);
     const commands = result.commands && `The files are written. To load them:\n${result.commands.join('\n')}`;
     const embedded = result.embedding && `${count(Number(result.embedding.embedded), 'text')} embedded.`;
-    return [...countsText(result), rejects.join('\n'), commands, embedded].filter(Boolean).join('\n\n');
+    const removals = removalsText(result, ['Deleted', 'Moved to other shards']);
+    const undo = result.undoable && 'job' in result && `To take it back: "heddle job roll-back ${result.job}".`;
+    return paragraphs(...countsText(result), removals, rejects.join('\n'), commands, embedded, undo);
   },
-  hasDifferences: ({ sources }) => Object.values(sources).some(({ rejected }) => rejected > 0),
+  hasDifferences: ({ sources, rollBack }) =>
+    rollBack ? rollBack.changedSince > 0 : Object.values(sources).some(({ rejected }) => rejected > 0),
   details: (details) => {
     const rejects = Object.entries(details.sources).flatMap(([name, { rejects }]) =>
       rejects.slice(0, SHOWN_REJECTS).map(({ line, reason }) => [name, line, reason]),
     );
-    return [
+    const shares = details.sync?.map(({ name, unit, stored, deleted }) => [`${name} ${unit}`, stored, deleted]) ?? [];
+    return paragraphs(
       ...countsText(details),
+      shares.length > 0 && table(['SYNCED', 'STORED', 'IN NO SOURCE'], shares),
+      removalsText(details, ['Will delete', 'Will move to other shards']),
       ...(rejects.length > 0 ? [table(['SOURCE', 'LINE', 'WILL BE REJECTED BECAUSE'], rejects)] : []),
       ...details.warnings.map((warning) => `Warning: ${warning}`),
-    ].join('\n\n');
+    );
   },
 });
 
@@ -141,15 +182,34 @@ export function addImportCommands(program: Command): void {
   withFileOptions(program.add('import', 'import CSV files by a mapping, or by their neo4j-admin headers'))
     .requiredOption('--into <target>', 'a tenant, a shard set, set.shard or a database')
     .choice('--engine <engine>', 'how the rows are written', ENGINES, 'auto')
-    .option('--max-rejects <count>', 'stop when more rows than this are rejected', wholeNumber)
+    .option('--max-rejects <count>', 'write nothing if more rows than this are rejected', wholeNumber)
+    .option('--sync', "delete what has one of the mapping's labels or types and is in no source")
+    .option(
+      '--max-delete <percent>',
+      `a sync asks before it deletes more of a label or a type (default: ${DEFAULT_MAX_DELETE_PERCENT})`,
+      percentage,
+    )
+    .option('--undoable', 'keep what the import changes, so that "job roll-back" can restore it')
     .option('--embed <definition>', 'run this saved embedding definition afterwards')
     .option('--staging-folder <folder>', "load-csv: the server's import folder, as this computer reaches it")
     .option('--staging-url <url>', 'load-csv: where the server finds the staging folder, if not in its import folder')
     .option('--output-folder <folder>', 'offline: only write the files and the neo4j-admin commands, into this folder')
     .run((cli, mapping: string | undefined, options: ImportOptions) => {
       const { into, engine, maxRejects, embed, stagingFolder, stagingUrl, outputFolder } = options;
-      const settings = { engine, maxRejects, embed, stagingFolder, stagingUrl, outputFolder };
-      return cli.job('import', { ...filesAndTarget(cli, mapping, into, options), ...settings }, importPresentation);
+      const { sync, maxDelete: maxDeletePercent, undoable } = options;
+      const settings = {
+        engine,
+        maxRejects,
+        sync,
+        maxDeletePercent,
+        undoable,
+        embed,
+        stagingFolder,
+        stagingUrl,
+        outputFolder,
+      };
+      const input = { ...filesAndTarget(cli, mapping, into, options), ...settings };
+      return cli.job('import', input, { ...importPresentation, confirms: sync });
     });
 
   withFileOptions(program.add('verify', 'compare CSV files with a target, value by value'))

@@ -9,7 +9,7 @@ import { EXIT } from '../../invocation';
 import { presentResult } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
 import { nextPageNotice, paged } from '../../paging';
-import { fields, listing, table } from '../../text';
+import { fields, listing, paragraphs, table } from '../../text';
 
 function jobText(job: JobDetail): string {
   const { id, title, state, startedBy, startedAt, endedAt, error, steps } = job;
@@ -76,13 +76,21 @@ export function addJobCommands(program: Command): void {
     });
 
   job
-    .add('roll-back <id>', 'remove what an unfinished job made')
+    .add('roll-back <id>', 'remove what an unfinished job made, or take back an import that ran with --undoable')
     .alias('rollback')
     .run(async (cli, id: string) => {
       cli.refuseExpect();
       if (cli.options.dryRun) return show(cli, id);
       const outcome = await (await cli.service()).rollBackJob(id, cli.runOptions());
       if (outcome.state !== 'rolled-back') return cli.printOutcome(outcome, presentResult(outcome.kind));
-      cli.print({ job: id, state: outcome.state }, () => `Job ${id} was rolled back.`);
+      const [shown, result] = [presentResult(outcome.kind), outcome.result as { rollBack?: unknown } | undefined];
+      const report = result?.rollBack;
+      cli.print(
+        { job: id, state: outcome.state, ...(report as object) },
+        {
+          text: () => paragraphs(`Job ${id} was rolled back.`, report !== undefined && shown.text(result)),
+          hasDifferences: () => report !== undefined && shown.hasDifferences?.(result) === true,
+        },
+      );
     });
 }
