@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HeddleError, inputError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
+import { fetchOnNetwork, networkFault } from '@main/platform/network';
 import { findKey, keyRemedy, needsKey } from './keys';
 
 const ANSWER_WITHIN_MS = 300_000;
@@ -9,6 +10,8 @@ const LONGEST_WAIT_MS = 600_000;
 const RETRIES: Record<number, number> = { 0: 2, 408: 3, 429: 10, 500: 1, 502: 5, 503: 5, 504: 3 };
 /** Statuses that one bad text in a request can cause. */
 const CONTENT_STATUSES = [200, 400, 413, 422, 500];
+/** Texts that are meant for a model on this computer must not go to a proxy. */
+const ON_THIS_COMPUTER = /^http:\/\/(localhost|127\.0\.0\.1|\[::1\])([:/]|$)/i;
 
 /** The endpoint would not take this request, and might take another. */
 export class Refusal extends HeddleError {
@@ -81,7 +84,7 @@ export class Endpoint {
 
   private async send(path: string, body: object, signal: AbortSignal): Promise<Reply> {
     try {
-      const response = await fetch(this.url + path, {
+      const response = await (ON_THIS_COMPUTER.test(this.url) ? fetch : fetchOnNetwork)(this.url + path, {
         method: 'POST',
         headers: { 'content-type': 'application/json', ...(this.key && { authorization: `Bearer ${this.key}` }) },
         body: JSON.stringify(body),
@@ -92,8 +95,7 @@ export class Endpoint {
       return { status: response.status, text: await response.text(), waitMs: retryAfterMs(response.headers) };
     } catch (error) {
       signal.throwIfAborted();
-      const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
-      return { status: 0, text: cause?.message || cause?.code || message };
+      return { status: 0, text: networkFault(error, ON_THIS_COMPUTER.test(this.url) ? '' : this.url) };
     }
   }
 

@@ -6,6 +6,7 @@ import { LOCAL_MODEL } from '@shared/embeddings/model';
 import { HeddleError, inputError } from '@shared/errors';
 import type { WorkOptions } from '@main/jobs/definition';
 import { writeFileAtomically } from '@main/platform/files';
+import { fetchOnNetwork, networkFault } from '@main/platform/network';
 
 export type Precision = 'q8' | 'fp32';
 
@@ -91,7 +92,7 @@ async function download(file: ModelFile, { signal, progress }: WorkOptions): Pro
   const url = `${hub}/${LOCAL_MODEL}/resolve/main/${file.name}`;
   const content = Buffer.alloc(file.bytes);
   try {
-    const response = await fetch(url, { signal });
+    const response = await fetchOnNetwork(url, { signal });
     if (!response.ok || !response.body) throw new Error(`status ${response.status}`);
     let done = 0;
     for await (const part of response.body as AsyncIterable<Uint8Array>) {
@@ -104,8 +105,7 @@ async function download(file: ModelFile, { signal, progress }: WorkOptions): Pro
     return content;
   } catch (error) {
     signal.throwIfAborted();
-    const { message, cause } = error as Error & { cause?: Error };
-    throw new HeddleError('model-download', `${url} could not be downloaded: ${cause?.message || message}.`, {
+    throw new HeddleError('model-download', `${url} could not be downloaded: ${networkFault(error, url)}.`, {
       remedy: `Check the network and try again. ${BY_HAND}`,
       cause: error,
     });
