@@ -7,21 +7,38 @@ import { filesOf, type Mapping, type SourceMapping } from '@shared/mapping/schem
 import type { Context } from '@main/catalog/context';
 import { isSharded, resolveTarget, type Target } from '@main/fleet/targets';
 import { adminMapping } from '@main/sources/csv/admin-mapping';
-import { shownLocation, type Access } from '@main/sources/files/download';
-import { loadMapping, replaceFiles } from '@main/sources/mapping-file';
+import { correctedSources, onlySources } from '@main/sources/corrections';
+import { sharing, type Access } from '@main/sources/files/access';
+import { shownLocation } from '@main/sources/files/download';
+import { openMapping, replaceFiles } from '@main/sources/mapping-file';
 import { prepareSource } from '@main/sources/prepare';
 import { modelOf } from '@main/fleet/carried/schemas';
 import { orderSources } from './source-order';
 import type { Reading } from './spec';
 
-async function mappingOf({ mapping, admin, files }: FilesAndTarget): Promise<Mapping> {
+async function mappingOf({ mapping, admin, files }: FilesAndTarget): Promise<{ mapping: Mapping; notes: string[] }> {
   if ((mapping === undefined) === (admin === undefined)) {
     const remedy = 'Give either a mapping, or --nodes and --relationships.';
     throw inputError('invalid-input', 'This needs one description of the files.', remedy);
   }
-  if (typeof mapping === 'string') return loadMapping(path.resolve(mapping), files);
+  if (typeof mapping === 'string') return openMapping(path.resolve(mapping), files);
   const given = admin ? await adminMapping({ ...admin, cwd: admin.folder }) : parseMapping(mapping);
-  return replaceFiles(given, files, 'The mapping');
+  return { mapping: replaceFiles(given, files, 'The mapping'), notes: [] };
+}
+
+/** A corrected rejects file comes alone: reading the mapping's other sources again would bring back older data. */
+async function mappingToRead(input: FilesAndTarget & { sync?: unknown }, access: Access): ReturnType<typeof mappingOf> {
+  const { mapping, notes } = await mappingOf(input);
+  const named = Object.keys(input.files);
+  const corrected = await correctedSources(mapping, named, access);
+  if (corrected.length === 0) return { mapping, notes };
+  if (input.sync) {
+    const message = `The source ${corrected[0]} is a rejects file, which holds only some rows, so a sync would delete all others.`;
+    throw inputError('invalid-input', message, 'Import it without --sync.');
+  }
+  const others = Object.keys(mapping.sources).filter((name) => !corrected.includes(name) && !named.includes(name));
+  const note = `The source ${corrected[0]} is a rejects file, so these sources are not read again: ${others.join(', ')}.`;
+  return { mapping: onlySources(mapping, [...corrected, ...named]), notes: others.length > 0 ? [note] : [] };
 }
 
 function withSources(mapping: Mapping, change: (source: SourceMapping) => SourceMapping): Mapping {
@@ -85,13 +102,23 @@ async function requireWritable(context: Context, { tenant, databases }: Target):
 }
 
 /** Opens the files and the target, and refuses what does not fit. It changes nothing. */
-export async function prepareReading(
+export function prepareReading(
   context: Context,
   input: FilesAndTarget,
   access: Access,
   purpose: 'import' | 'verify' = 'import',
 ): Promise<Reading> {
-  const given = await mappingOf(input);
+  const findPassword: Access['findPassword'] = (account, variable) => context.secrets.find(account, variable);
+  return sharing({ ...access, findPassword }, (shared) => openReading(context, input, shared, purpose));
+}
+
+async function openReading(
+  context: Context,
+  input: FilesAndTarget,
+  access: Access,
+  purpose: 'import' | 'verify',
+): Promise<Reading> {
+  const { mapping: given, notes } = await mappingToRead(input, access);
   const target = await resolveTarget(context, input.target, input.server);
   await requireOneDatabase(context, target);
   if (purpose === 'import') await requireWritable(context, target);
@@ -105,6 +132,7 @@ export async function prepareReading(
     const source = await prepareSource(mapping, name, access);
     sources.push({
       ...source,
+      warnings: [...(name === names[0] ? notes : []), ...source.warnings],
       files: source.files.map((file) => ({ ...file, location: shownLocation(file.location) })),
     });
   }

@@ -14,7 +14,7 @@ import { jobRecords } from '@main/jobs/records';
 import { explainFileError } from '@main/platform/files';
 import { RecordReader } from '@main/sources/csv/records';
 import { REJECTS_COLUMNS, rejectsHeader, rejectsLine, type RejectedRow } from '@main/sources/csv/rejects-format';
-import { readRows } from '@main/sources/csv/rows';
+import { readRows } from '@main/sources/rows';
 
 const SUFFIX = '.rejects.csv';
 

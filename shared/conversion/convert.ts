@@ -1,8 +1,10 @@
 import { isZone } from './calendar';
 import { readDuration } from './durations';
+import { writtenList } from './lists';
 import { readFloat, readInteger, type DecimalMark } from './numbers';
 import { readPoint, type Crs } from './points';
 import { momentConverter, momentReader, type MomentType } from './temporals';
+import { amountIn } from './units';
 import {
   elementType,
   isListType,
@@ -18,6 +20,7 @@ export interface Conversion {
   type: ValueType;
   format?: string;
   separator?: string;
+  unit?: string;
   zone?: string;
   crs?: Crs;
 }
@@ -36,14 +39,19 @@ export function isMomentType(type: ScalarType): type is MomentType {
   return type.includes('date') || type.includes('time');
 }
 
+export function isNumberType(type: ValueType): boolean {
+  return type === 'integer' || type === 'float';
+}
+
 export function hasDecimalMark(type: ScalarType): boolean {
   return type === 'integer' || type === 'float' || type === 'point';
 }
 
 /** What is wrong with the settings of a conversion, if anything. */
-export function conversionFault({ type, format, zone, separator }: Conversion): string | undefined {
+export function conversionFault({ type, format, zone, separator, unit }: Conversion): string | undefined {
   const scalar = elementType(type);
   if (separator !== undefined && !isListType(type)) return `a separator needs a list type, such as ${type}[]`;
+  if (unit !== undefined && !isNumberType(scalar)) return `the type ${type} takes no unit`;
   if (zone !== undefined && !isZone(zone)) return `${zone} is not a zone such as Europe/Berlin or +02:00`;
   if (format === undefined) return undefined;
   if (hasDecimalMark(scalar)) {
@@ -73,15 +81,26 @@ function remembering(convert: (text: string) => Scalar | Misfit): (text: string)
   };
 }
 
-function scalarConverter(type: ScalarType, { format, zone, crs }: Conversion): (text: string) => Scalar | Misfit {
+/** Also reads numbers that have the sign `unit`. One with another sign would change its meaning, so it does not fit. */
+function withUnit(read: (text: string) => Scalar | Misfit, unit?: string): (text: string) => Scalar | Misfit {
+  return (text) => {
+    const value = read(text);
+    const amount = value instanceof Misfit ? amountIn(text) : undefined;
+    if (!amount) return value;
+    if (amount.unit === unit) return read(amount.number);
+    return misfit(text, unit ? `is not in ${unit}` : `has the sign ${amount.unit}: set unit on the value to read it`);
+  };
+}
+
+function scalarConverter(type: ScalarType, { format, zone, crs, unit }: Conversion): (text: string) => Scalar | Misfit {
   const decimal: DecimalMark = format === DECIMAL_FORMATS[','] ? ',' : '.';
   switch (type) {
     case 'string':
       return (text) => text;
     case 'integer':
-      return (text) => readInteger(text, decimal);
+      return withUnit((text) => readInteger(text, decimal), unit);
     case 'float':
-      return (text) => readFloat(text, decimal);
+      return withUnit((text) => readFloat(text, decimal), unit);
     case 'boolean':
       return (text) => BOOLEANS.get(text.toLowerCase()) ?? misfit(text, 'is not true or false');
     case 'point':
@@ -93,23 +112,17 @@ function scalarConverter(type: ScalarType, { format, zone, crs }: Conversion): (
   }
 }
 
-/** The items of a list cell: a JSON array, or text between separators. Empty items are left out. */
-export function listItems(text: string, separator?: string): string[] {
-  let items: string[] | undefined;
-  if ((separator ?? ',') === ',' && /^\s*\[.*\]\s*$/s.test(text)) items = jsonItems(text.trim());
-  items ??= text.split(separator ?? DEFAULT_SEPARATOR);
-  return items.map((item) => item.trim()).filter((item) => item !== '');
-}
-
-function jsonItems(text: string): string[] | undefined {
-  // Numbers stay text, because JSON.parse would round a large integer.
-  if (/^\[[-+\d\s.,eE]*\]$/.test(text)) return text.slice(1, -1).split(',');
-  try {
-    const items = JSON.parse(text) as unknown[];
-    return items.every((item) => typeof item === 'string' || typeof item === 'boolean') ? items.map(String) : undefined;
-  } catch {
-    return undefined;
-  }
+/**
+ * The items of a list cell: a list in brackets, or text between separators. Empty items are left out. Items that are
+ * bare between brackets were written by a program, so their numbers have a decimal point.
+ */
+export function listIn(text: string, separator?: string): { items: string[]; isBare: boolean } {
+  const written = (separator ?? ',') === ',' ? writtenList(text.trim()) : undefined;
+  const items = written?.items ?? text.split(separator ?? DEFAULT_SEPARATOR);
+  return {
+    items: items.map((item) => item.trim()).filter((item) => item !== ''),
+    isBare: written?.hasQuotes === false,
+  };
 }
 
 /** Compiles a conversion that `conversionFault` accepts. An empty cell gives null. */
@@ -122,10 +135,13 @@ export function compileConverter(conversion: Conversion): Converter {
       return trimmed === '' ? null : convert(trimmed);
     };
   }
+  const scalar = elementType(conversion.type);
+  const convertBare = isNumberType(scalar) ? scalarConverter(scalar, { ...conversion, format: undefined }) : convert;
   return (text) => {
     const values: Scalar[] = [];
-    for (const item of listItems(text, conversion.separator)) {
-      const value = convert(item);
+    const { items, isBare } = listIn(text, conversion.separator);
+    for (const item of items) {
+      const value = (isBare ? convertBare : convert)(item);
       if (value instanceof Misfit) return value;
       values.push(value);
     }

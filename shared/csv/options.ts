@@ -1,7 +1,20 @@
 import { z } from 'zod';
 
+export const FORMAT_NAMES = ['csv', 'xlsx', 'parquet', 'json', 'rdf', 'documents'] as const;
+
 /** How to read a source. What is left out is detected. */
 export const readOptionsSchema = z.strictObject({
+  format: z.enum(FORMAT_NAMES).optional(),
+  entry: z.string().min(1).optional().describe('The file to read in a zip archive.'),
+  sheet: z
+    .union([z.string().min(1), z.number()])
+    .optional()
+    .describe("A worksheet's name."),
+  records: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('In JSON, the field whose list holds the rows, such as data.items. In RDF, resources or links.'),
   encoding: z.string().min(1).optional().describe('Such as utf-8, utf-16le or windows-1252.'),
   delimiter: z.string().min(1).optional().describe('The text between cells, or "tab".'),
   quote: z.string().max(1).optional().describe('One character, or "" where cells are never quoted.'),
@@ -11,6 +24,10 @@ export const readOptionsSchema = z.strictObject({
   trim: z.boolean().optional().describe('Removes the spaces around each cell.'),
   header: z.boolean().optional().describe('False where the first row is data.'),
   columns: z.array(z.string()).min(1).optional().describe("Names for the columns, in place of the header's."),
+  rowNames: z.boolean().optional().describe('Each row starts with a cell for which the header has no name.'),
+  shortRows: z.enum(['reject', 'pad']).optional().describe('With pad, missing cells at the end of a row are empty.'),
+  keepTotals: z.boolean().optional().describe('Reads a row of totals as data.'),
+  keepUnits: z.boolean().optional().describe('Reads a row of units below the header as data.'),
   nulls: z
     .array(z.union([z.string(), z.number(), z.null()]))
     .optional()

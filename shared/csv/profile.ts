@@ -1,7 +1,7 @@
 import { describeAmbiguity, type Example } from '../conversion/evidence';
-import type { ScalarType } from '../conversion/values';
+import type { ScalarType, ValueType } from '../conversion/values';
 import type { JsonValue } from '../values';
-import type { Compression, Dialect } from './source';
+import type { Compression, Dialect, FormatName } from './source';
 
 export interface CellMisfit extends Example {
   reason: string;
@@ -11,13 +11,19 @@ export interface CellMisfit extends Example {
 export interface ColumnProfile {
   name: string;
   /** The narrowest type that every value has. */
-  type: ScalarType;
+  type: ValueType;
+  /** The currency or percent sign of its numbers. */
+  unit?: string;
+  /** A spreadsheet has rounded its codes, so they identify nothing. */
+  isRounded?: boolean;
   /** The type of most values, where a few others make the column text. */
   nearType?: ScalarType;
   /** How the column writes numbers and dates, where the file shows it. */
   formats: { number?: string; date?: string };
   /** A value that cannot be read as a number or as a date until a setting says how. */
   ambiguous: { number?: Example; date?: Example };
+  /** A value that could be read in another way than the one that was taken. */
+  guessed?: { number?: Example; date?: Example };
   empty: number;
   distinct: number;
   /** Past a limit, distinct values are counted by a sample. */
@@ -38,6 +44,10 @@ export interface RowFault {
 
 /** The dialect is that of the source's first file. */
 export interface SourceProfile extends Dialect {
+  format: FormatName;
+  /** A workbook's sheets, and the one that was read. */
+  sheets?: string[];
+  sheet?: string;
   compression: Compression;
   bytes: number;
   columns: ColumnProfile[];
@@ -47,6 +57,8 @@ export interface SourceProfile extends Dialect {
   rejected: number;
   /** The first of them. */
   faults: RowFault[];
+  /** Rows that `where` drops, or that are no data. `warnings` says which. */
+  leftOut: number;
   warnings: string[];
 }
 

@@ -18,10 +18,13 @@ export function freeName(wanted: string, taken: object): string {
   return name;
 }
 
-/** A file's name without its folder, its query and its extensions. */
+const EXTENSIONS = /(\.([ctp]sv|txt|dat|gz|zip|zz|deflate|xls[xm]|snappy|zstd?|parquet|pq|(nd)?jsonl?|ttl|nt|md))+$/i;
+
+/** A file's name without its folder, its query and its extensions. Of a glob, the last name before its wildcards. */
 export function fileStem(location: string): string {
-  const name = location.replace(/(?<=^https?:.*)[?#].*/i, '').replace(/^.*[/\\]/, '');
-  return name.replace(/(\.([ctp]sv|txt|dat|gz|zip|zz|deflate))+$/i, '').replaceAll('=', '_') || 'rows';
+  const name = location.replace(/(?<=^https?:.*)[?#].*/i, '');
+  const stems = name.split(/[/\\]/).map((part) => part.replace(EXTENSIONS, '').replace(/[-_. ]*[*?[{].*/s, ''));
+  return stems.findLast((stem) => stem !== '')?.replaceAll('=', '_') ?? 'rows';
 }
 
 export function wordsOf(name: string): string[] {

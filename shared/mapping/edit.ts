@@ -1,8 +1,8 @@
 import { conversionFault } from '../conversion/convert';
 import { isListType, type ValueType } from '../conversion/values';
 import { columnValue, compactValue, freeName } from './building';
-import { columnReference, columnsOf, findColumn } from './columns';
-import { layOutRows, valueFields, valueType } from './layout';
+import { columnReference, findColumn } from './columns';
+import { namedColumns, valueFields, valueType } from './layout';
 import type { EndMapping, Mapping, NodeMapping, RelationshipMapping, ValueFields, ValueMapping } from './schema';
 
 // The edits of the Import page. Each changes the mapping in place and keeps its parts in step.
@@ -50,12 +50,13 @@ export function storedValue(mapping: Mapping, place: ColumnPlace): (ValueFields 
 
 /** The value with another type, without the settings that only the old type takes. */
 export function withType(given: ValueMapping, type: ValueType): ValueMapping {
-  const { format, separator, zone, ...value } = valueFields(given);
+  const { format, separator, zone, unit, ...value } = valueFields(given);
   return compactValue({
     ...value,
     type,
     format: conversionFault({ type, format }) ? undefined : format,
     separator: isListType(type) ? separator : undefined,
+    unit: conversionFault({ type, unit }) ? undefined : unit,
     zone: /date|time/.test(type) ? zone : undefined,
   });
 }
@@ -159,6 +160,5 @@ export function adoptNewSources(mapping: Mapping, suggested: Mapping, names: str
 
 /** The columns that a valid mapping reads and the source does not have. */
 export function missingColumns(mapping: Mapping, source: string, columns: string[]): string[] {
-  const named = layOutRows(mapping, source).slots.flatMap(({ value }) => columnsOf(value));
-  return [...new Set(named)].filter((name) => findColumn(columns, name) === undefined);
+  return namedColumns(mapping, source).filter((name) => findColumn(columns, name) === undefined);
 }

@@ -1,4 +1,5 @@
 import type { ValueType } from '../conversion/values';
+import { columnsOf } from './columns';
 import type { Mapping, NameMapping, NodeMapping, ValueFields, ValueMapping } from './schema';
 
 /** A property, and the position of its value in a converted row. */
@@ -140,4 +141,11 @@ export function layOutRows(mapping: Mapping, source: string): RowLayout {
   if (shardBy === undefined) return { slots, nodes, relationships };
   const slot = slotOf(shardBy);
   return { slots, nodes, relationships, shardBy: { slot, type: slots[slot].type } };
+}
+
+/** Every column that a mapping reads from a source. */
+export function namedColumns(mapping: Mapping, source: string): string[] {
+  const { where, deleteWhen } = mapping.sources[source];
+  const values = layOutRows(mapping, source).slots.flatMap(({ value }) => columnsOf(value));
+  return [...new Set([...values, ...[where, deleteWhen].flatMap((condition) => condition?.column ?? [])])];
 }

@@ -1,9 +1,19 @@
 import { compileConverter, conversionFault } from '../conversion/convert';
 import { Misfit } from '../conversion/values';
 import { coordinateColumns, parseTemplate } from './columns';
+import { databaseFault } from './databases';
 import { valueFields, valueType } from './layout';
 import { nameFault } from './names';
-import type { Mapping, NameMapping, NodeMapping, RelationshipMapping, ValueFields, ValueMapping } from './schema';
+import {
+  filesOf,
+  type Mapping,
+  type NameMapping,
+  type NodeMapping,
+  type RelationshipMapping,
+  type SourceMapping,
+  type ValueFields,
+  type ValueMapping,
+} from './schema';
 
 export interface Problem {
   /** Such as `nodes.flight.key`. */
@@ -118,6 +128,20 @@ function endProblems(
   ];
 }
 
+/** Why a relationship cannot be the only one of its node, if so. */
+function onlyFault(relationship: RelationshipMapping, { relationships }: Mapping): string | undefined {
+  const { only, parallel, source, type } = relationship;
+  if (!only) return undefined;
+  if (parallel) return 'a relationship cannot be parallel and also the only one of its node';
+  const place = (one: RelationshipMapping): string => JSON.stringify([one.source, one.type, one[only]]);
+  const [rival] =
+    Object.entries(relationships).find(([, other]) => other !== relationship && place(other) === place(relationship)) ??
+    [];
+  return rival === undefined || typeof type !== 'string'
+    ? undefined
+    : `each row of ${source} gives that node another ${type} through ${rival}, so this cannot be its only one`;
+}
+
 function relationshipProblems(path: string, relationship: RelationshipMapping, mapping: Mapping): Problem[] {
   const { type, parallel, key } = relationship;
   return [
@@ -125,6 +149,31 @@ function relationshipProblems(path: string, relationship: RelationshipMapping, m
     ...nameProblems(`${path}.type`, type),
     ...(['from', 'to'] as const).flatMap((side) => endProblems(`${path}.${side}`, relationship, side, mapping)),
     ...at(`${path}.parallel`, parallel && !isEmpty(key) && 'a key already tells parallel relationships apart'),
+    ...at(`${path}.only`, onlyFault(relationship, mapping)),
+  ];
+}
+
+/** What is wrong with where a source's rows come from. */
+export function originFault(source: SourceMapping): string | undefined {
+  const { sql } = source;
+  if (filesOf(source).length > 0 === (sql !== undefined)) return 'give either file or sql';
+  if (!sql) return undefined;
+  const hasOneOrigin = (sql.table === undefined) !== (sql.query === undefined);
+  return databaseFault(sql) ?? (hasOneOrigin ? undefined : 'give sql either a table or a query');
+}
+
+function sourceProblems(name: string, source: SourceMapping, { nodes }: Mapping): Problem[] {
+  const path = `sources.${name}`;
+  const { shardBy, place, deleteWhen } = source;
+  const [keyless] = Object.entries(nodes).find(([, node]) => node.source === name && node.append) ?? [];
+  return [
+    ...at(path, originFault(source)),
+    ...at(`${path}.shardBy`, shardBy !== undefined && valueFault(shardBy)),
+    ...at(path, shardBy !== undefined && place && 'give shardBy or place, not both'),
+    ...at(
+      `${path}.deleteWhen`,
+      deleteWhen && keyless && `the node ${keyless} has no key by which a row could delete it`,
+    ),
   ];
 }
 
@@ -133,10 +182,7 @@ export function mappingProblems(mapping: Mapping): Problem[] {
   const { sources, nodes, relationships } = mapping;
   return [
     ...at('', isEmpty(nodes) && isEmpty(relationships) && 'It has no nodes and no relationships'),
-    ...Object.entries(sources).flatMap(([name, { shardBy, place }]) => [
-      ...at(`sources.${name}.shardBy`, shardBy !== undefined && valueFault(shardBy)),
-      ...at(`sources.${name}`, shardBy !== undefined && place && 'give shardBy or place, not both'),
-    ]),
+    ...Object.entries(sources).flatMap(([name, source]) => sourceProblems(name, source, mapping)),
     ...Object.entries(nodes).flatMap(([name, node]) => nodeProblems(`nodes.${name}`, node, mapping)),
     ...Object.entries(relationships).flatMap(([name, one]) =>
       relationshipProblems(`relationships.${name}`, one, mapping),

@@ -76,13 +76,13 @@ function slotReader(slot: Slot, options: ReadOptions, source: PreparedSource): S
   const { value, type } = slot;
   const readers = textReaders(slot, options, source);
   // A number in the mapping itself is written as YAML writes it, whatever the file does.
-  const fileFormat = value.value === undefined ? (sourceFormat(type, options) ?? source.formats[slot.id]) : undefined;
+  const fileFormat = value.value === undefined ? (source.formats[slot.id] ?? sourceFormat(type, options)) : undefined;
   const format = value.format ?? fileFormat;
   if (coordinateColumns(value).length > 0) return pointReader(slot, readers, format);
   const [text] = readers;
   const { default: fallback } = value;
   const read: TextReader = fallback === undefined ? text : (cells) => text(cells) || fallback;
-  const convert = compileConverter({ ...value, type, format });
+  const convert = compileConverter({ ...value, type, format, unit: value.unit ?? source.units?.[slot.id] });
   return slot.isName ? (cells) => checkedNames(convert(read(cells))) : (cells) => convert(read(cells));
 }
 

@@ -18,6 +18,7 @@ const valueFields = z.strictObject({
     .optional()
     .describe('decimal-point, decimal-comma, dmy, mdy, ymd, epoch-seconds, epoch-millis, or a pattern: dd/MM/yyyy.'),
   separator: name.optional().describe('Between the items of a list. The default is a semicolon.'),
+  unit: name.optional().describe('The currency or percent sign that the numbers may have, such as € or %.'),
   zone: name.optional().describe('For times that have no offset: Europe/Berlin or +02:00. The default is UTC.'),
   crs: z.enum(['wgs-84', 'cartesian']).optional().describe('For points in one cell that give only x and y.'),
   latitude: column.optional(),
@@ -43,8 +44,20 @@ const rowCondition = z
   .strictObject({ column, equals: z.union([cell, z.array(cell).min(1)]).describe('A value, or a list of values.') })
   .meta({ id: 'rowCondition' });
 
+export const sqlSchema = z.strictObject({
+  url: name.optional().describe('sqlite:PATH, or postgresql://USER@HOST:PORT/DATABASE without a password.'),
+  urlFrom: name.optional().describe('The environment variable that holds the URL.'),
+  table: name.optional().describe('A table or a view, such as orders or sales.orders.'),
+  query: name.optional().describe('One statement that gives rows.'),
+});
+
 export const sourceSchema = readOptionsSchema.extend({
-  file: z.union([name, z.array(name).min(1)]).describe('A path from the mapping, a URL, or a list read as one source.'),
+  file: z
+    .union([name, z.array(name)])
+    .default([])
+    .describe('A path from the mapping, a folder, a glob, an http(s) or s3 URL, or a list read as one source.'),
+  sql: sqlSchema.optional().describe('A database, in place of file.'),
+  where: rowCondition.optional().describe('Only such rows are read. The others are counted and left out.'),
   headerFile: name.optional().describe('A file that holds the header, for files that have none.'),
   shardBy: value.optional().describe("The key that the shard set's route takes."),
   place: z.enum(['reference', 'all']).optional().describe('Puts the rows on the reference shard, or on every shard.'),
@@ -95,6 +108,7 @@ export const mappingSchema = z.strictObject({
 
 export type Mapping = z.output<typeof mappingSchema>;
 export type SourceMapping = z.output<typeof sourceSchema>;
+export type SqlMapping = z.output<typeof sqlSchema>;
 export type NodeMapping = z.output<typeof node>;
 export type RelationshipMapping = z.output<typeof relationship>;
 export type EndMapping = z.output<typeof end>;
@@ -103,10 +117,15 @@ export type ValueMapping = z.output<typeof value>;
 export type RowCondition = z.output<typeof rowCondition>;
 export type ValueFields = z.output<typeof valueFields>;
 
-export function filesOf({ file }: Pick<SourceMapping, 'file'>): string[] {
+export function filesOf({ file = [] }: Partial<Pick<SourceMapping, 'file'>>): string[] {
   return typeof file === 'string' ? [file] : file;
 }
 
 export function isUrl(file: string): boolean {
-  return /^https?:\/\//i.test(file);
+  return /^(https?|s3):\/\//i.test(file);
+}
+
+/** The cells that meet a condition, once they are trimmed. */
+export function conditionTexts({ equals }: RowCondition): string[] {
+  return [equals].flat().map((value) => String(value).trim());
 }

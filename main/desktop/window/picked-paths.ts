@@ -5,6 +5,7 @@ import { calls, jobs } from '@shared/contract';
 import { filePathsIn } from '@shared/contract/define';
 import type { ServiceRequest } from '@shared/desktop';
 import { inputError } from '@shared/errors';
+import { sqlitePath } from '@shared/mapping/databases';
 import { isUrl } from '@shared/mapping/schema';
 
 const LARGEST_MAPPING_BYTES = 5_000_000;
@@ -16,10 +17,12 @@ export function isInside(folder: string, file: string): boolean {
 
 /** The files that `file` names, if it is a mapping or a Data Importer model. */
 async function namedBy(file: string, bytes: number): Promise<string[]> {
-  if (!/\.(ya?ml|json)$/i.test(file) || bytes > LARGEST_MAPPING_BYTES) return [];
+  if (!/\.zip$/i.test(file) && (!/\.(ya?ml|json)$/i.test(file) || bytes > LARGEST_MAPPING_BYTES)) return [];
   const { loadMapping } = await import('@main/sources/mapping-file');
   const mapping = await loadMapping(file).catch(() => undefined);
-  return Object.values(mapping?.sources ?? {}).flatMap((source) => [source.file, source.headerFile ?? []].flat());
+  return Object.values(mapping?.sources ?? {}).flatMap(({ file: files, headerFile, sql }) =>
+    [files, headerFile ?? [], sqlitePath(sql?.url) ?? []].flat(),
+  );
 }
 
 /** The files and folders that the window may name: those that the operator picked or dropped, and what jobs wrote. */

@@ -10,7 +10,8 @@ import { parseMapping } from '@shared/mapping/parse';
 import { isUrl, type Mapping, type SourceMapping } from '@shared/mapping/schema';
 import { delimiterNamed } from './dialect';
 import { shownLocation, withTemporaryAccess, type Access } from '../files/download';
-import { openFile } from './open-file';
+import { storeFile } from '../files/bytes';
+import { openCsv } from './open';
 
 export interface AdminFiles {
   /** Each is `[LABEL[:LABEL]=][HEADER,]FILE…`. */
@@ -48,7 +49,10 @@ async function openGroup(kind: GroupKind, flag: string, given: AdminFiles, acces
   const files = (await Promise.all(listed.map((name) => matchingFiles(name, given.cwd)))).flat();
 
   const options = { ...(given.delimiter && { delimiter: given.delimiter }), decimal: '.' as const };
-  const { columns, hasRows } = await openFile(files[0], { ...options, header: true }, access);
+  const { columns, hasRows } = await openCsv(await storeFile(files[0], access), {
+    options: { ...options, header: true },
+    access,
+  });
   const data = hasRows || files.length === 1 ? files : files.slice(1);
   const source: SourceMapping =
     files.length === 1

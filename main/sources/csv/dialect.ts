@@ -1,14 +1,10 @@
 import type { ReadOptions } from '@shared/csv/options';
 import type { Dialect } from '@shared/csv/source';
 import { inputError } from '@shared/errors';
+import { isNamedId } from '@shared/mapping/suggest/tables';
+import type { Sample } from '../files/file-text';
 import { headerPosition, type SampleRow } from './header';
 import { filledWidth, RecordReader, type Syntax } from './records';
-
-export interface Sample {
-  text: string;
-  /** The text is the whole file. */
-  isWhole: boolean;
-}
 
 export interface Reading {
   syntax: Syntax;
@@ -87,7 +83,9 @@ function singleColumn(readings: Reading[]): Reading {
 /** Finds what `options` leaves open, by reading the start of the file in each likely way. */
 export function detectSyntax(head: Sample, options: ReadOptions): Reading {
   const lineEnd = options.lineEnd ?? detectLineEnd(head.text);
-  const sample = firstLines(head, lineEnd === 'cr' ? '\r' : '\n', SAMPLE_LINES + (options.skip ?? 0));
+  const hasStrayCr = options.lineEnd === undefined && lineEnd !== 'cr' && /^[^\n"]*\r[^\r\n]/.test(head.text);
+  const mended = hasStrayCr ? { ...head, text: head.text.replace(/\r(?=[^\r\n])/, '\n') } : head;
+  const sample = firstLines(mended, lineEnd === 'cr' ? '\r' : '\n', SAMPLE_LINES + (options.skip ?? 0));
   const declared = /^"?sep=([^\r\n])"?[,;\t]*(?:[\r\n]|$)/i.exec(sample.text)?.[1];
   const given = options.delimiter === undefined ? declared : delimiterNamed(options.delimiter);
   if (given !== undefined && (/["\r\n\ufeff]/.test(given) || given === options.quote)) {
@@ -120,6 +118,8 @@ export function detectSyntax(head: Sample, options: ReadOptions): Reading {
   };
 
   const candidates = DELIMITERS.filter((one) => one === ',' || one === ';' || sample.text.includes(one));
+  // R writes a table with spaces between its cells, and quotes around every name.
+  if (/^"[^"\n]*"( "[^"\n]*")+\r?\n/.test(sample.text)) candidates.push(' ');
   const readings = (given === undefined ? candidates : [given]).map(bestFor);
   const [fittest] = readings.toSorted((a, b) => fitOf(b) - fitOf(a));
   const reading = fitOf(fittest) > 0 ? fittest : singleColumn(readings);
@@ -137,6 +137,22 @@ function isPadded({ rows, syntax }: Reading, text: string): boolean {
   const afterDelimiters = outside.join(quote).split(delimiter).slice(1);
   return (
     afterDelimiters[0]?.startsWith(' ') && afterDelimiters.every((rest) => /^(\s|$)/.test(rest) || rest[0] === quote)
+  );
+}
+
+/**
+ * R leaves the column of row names out of the header. Between commas, rows that are all too long more likely have a
+ * decimal comma, so there the names must be in quotes.
+ */
+export function hasRowNames({ rows: [header, ...body], syntax }: Reading, text: string): boolean {
+  const names = body.map(({ cells }) => cells[0]);
+  const isOneLonger = ({ cells, fault }: SampleRow): boolean => !fault && cells.length === header.cells.length + 1;
+  return (
+    body.length > 0 &&
+    body.every(isOneLonger) &&
+    body.some(({ cells }) => filledWidth(cells) === cells.length) &&
+    new Set(names).size === names.length &&
+    (text.includes(`\n"${names[0]}"${syntax.delimiter}`) || (syntax.delimiter !== ',' && !isNamedId(header.cells[0])))
   );
 }
 

@@ -1,5 +1,6 @@
 import { digitsOf } from '@shared/conversion/numbers';
 import { readWrittenDate } from '@shared/conversion/date-text';
+import { amountIn } from '@shared/conversion/units';
 import { filledWidth, isEmptyCell } from './records';
 
 export interface SampleRow {
@@ -11,11 +12,12 @@ export interface SampleRow {
 const MOST_TITLE_ROWS = 20;
 const BODY_ROWS = 30;
 
-function kindOf(cell = ''): 'empty' | 'number' | 'date' | 'boolean' | 'text' {
+export function kindOf(cell = ''): 'empty' | 'number' | 'date' | 'boolean' | 'text' {
   const text = cell.trim();
   if (text === '') return 'empty';
   if (text.length > 40) return 'text';
-  if (digitsOf(text, '.') ?? digitsOf(text, ',')) return 'number';
+  const number = amountIn(text)?.number ?? text;
+  if (digitsOf(number, '.') ?? digitsOf(number, ',')) return 'number';
   if (/^(true|false)$/i.test(text)) return 'boolean';
   return /\d/.test(text) && readWrittenDate(text, 'dmy') ? 'date' : 'text';
 }
@@ -28,7 +30,12 @@ function commonest<Item>(items: Item[]): Item | undefined {
 
 /** Whether the first row is a header, judged by the columns of numbers and dates. Undefined where there are none. */
 export function startsWithHeader([first, ...rest]: SampleRow[]): boolean | undefined {
-  const body = rest.slice(0, BODY_ROWS);
+  const isRepeat = ({ cells }: SampleRow): boolean =>
+    cells.length > 1 &&
+    cells.slice(1).every((cell, index) => cell === first.cells[index + 1]) &&
+    cells[0].includes(first.cells[0]);
+  const others = rest.filter((row) => !isRepeat(row));
+  const body = (others.length > 0 ? others : rest).slice(0, BODY_ROWS);
   if (body.length === 0) return first.cells.some((cell) => kindOf(cell) === 'text') ? undefined : false;
   const typed = first.cells.slice(0, 200).flatMap((cell, index) => {
     const below = body.map(({ cells }) => cells[index]?.trim() ?? '').filter((text) => text !== '');

@@ -1,9 +1,8 @@
 import Papa from 'papaparse';
-import type { Dialect, RowChunk } from '@shared/csv/source';
-import { inputError } from '@shared/errors';
-import { LIMITS } from './limits';
+import type { Dialect } from '@shared/csv/source';
+import type { Records } from '../format';
+import { LIMITS, rowTooLong } from '../limits';
 
-export type Records = Pick<RowChunk, 'rows' | 'lines' | 'faults'>;
 export type Syntax = Pick<Dialect, 'delimiter' | 'quote' | 'escape' | 'lineEnd' | 'skip' | 'trim'>;
 
 /** A record in RFC 4180 form and the position of its line end, or what is wrong with its quotes. */
@@ -16,6 +15,8 @@ const CR = 13;
  * quote it reads on into the next rows. So it gets only whole records with sound quotes, and a bad one costs one line.
  */
 export class RecordReader {
+  /** The text so far ends with a line end. */
+  endsWithLine = true;
   private text = '';
   private line = 1;
   /** A record that spans many pieces is tried again only when its text has doubled. */
@@ -33,6 +34,7 @@ export class RecordReader {
   read(piece: string, isLast = false): Records {
     const result: Records = { rows: [], lines: [], faults: new Map() };
     this.text += piece;
+    if (piece !== '') this.endsWithLine = piece.endsWith('\n') || piece.endsWith('\r');
     if (!isLast && this.text.length < this.retryAt) return result;
     if (isLast) this.text += this.newline;
 
@@ -172,11 +174,7 @@ export class RecordReader {
   }
 
   private tooLong(line: number): Error {
-    return inputError(
-      'cell-limit',
-      `${this.name} has a cell or row on line ${line} that is longer than the limit of ${LIMITS.rowCharacters.toLocaleString('en')} characters.`,
-      'Look for a quote that is never closed on that line, or shorten the cell.',
-    );
+    return rowTooLong(this.name, line, 'Look for a quote that is never closed on that line, or shorten the cell.');
   }
 }
 

@@ -1,5 +1,5 @@
 import { DECIMAL_FORMATS } from '@shared/conversion/convert';
-import type { OpenedSource, PreparedSource } from '@shared/csv/source';
+import { hasOwnNumbers, type OpenedSource, type PreparedSource } from '@shared/csv/source';
 import { foldName } from '@shared/mapping/columns';
 import { BYTE_ORDER_MARK, spreadsheetLine } from '@shared/spreadsheet';
 import { shownLocation } from '../files/download';
@@ -27,7 +27,14 @@ export function rejectsHeader(source: OpenedSource): string {
 
 export function rejectsLine(source: OpenedSource, { file, line, reason, cells }: RejectedRow): string {
   const place = source.files.length > 1 ? ` (in ${shownLocation(source.files[file].location)})` : '';
-  return spreadsheetLine([String(line), reason + place, ...cells], delimiterOf(source));
+  const delimiter = delimiterOf(source);
+  // Read back from CSV, a workbook's own numbers have no type, so they take the decimal mark of its other cells.
+  const written = cells.map((cell, index) =>
+    delimiter === ';' && hasOwnNumbers(source.kinds?.[index]) && /^-?\d+\.\d+$/.test(cell)
+      ? cell.replace('.', ',')
+      : cell,
+  );
+  return spreadsheetLine([String(line), reason + place, ...written], delimiter);
 }
 
 export function isRejectsFile(text: string): boolean {

@@ -3,42 +3,34 @@ import fs from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import zlib from 'node:zlib';
 import type { Compression, SourceFile } from '@shared/csv/source';
-import { HeddleError, inputError } from '@shared/errors';
 import { explainFileError } from '@main/platform/files';
-import { shownLocation } from './download';
-import { LIMITS } from '../csv/limits';
-import { readZip } from './zip';
+import { requireModestExpansion } from '../limits';
+import type { Access } from './access';
+import { localCopy, shownLocation } from './download';
+import { damagedArchive, readZip, type ByteChunk } from './zip';
 
 const CHUNK_BYTES = 64 * 1024;
 
-export interface ByteChunk {
-  bytes: Buffer;
-  /** How much of the file on disk was read. */
-  position: number;
+export type StoredFile = Pick<SourceFile, 'location' | 'path' | 'compression' | 'entry'>;
+
+/** A file on this computer from which the bytes of `location` can be read any number of times. */
+export async function storeFile(location: string, access: Access, entry?: string): Promise<StoredFile> {
+  try {
+    const path = await localCopy(location, access);
+    const compression = await detectCompression(path);
+    return { location, path, compression, ...(compression === 'zip' && entry !== undefined && { entry }) };
+  } catch (error) {
+    throw explainFileError(error, shownLocation(location));
+  }
 }
 
-export type StoredFile = Pick<SourceFile, 'location' | 'path' | 'compression'>;
-
-const OTHER_FORMATS: [start: RegExp, what: string, remedy: string][] = [
-  [/^d0cf11e0/, 'an Excel workbook', 'Save the sheet as CSV.'],
-  [/^50415231(15|00)/, 'a Parquet file', 'Export it as CSV.'],
-  [/^255044462d/, 'a PDF document', 'Export the data as CSV.'],
-  [
-    /^(425a683.314159|fd377a585a|28b52ffd|377abcaf|526172211a)/,
-    'an archive that is not gzip or zip',
-    'Unpack it first.',
-  ],
-];
-
-export async function detectCompression(path: string, location: string): Promise<Compression> {
+async function detectCompression(path: string): Promise<Compression> {
   const file = await fs.open(path);
   const { buffer, bytesRead } = await file.read(Buffer.alloc(4096), 0, 4096, 0).finally(() => file.close());
   const start = buffer.subarray(0, bytesRead);
   const magic = start.toString('hex', 0, 8);
   if (magic.startsWith('1f8b')) return 'gzip';
   if (/^504b(0304|0506)/.test(magic)) return 'zip';
-  const other = OTHER_FORMATS.find(([pattern]) => pattern.test(magic));
-  if (other) throw inputError('not-csv', `${shownLocation(location)} is ${other[1]}, not a CSV file.`, other[2]);
 
   // Deflate has no mark that text cannot start with, so it counts only where it unpacks to text.
   const unpacksToText = (inflate: typeof zlib.inflateSync): boolean => {
@@ -63,8 +55,8 @@ export function isBinary(bytes: Buffer): boolean {
 
 const DECOMPRESSORS = { gzip: zlib.createGunzip, deflate: zlib.createInflate, 'raw-deflate': zlib.createInflateRaw };
 
-async function* unpack({ path, location, compression }: StoredFile): AsyncGenerator<ByteChunk> {
-  if (compression === 'zip') return yield* readZip(path, shownLocation(location));
+async function* unpack({ path, location, compression, entry }: StoredFile): AsyncGenerator<ByteChunk> {
+  if (compression === 'zip') return yield* readZip(path, shownLocation(location), entry);
   const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
   if (compression === 'none') {
     let position = 0;
@@ -84,22 +76,16 @@ export async function* readBytes(file: StoredFile, signal?: AbortSignal): AsyncG
     for await (const chunk of unpack(file)) {
       signal?.throwIfAborted();
       total += chunk.bytes.length;
-      if (total > LIMITS.freelyDecompressedBytes && total > chunk.position * LIMITS.decompressionRatio) {
-        throw inputError(
-          'decompression-limit',
-          `${name} expands to more than ${LIMITS.decompressionRatio} times its size, which is the limit.`,
-          'If the file is sound, unpack it and use the result.',
-        );
-      }
+      requireModestExpansion(name, chunk.position, total);
       yield chunk;
     }
   } catch (error) {
-    const explained = explainFileError(error, name);
-    if (explained instanceof HeddleError || signal?.aborted || file.compression === 'none') throw explained;
-    throw inputError(
-      'damaged-archive',
-      `${name} is damaged or incomplete (${file.compression}: ${(error as Error).message}).`,
-      'Copy or download it again.',
-    );
+    const isDamage = !signal?.aborted && file.compression !== 'none';
+    throw isDamage ? damagedArchive(error, name, file.compression) : explainFileError(error, name);
   }
+}
+
+export async function fileStart(file: StoredFile): Promise<Buffer> {
+  for await (const { bytes } of readBytes(file)) return bytes;
+  return Buffer.alloc(0);
 }

@@ -1,12 +1,16 @@
 import path from 'node:path';
-import { inputError } from '@shared/errors';
-import { isBinary, readBytes, type StoredFile } from './bytes';
-import type { Sample } from '../csv/dialect';
+import { readBytes, type StoredFile } from './bytes';
 import { shownLocation } from './download';
 import { createDecoder, guessCodePage, knownEncoding, markedEncoding, Utf8Check } from './encoding';
 import { isRejectsFile } from '../csv/rejects-format';
 
 const HEAD_BYTES = 2 * 1024 * 1024;
+
+export interface Sample {
+  text: string;
+  /** The text is the whole file. */
+  isWhole: boolean;
+}
 
 export interface FileText {
   head: Sample;
@@ -14,12 +18,6 @@ export interface FileText {
   mayBeDamaged: boolean;
   warnings: string[];
 }
-
-const OTHER_TEXTS: [start: RegExp, what: string, remedy: string][] = [
-  [/^\s*<(!doctype|html|\?xml)\b/i, 'a web page or XML', 'Use the raw CSV file, or its own address.'],
-  [/^\s*(\[\s*)?\{\s*"[^"\n]*"\s*:/, 'JSON', 'Export the data as CSV.'],
-  [/^[^\n]{257}ustar[ \0]/, 'a tar archive', 'Unpack it first.'],
-];
 
 /** Reads a file once to settle its encoding, which also finds a damaged archive before anything is written. */
 export async function examineText(file: StoredFile, given?: string, signal?: AbortSignal): Promise<FileText> {
@@ -55,12 +53,18 @@ export async function examineText(file: StoredFile, given?: string, signal?: Abo
   }
 
   const text = (await createDecoder(encoding)).write(start);
-  const other = OTHER_TEXTS.find(([pattern]) => pattern.test(text.slice(0, 1000)));
-  if (other) throw inputError('not-csv', `${name} is ${other[1]}, not a CSV file.`, other[2]);
-  // Fixed-width exports pad their values with NULs, but not their first line.
-  if (/^[^\r\n]*\0/.test(text) || isBinary(Buffer.from(text.slice(0, 4096).replaceAll('\0', '')))) {
-    throw inputError('not-csv', `${name} is not text in ${encoding}.`, 'Choose a CSV file, or set encoding.');
-  }
   const mayBeDamaged = encoding === 'utf-8' ? !check.isValid : !encoding.startsWith('utf');
   return { head: { text, isWhole: size === start.length }, encoding, mayBeDamaged, warnings };
+}
+
+/** A file's content as text, piece by piece. */
+export async function* readText(file: StoredFile, encoding: string, signal?: AbortSignal): AsyncGenerator<string> {
+  const decoder = await createDecoder(encoding);
+  for await (const { bytes } of readBytes(file, signal)) yield decoder.write(bytes);
+  yield decoder.end() ?? '';
+}
+
+/** Why a row with bytes that are no text is rejected. */
+export function encodingFault(encoding: string): string {
+  return `The row has bytes that are not ${encoding}. Correct them, or set encoding`;
 }

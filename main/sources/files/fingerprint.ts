@@ -18,7 +18,9 @@ export async function fingerprintOf(path: string, signal?: AbortSignal): Promise
 
 export async function requireUnchanged({ files }: OpenedSource): Promise<void> {
   for (const file of files) {
-    if ((await fingerprintOf(file.path)) !== file.fingerprint) {
+    const copies = file.spool && file.spool.path !== file.path ? [file, file.spool] : [file];
+    for (const { path, fingerprint } of copies) {
+      if ((await fingerprintOf(path)) === fingerprint) continue;
       throw inputError(
         'file-changed',
         `${shownLocation(file.location)} has changed since this job first read it.`,

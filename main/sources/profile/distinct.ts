@@ -1,5 +1,5 @@
 /** 52 bits of two multiplicative hashes, as a fraction between 0 and 1. */
-function hashOf(text: string): number {
+export function hashOf(text: string): number {
   let [high, low] = [0x811c9dc5, 0x9e3779b9];
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);

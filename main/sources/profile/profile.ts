@@ -1,22 +1,15 @@
 import { compileConverter } from '@shared/conversion/convert';
-import { shownFormats, twoDigitYearWarning } from '@shared/conversion/evidence';
+import { shownFormats } from '@shared/conversion/evidence';
 import { valueToJson, type Value } from '@shared/conversion/values';
 import { nullMarkers } from '@shared/csv/options';
-import {
-  ambiguityWarnings,
-  formatFor,
-  type ColumnProfile,
-  type Inspection,
-  type RowFault,
-  type SourcePreview,
-} from '@shared/csv/profile';
-import { sourceBytes } from '@shared/csv/source';
+import { ambiguityWarnings, formatFor, type Inspection, type RowFault, type SourcePreview } from '@shared/csv/profile';
+import { hasOwnNumbers, sourceBytes, type OpenedSource } from '@shared/csv/source';
 import type { SourceMapping } from '@shared/mapping/schema';
 import { ColumnProfiler } from './column-profiler';
-import type { DistinctCounter } from './distinct';
+import { sharing, type Access } from '../files/access';
 import { shownLocation, withTemporaryAccess } from '../files/download';
 import { openSource } from '../open-source';
-import { readRows } from '../csv/rows';
+import { readRows } from '../rows';
 
 const LISTED_FAULTS = 100;
 /** A smaller file is done before its progress could be read. */
@@ -24,70 +17,91 @@ const QUICKLY_READ_ROWS = 50_000;
 /** The hashes kept for counting distinct values, over all columns. */
 const HASH_BUDGET = 2_000_000;
 
-export interface ProfileOptions {
-  signal?: AbortSignal;
+export interface ProfileOptions extends Pick<Access, 'signal' | 'findPassword'> {
   onRows?(count: number, fractionOfBytes: number): void;
 }
 
-function yearWarnings({ name, type }: ColumnProfile, { evidence }: ColumnProfiler): string[] {
-  const { twoDigitYear } = evidence.date;
-  return twoDigitYear && type.includes('date') ? [`Column ${name}: ${twoDigitYearWarning(twoDigitYear)}`] : [];
+export interface Profiled {
+  opened: OpenedSource;
+  preview: SourcePreview;
+  profilers: ColumnProfiler[];
 }
 
 /** Reads a whole source, and keeps its first `sampleSize` rows. */
-export function profileSource(
-  options: SourceMapping,
+export async function profileSource(
+  options: Partial<SourceMapping>,
   sampleSize: number,
-  { signal, onRows }: ProfileOptions = {},
-): Promise<{ preview: SourcePreview; values: DistinctCounter[] }> {
-  return withTemporaryAccess(signal, async (access) => {
-    const source = await openSource(options, access);
-    const capacity = Math.max(100, HASH_BUDGET / source.columns.length);
-    const profilers = source.columns.map((name) => new ColumnProfiler(name, options, capacity));
-    const bytes = sourceBytes(source);
-    const sample: SourcePreview['sample'] = [];
-    const faults: RowFault[] = [];
-    let [rowCount, rejected] = [0, 0];
-    let last: SourcePreview['sample'][number] | undefined;
+  access: Access,
+  onRows?: ProfileOptions['onRows'],
+): Promise<Profiled> {
+  const source = await openSource(options, access);
+  const capacity = Math.max(100, HASH_BUDGET / Math.max(source.columns.length, 2));
+  const profilers = source.columns.map(
+    (name, index) =>
+      new ColumnProfiler({ name, isFirst: index === 0, kind: source.kinds?.[index] ?? 'unknown', capacity }, options),
+  );
+  const bytes = sourceBytes(source);
+  const sample: SourcePreview['sample'] = [];
+  const faults: RowFault[] = [];
+  let [rowCount, rejected] = [0, 0];
 
-    for await (const chunk of readRows(source, signal)) {
-      chunk.rows.forEach((cells, index) => {
-        const [line, reason] = [chunk.lines[index], chunk.faults.get(index)];
-        if (reason === undefined) {
-          last = { line, cells };
-          if (rowCount++ < sampleSize) sample.push(last);
-          for (let column = 0; column < cells.length; column++) profilers[column].add(cells[column], line);
-        } else if (rejected++ < LISTED_FAULTS) {
-          faults.push({ file: shownLocation(source.files[chunk.file].location), line, reason });
-        }
-      });
-      if (rowCount > QUICKLY_READ_ROWS) onRows?.(rowCount + rejected, chunk.bytesRead / bytes);
-    }
+  for await (const chunk of readRows(source, access.signal)) {
+    chunk.rows.forEach((cells, index) => {
+      const [line, reason] = [chunk.lines[index], chunk.faults.get(index)];
+      if (reason === undefined) {
+        if (rowCount++ < sampleSize) sample.push({ line, cells });
+        for (let column = 0; column < cells.length; column++) profilers[column].add(cells[column], line);
+      } else if (rejected++ < LISTED_FAULTS) {
+        faults.push({ file: shownLocation(source.files[chunk.file].location), line, reason });
+      }
+    });
+    if (rowCount > QUICKLY_READ_ROWS) onRows?.(rowCount + rejected, chunk.bytesRead / bytes);
+  }
 
-    const [{ dialect, compression }] = source.files;
-    const shown = shownFormats(profilers.flatMap(({ evidence }) => [evidence.number, evidence.date]));
-    const columns = profilers.map((profiler) => profiler.profile(shown, dialect.delimiter));
-    const warnings = [...source.warnings, ...columns.flatMap((one, index) => yearWarnings(one, profilers[index]))];
-    if (last && /^(grand )?(totals?|sum|summe|gesamt):?$/i.test(last.cells[0].trim())) {
-      warnings.push(`Line ${last.line} looks like a total, and is read as a row. Delete it if it is no data.`);
-    }
-    return {
-      preview: { ...dialect, compression, bytes, columns, rowCount, rejected, faults, warnings, sample },
-      values: profilers.map(({ distinct }) => distinct),
-    };
-  });
+  const { files, sheets, leftOut = 0 } = source;
+  const [{ dialect, compression, format = 'csv' }] = files;
+  const written = profilers.filter((_, index) => !hasOwnNumbers(source.kinds?.[index]));
+  const shown = shownFormats(written.flatMap(({ evidence }) => [evidence.number, evidence.date]));
+  const results = profilers.map((profiler) => profiler.profile(shown, dialect.delimiter));
+  const preview = {
+    ...{ format, sheets: sheets?.all, sheet: sheets?.read, ...dialect, compression, bytes },
+    columns: results.map(({ profile }) => profile),
+    ...{ rowCount, rejected, leftOut, faults },
+    warnings: [...source.warnings, ...results.flatMap(({ warnings }) => warnings)],
+    sample,
+  };
+  return { opened: source, preview, profilers };
+}
+
+/** Runs work that reads sources and keeps nothing of them. */
+export function withProfileAccess<Result>(
+  { signal, findPassword }: ProfileOptions,
+  work: (access: Access) => Promise<Result>,
+): Promise<Result> {
+  return withTemporaryAccess(signal, (access) => sharing({ ...access, findPassword }, work));
+}
+
+export function previewSource(
+  source: Partial<SourceMapping>,
+  sampleSize: number,
+  options: ProfileOptions = {},
+): Promise<SourcePreview> {
+  return withProfileAccess(
+    options,
+    async (access) => (await profileSource(source, sampleSize, access, options.onRows)).preview,
+  );
 }
 
 /** A source's profile, and its first rows converted to the detected types. */
 export async function inspectSource(
-  source: SourceMapping,
+  source: Partial<SourceMapping>,
   rows: number | 'all',
   options?: ProfileOptions,
 ): Promise<Inspection> {
-  const { sample, ...profile } = (await profileSource(source, rows === 'all' ? Infinity : rows, options)).preview;
+  const { sample, ...profile } = await previewSource(source, rows === 'all' ? Infinity : rows, options);
   const nulls = new Set(nullMarkers(source));
   const converters = profile.columns.map((column) =>
-    compileConverter({ type: column.type, format: formatFor(column, column.type) }),
+    compileConverter({ type: column.type, format: formatFor(column, column.type), unit: column.unit }),
   );
   // A column has a type only where every value fits it.
   const convert = (cell: string, column: number): Value =>

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { RecordReader } from '@main/sources/csv/records';
-import { parseRows } from '@main/sources/csv/rows';
+import { parseRows } from '@main/sources/csv/parse';
 import { useScratch } from './scratch';
 
 const { read } = useScratch();

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { LIMITS } from '@main/sources/csv/limits';
+import { LIMITS } from '@main/sources/limits';
 import { rejectsHeader, rejectsLine } from '@main/sources/csv/rejects-format';
-import { parseRows, readRows } from '@main/sources/csv/rows';
+import { parseRows } from '@main/sources/csv/parse';
+import { readRows } from '@main/sources/rows';
 import { openSource } from '@main/sources/open-source';
 import { needsRealData, testData } from '../../support/data/real';
 import { refusal, useScratch } from './scratch';
@@ -87,7 +88,7 @@ describe('faults that other readers have', () => {
     expect(rows.map(([id]) => id)).toEqual(['1', '4']);
     expect(faults.map(({ line, reason }) => `${line} ${reason}`)).toEqual([
       '3 The row has 4 cells, and the file has 3 columns',
-      '4 The row has 2 cells, and the file has 3 columns',
+      '4 The row has 2 cells, and the file has 3 columns. Set shortRows: pad if the missing cells are empty ones at the end',
       '6 The row has 4 cells, and the file has 3 columns',
     ]);
   });
@@ -260,7 +261,7 @@ test.each([
   ['', 'has no rows'],
   ['\n \n', 'has no rows'],
   ['<!DOCTYPE html><html>', 'a web page'],
-  ['[{"id": 1}]', 'is JSON'],
+  ['%PDF-1.7', 'a PDF document'],
   [Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'Excel workbook'],
   [Buffer.from('89504e470d0a1a0a0000000d49484452000001000000010008060000', 'hex'), 'is not text'],
   ['id,"name\n1,a\n', 'header of'],

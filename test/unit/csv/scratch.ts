@@ -10,7 +10,8 @@ import { compileRowReader } from '@shared/mapping/row-reader';
 import { openSource } from '@main/sources/open-source';
 import { prepareSource } from '@main/sources/prepare';
 import { inspectSource } from '@main/sources/profile/profile';
-import { readRows } from '@main/sources/csv/rows';
+import { suggestFor } from '@main/sources/profile/suggest';
+import { readRows } from '@main/sources/rows';
 
 /** A folder for a test file's own files, and the ways to read them. */
 export function useScratch() {
@@ -20,6 +21,7 @@ export function useScratch() {
   afterAll(() => fs.rmSync(folder, { recursive: true, force: true }));
 
   function file(content, name = `${++count}.csv`) {
+    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     fs.writeFileSync(path.join(folder, name), content);
     return path.join(folder, name);
   }
@@ -60,6 +62,12 @@ export function useScratch() {
     convertSource,
     read: (content, options = {}) => readSource({ file: file(content), ...options }),
     inspect: (content, options = {}) => inspectSource({ file: file(content), ...options }, 'all'),
+    inspectFile: (location, options = {}) => inspectSource({ file: location, ...options }, 'all'),
+    suggest: (locations, options = {}) =>
+      suggestFor(
+        locations.map((location) => ({ file: location })),
+        options,
+      ),
     convert(content, properties, options = {}, key = undefined) {
       const node = { source: 'rows', label: 'Row', properties, ...(key ? { key } : { append: true }) };
       const sources = { rows: { file: file(content), ...options } };

@@ -5,35 +5,13 @@ import path from 'node:path';
 import zlib from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { requireUnchanged } from '@main/sources/files/fingerprint';
+import { zip } from '../../support/sources/zip';
 import { refusal, useScratch } from './scratch';
 
 const { read, readSource, file, folder } = useScratch();
 
 const TEXT = 'id,city\n1,Köln\n';
 const ROWS = [['1', 'Köln']];
-
-function zip(entries) {
-  const numbers = (size, ...values) =>
-    Buffer.concat(values.map((value) => Buffer.from(Uint32Array.of(value).buffer).subarray(0, size)));
-  const [files, directory] = [[], []];
-  for (const [title, content] of Object.entries(entries)) {
-    const [name, bytes] = [Buffer.from(title), Buffer.from(content)];
-    const packed = zlib.deflateRawSync(bytes);
-    const sizes = numbers(4, zlib.crc32(bytes), packed.length, bytes.length);
-    const header = Buffer.concat([numbers(2, 20, 0, 8, 0, 33), sizes, numbers(2, name.length, 0)]);
-    const offset = Buffer.concat(files).length;
-    directory.push(numbers(4, 0x02014b50), numbers(2, 20), header, numbers(2, 0, 0, 0), numbers(4, 0, offset), name);
-    files.push(numbers(4, 0x04034b50), header, name, packed);
-  }
-  const [count, body, listing] = [Object.keys(entries).length, Buffer.concat(files), Buffer.concat(directory)];
-  const end = [
-    numbers(4, 0x06054b50),
-    numbers(2, 0, 0, count, count),
-    numbers(4, listing.length, body.length),
-    numbers(2, 0),
-  ];
-  return Buffer.concat([body, listing, ...end]);
-}
 
 describe('compressed files', () => {
   test.each([
@@ -118,9 +96,11 @@ describe('URLs', () => {
   });
 });
 
-test('a missing file and a folder are named as such', async () => {
+test('a missing file and an empty folder are named as such', async () => {
   expect(await refusal(readSource({ file: path.join(folder, 'absent.csv') }))).toContain('absent.csv does not exist');
-  expect(await refusal(readSource({ file: folder }))).toContain('is a folder');
+  expect(await refusal(readSource({ file: fs.mkdtempSync(path.join(folder, 'empty')) }))).toContain(
+    'There are no files at',
+  );
 });
 
 test('a change is noticed even where size and time stay, and a mere touch is not', async () => {
