@@ -1,5 +1,5 @@
 // The folders of main/, from the top down. Every folder that is not named here is a feature.
-const ABOVE_FEATURES = ['desktop', 'cli', 'service', 'apis'];
+const ABOVE_FEATURES = ['desktop', 'cli', 'agent', 'service', 'apis'];
 const BELOW_FEATURES = ['fleet', 'graph', 'sources', 'catalog|jobs', 'neo4j', 'platform'];
 
 const inMain = (folders) => `^main/(${folders.join('|')})/`;

@@ -1,8 +1,10 @@
 import { z } from 'zod';
+import { expirySchema } from './expiry';
+import { fieldsSchema } from './fields';
 
 export const scriptSchema = z.object({
   name: z.string().trim().min(1).max(100),
-  /** Statements separated by semicolons. They may use `$tenant` and `$plan`. */
+  /** Statements separated by semicolons. They may use `$tenant`, `$plan` and `$fields`. */
   cypher: z.string().trim().min(1),
   /** Runs whenever a tenant changes to this plan, even if it has run before. */
   repeat: z.boolean().optional(),
@@ -20,6 +22,10 @@ export const planSchema = z.object({
   scripts: z
     .array(scriptSchema)
     .refine((scripts) => new Set(scripts.map(({ name }) => name)).size === scripts.length, 'Two scripts have one name'),
+  /** What onboarding asks for besides the name. */
+  fields: fieldsSchema.optional(),
+  /** Without it, the end of a subscription changes nothing. */
+  expiry: expirySchema.optional(),
 });
 
 export type Script = z.output<typeof scriptSchema>;

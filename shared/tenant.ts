@@ -1,4 +1,6 @@
 import type { ErrorInfo } from './errors';
+import type { Lapse } from './expiry';
+import type { FieldValues } from './fields';
 import type { Leftover } from './leftovers';
 import type { Plan, Script } from './plan';
 import type { TargetDatabase } from './targets';
@@ -31,6 +33,10 @@ export interface Tenant {
   roles?: Record<Access, string>;
   users: TenantUser[];
   subscription: Subscription;
+  /** Absent while its plan has not acted on the subscription's end. */
+  lapse?: Lapse;
+  /** Its answers to its plan's fields. */
+  fields?: FieldValues;
   /** In the order in which they ran. A new shard is given the same. */
   scriptsRun: Script[];
   /** The job that onboarded it. */
@@ -68,7 +74,9 @@ export interface Fenced {
 }
 
 export interface TenantSummary
-  extends Pick<Fenced, 'writesStoppedBy'>, Pick<Tenant, 'name' | 'plan' | 'state' | 'server' | 'database'> {
+  extends
+    Pick<Fenced, 'writesStoppedBy'>,
+    Pick<Tenant, 'name' | 'plan' | 'state' | 'server' | 'database' | 'fields' | 'lapse'> {
   expiresAt: string;
   /** 0 for a tenant with one database. */
   shards: number;

@@ -8,7 +8,7 @@ import { defineCollection } from './records';
 
 export const tenantRecords = defineCollection<
   Tenant,
-  'name' | 'database' | 'databaseName' | 'server' | 'plan' | 'expiresAt'
+  'name' | 'database' | 'databaseName' | 'server' | 'plan' | 'expiresAt' | 'lapse'
 >(
   'Tenant',
   {
@@ -18,8 +18,19 @@ export const tenantRecords = defineCollection<
     server: ({ server }) => server,
     plan: ({ plan }) => plan,
     expiresAt: ({ subscription }) => subscription.expiresAt,
+    lapse: ({ lapse }) => lapse?.stage,
   },
-  { text: ({ name, plan, state, server, database }) => [name, plan, state, server, database], counted: true },
+  {
+    text: ({ name, plan, state, server, database, fields = {} }) => [
+      name,
+      plan,
+      state,
+      server,
+      database,
+      ...Object.entries(fields).map(([key, value]) => `${key}=${value}`),
+    ],
+    counted: true,
+  },
 );
 
 /** A set that belongs to no tenant is filed under the tenant ''. */

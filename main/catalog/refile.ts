@@ -1,5 +1,6 @@
 import { jobRecords } from '@main/jobs/records';
 import { auditRecords } from './audit';
+import { requestRecords, tokenRecords } from './automation';
 import type { RecordStore } from './catalog';
 import { shardSetRecords, tenantRecords } from './collections';
 import { defineCollection, type Collection, type Named } from './records';
@@ -8,7 +9,14 @@ import { defineCollection, type Collection, type Named } from './records';
  * Every collection that has keys, text or a count. An upgrade and a restore file only these, so define a new one in
  * collections.ts and name it here. Records of any other kind are plain documents, and need no mention.
  */
-const FILED: Collection<Named>[] = [tenantRecords, shardSetRecords, jobRecords, auditRecords];
+const FILED: Collection<Named>[] = [
+  tenantRecords,
+  shardSetRecords,
+  jobRecords,
+  auditRecords,
+  tokenRecords,
+  requestRecords,
+];
 
 export function collectionOf(kind: string): Collection<Named> {
   return FILED.find((collection) => collection.kind === kind) ?? defineCollection(kind);

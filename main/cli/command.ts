@@ -21,16 +21,22 @@ export class Command extends BaseCommand {
   }
 
   run<Args extends unknown[]>(body: Body<Args>): this {
-    return this.action(async (...args) => {
-      const cli = new Invocation(this.optsWithGlobals<GlobalOptions>());
-      try {
-        await body(cli, ...(args as Args));
-      } catch (error) {
-        cli.fail(errorInfo(error));
-      } finally {
-        await cli.close();
-      }
-    });
+    return this.action((...args) =>
+      this.invoke(this.optsWithGlobals<GlobalOptions>(), (cli) => body(cli, ...(args as Args))),
+    );
+  }
+
+  /** The program's own runs every command. Reading a command without running it replaces that. */
+  async invoke(options: GlobalOptions, body: Body<[]>): Promise<void> {
+    if (this.parent) return (this.parent as Command).invoke(options, body);
+    const cli = new Invocation(options);
+    try {
+      await body(cli);
+    } catch (error) {
+      cli.fail(errorInfo(error));
+    } finally {
+      await cli.close();
+    }
   }
 
   /** For a command that takes a tenant or a shard set by name alone, which `--server` must not contradict. */

@@ -1,3 +1,4 @@
+import { ENDS_IN_PASSWORDS } from '@shared/agent/passwords';
 import type { CallInput, CallName, CallOutput, JobDetails, JobInput, JobKind, JobResult } from '@shared/contract';
 import { errorText, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
 import type { Confirmation, JobOutcome } from '@shared/jobs';
@@ -20,6 +21,7 @@ export interface GlobalOptions {
   statements?: boolean;
   expect?: string;
   wait?: number;
+  onAgent?: boolean;
   actor?: string;
   reason?: string;
   /** Only commands that hand out logins have it. */
@@ -33,7 +35,9 @@ export interface Presentation<Result> {
   /** Warnings, which go to standard error with or without `--json`. */
   notices?(result: Result): string[];
   /** Those that a job hands out. They follow the text, and are what `--save-login` saves. */
-  logins?(result: Result): Logins;
+  logins?(result: Result): Logins | undefined;
+  /** In place of `text`, for the result of a job that failed. */
+  failureText?(result: Result): string;
 }
 
 /** A function stands for a presentation that has only its text. */
@@ -42,6 +46,8 @@ type Shown<Result> = Presentation<Result> | Presentation<Result>['text'];
 export interface JobPresentation<Result, Details> extends Presentation<Result> {
   /** Shown above the steps with `--dry-run`. */
   details?(details: Details): string;
+  /** Fields of the result that the JSON of `--dry-run` has too. */
+  previewFields?(details: Details): object;
   /** The job may be destructive, so its preview is asked whether it needs a typed name. */
   confirms?: boolean;
 }
@@ -59,7 +65,8 @@ export class Invocation {
     return this.interrupt.signal;
   }
 
-  service(): Promise<OpenService> {
+  /** A command reaches nothing but through this, which is what lets one be read without being run. */
+  service(onNotice = (text: string): void => this.display.line(text)): Promise<OpenService> {
     this.opened ??= import('@main/service').then(({ createService }) => {
       for (const name of ['SIGINT', 'SIGTERM'] as const) {
         process.once(name, () => this.interrupt.abort(new HeddleError('cancelled', 'Cancelled.')));
@@ -67,9 +74,10 @@ export class Invocation {
       return createService({
         home: defaultHome(),
         askPassword: askSecret,
+        readCommand: async (words, folder) => (await import('./reading')).readCommand(words, folder),
         actor: this.options.actor,
         reason: this.options.reason,
-        onNotice: (text) => this.display.line(text),
+        onNotice,
       });
     });
     return this.opened;
@@ -106,7 +114,10 @@ export class Invocation {
     if (this.options.dryRun) {
       const preview = await service.previewJob(kind, input, this.callOptions());
       const rows = this.options.statements ? undefined : process.stdout.rows || undefined;
-      return this.print(preview, { text: () => previewText(preview, presentation.details?.(preview.details), rows) });
+      return this.print(
+        { ...presentation.previewFields?.(preview.details), ...preview },
+        { text: () => previewText(preview, presentation.details?.(preview.details), rows) },
+      );
     }
     let { expect } = this.options;
     if (presentation.confirms && !this.options.yes) {
@@ -116,8 +127,26 @@ export class Invocation {
         await this.confirm(preview.confirmation);
       expect ??= preview.previewId;
     }
+    if (this.options.onAgent) return this.handOver(kind, input, expect);
     const outcome = await service.runJob(kind, input, { ...this.runOptions(), expect });
     await this.printOutcome(outcome, presentation);
+  }
+
+  private async handOver(kind: JobKind, given: unknown, expect?: string): Promise<void> {
+    if (ENDS_IN_PASSWORDS.includes(kind)) {
+      throw inputError('usage', 'An agent would have nobody to give the passwords to.', 'Leave out --on-agent.');
+    }
+    const input = (await import('./reading')).withWholePaths(kind, given);
+    const work = { kind, input, waitSeconds: this.options.wait };
+    // The preview's id covers the paths as they were typed.
+    if (expect && JSON.stringify(input) !== JSON.stringify(given)) {
+      throw inputError('usage', 'An agent runs in another folder.', 'Give whole paths.');
+    }
+    await this.show(
+      'agents/hand-over',
+      { work, expect },
+      ({ job, agent }) => `Agent ${agent} runs job ${job}. Follow it with "heddle job wait ${job}".`,
+    );
   }
 
   /** A script that relies on the check must not go on without it. */
@@ -144,7 +173,8 @@ export class Invocation {
     const cause = error ?? { code: 'cancelled', message: `Job ${job} ${stopped}.` };
     const next = actions.map((action) => `"heddle job ${action} ${job}"`).join(' or ');
     const remedy = [cause.remedy, next && `To go on: ${next}.`].filter(Boolean).join(' ');
-    if (result && !this.options.json) this.print(result, presentation);
+    if (result && !this.options.json)
+      this.print(result, { ...presentation, text: presentation.failureText ?? presentation.text });
     this.fail({ ...cause, remedy, badInput: false }, { job, ...result });
   }
 

@@ -14,3 +14,10 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 export function commaList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(',').map((item) => item.trim())];
 }
+
+/** Gathers `KEY=VALUE` from an option that may be given several times. */
+export function assignments(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Give a name, an equals sign and a value.');
+  return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+}

@@ -1,5 +1,6 @@
 import { description, version } from '../../package.json';
 import { Command } from './command';
+import { addAgentCommands } from './commands/agent/agent';
 import { addApiCommands } from './commands/data/apis';
 import { addCsvCommands } from './commands/data/csv';
 import { addEmbeddingCommands } from './commands/data/embeddings';
@@ -8,6 +9,7 @@ import { addQueryCommands } from './commands/data/query';
 import { addSchemaCommands } from './commands/data/schema';
 import { addCatalogCommands } from './commands/fleet/catalog';
 import { addDemoCommands } from './commands/fleet/demo';
+import { addFleetFileCommands } from './commands/fleet/fleet-file';
 import { addJobCommands } from './commands/fleet/jobs';
 import { addOwnershipCommands } from './commands/fleet/ownership';
 import { addServerCommands } from './commands/fleet/servers';
@@ -29,6 +31,8 @@ const commandGroups = [
   addEmbeddingCommands,
   addApiCommands,
   addCatalogCommands,
+  addAgentCommands,
+  addFleetFileCommands,
 ];
 
 export function createProgram(): Command {
@@ -43,6 +47,7 @@ export function createProgram(): Command {
     .option('--statements', "show a preview's Cypher even if it is longer than the terminal")
     .option('--expect <preview-id>', 'run a job only if its preview is still this one')
     .option('--wait <seconds>', 'wait this long for a target that another job holds', wholeNumber)
+    .option('--on-agent', 'hand the job to an agent, and return once it has started')
     .option('--actor <name>', 'who asked for this, for the audit trail')
     .option('--reason <text>', 'why, for the audit trail')
     .option('--yes', 'ask for no confirmation')

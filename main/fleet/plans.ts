@@ -8,6 +8,7 @@ import { defineCollection } from '@main/catalog/records';
 import { readDataFile } from '@main/platform/files';
 import { forgetEmbeddings } from './carried/embedding-records';
 import { forgetSchema } from './carried/forget';
+import { migrationRecords } from './carried/migrations';
 import { BUILT_IN_PLANS } from './built-in-plans';
 
 const PLAN_FILE_VERSION = 1;
@@ -95,6 +96,7 @@ export async function removePlan(context: Context, wanted: string): Promise<{ na
         throw inputError('last-plan', `Plan ${name} is the only one.`, 'Add another plan first.');
       }
       await store.records(planRecords).remove(name);
+      await store.records(migrationRecords).remove(name);
     }),
   );
   await forgetSchema(context, { plan: name });

@@ -2,10 +2,12 @@ import { groupBy } from '@shared/collections';
 import { ENDING_WITHIN_DAYS, type Overview } from '@shared/contract/overview';
 import { databaseKey } from '@shared/targets';
 import { DAY_MS, daysLeft } from '@shared/tenant';
+import { scheduleRecords } from '@main/catalog/automation';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { serverHealth } from '@main/fleet/health';
 import { listPlans } from '@main/fleet/plans';
+import { liveAgents } from '@main/jobs/agents';
 import { listJobs } from '@main/jobs/history';
 
 const RECENT_JOBS = 6;
@@ -44,11 +46,13 @@ async function readOwned({ catalog }: Context): Promise<{ owned: Owned[]; shardS
 
 export async function gatherOverview(context: Context, { limit }: { limit?: number }): Promise<Overview> {
   const records = context.catalog.records(tenantRecords);
-  const [tenants, { owned, ...sets }, ending, { jobs }] = await Promise.all([
+  const [tenants, { owned, ...sets }, ending, { jobs }, agents, schedules] = await Promise.all([
     records.count(),
     readOwned(context),
     records.entries('expiresAt', new Date(Date.now() + ENDING_WITHIN_DAYS * DAY_MS + 1).toISOString()),
     listJobs(context, { limit: RECENT_JOBS }),
+    liveAgents(context),
+    context.catalog.records(scheduleRecords).list(),
   ]);
   const byServer = [...groupBy(owned, ({ server }) => server)];
   const unhealthy = (await Promise.all(byServer.map(([server, own]) => unhealthyOn(context, server, own)))).flat();
@@ -63,5 +67,7 @@ export async function gatherOverview(context: Context, { limit }: { limit?: numb
     unhealthy: unhealthy.slice(0, limit),
     totals: { ending: ending.length, unhealthy: unhealthy.length },
     jobs,
+    agents: agents.length,
+    schedules: schedules.filter(({ paused }) => !paused).length,
   };
 }

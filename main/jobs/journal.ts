@@ -2,7 +2,10 @@ import type { AuditEvent, AuditOutcome } from '@shared/audit';
 import type { StepState } from '@shared/jobs';
 import { recordEvent } from '@main/catalog/audit';
 import type { RecordStore } from '@main/catalog/catalog';
+import { admitRequest } from '@main/catalog/context';
+import { publish } from '@main/catalog/events';
 import { defineCollection } from '@main/catalog/records';
+import { tenantEvents } from './announcements';
 import type { JobRecord } from './records';
 
 interface JournalEntry {
@@ -46,12 +49,19 @@ export class Journal {
 /** Each event of a job says whom it concerns and what it does, so that a filter finds its outcome too. */
 export async function recordJobEvent(
   store: RecordStore,
-  { name: job, kind: action, title: what }: JobRecord,
+  { name: job, kind: action, title: what, parent }: JobRecord,
   outcome: AuditOutcome,
   more: Pick<AuditEvent, 'reason' | 'error'> = {},
 ): Promise<void> {
-  const about = (await store.records(entryRecords).find(`${job}/audit`))?.value as Partial<AuditEvent> | undefined;
+  if (outcome === 'started' && !parent) await admitRequest(store, job);
+  const read = async (key: string): Promise<unknown> =>
+    (await store.records(entryRecords).find(`${job}/${key}`))?.value;
+  const about = (await read('audit')) as Partial<AuditEvent> | undefined;
   await recordEvent(store, { action, what, outcome, job, ...about, ...more });
+  await publish(store, async () => [
+    [`job.${outcome}`, { job, kind: action, title: what, parent, targets: about?.targets, error: more.error }],
+    ...(outcome === 'done' ? await tenantEvents(action, job, () => read('result')) : []),
+  ]);
 }
 
 /** A value as a resume would read it back. */

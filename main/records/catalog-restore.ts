@@ -6,6 +6,7 @@ import type { CatalogFileSummary } from '@shared/contract/audit';
 import { HeddleError } from '@shared/errors';
 import type { DatabaseRef } from '@shared/targets';
 import { auditRecords } from '@main/catalog/audit';
+import * as automation from '@main/catalog/automation';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { accessWithin, Records, STORE } from '@main/catalog/records';
@@ -25,11 +26,18 @@ interface RestoreSpec {
   kept: string[];
 }
 
-/** Locks and fences say who is at work now, which a file cannot know. */
-const isSkipped = (kind: string): boolean => kind === 'JobLock' || kind === 'Fence';
-/** History and claims are only added to: a job that has gone on since the export keeps its later state. */
+const { agentRecords, taskRecords, receiptRecords, deliveryRecords, attemptRecords } = automation;
+const { historyRecords, tokenRecords, inviteRecords, requestRecords } = automation;
+
+const AT_WORK = [agentRecords, taskRecords, receiptRecords, deliveryRecords, attemptRecords];
+const MOVING_ON = [auditRecords, historyRecords, tokenRecords, inviteRecords, requestRecords];
+
+/** Locks, fences and the agents' queues say who is at work now, which a file cannot know. */
+const isSkipped = (kind: string): boolean =>
+  kind === 'JobLock' || kind === 'Fence' || AT_WORK.some((one) => one.kind === kind);
+/** These are only added to: a job that has gone on since the export keeps its later state, and a revoked token too. */
 const isOnlyAdded = (kind: string): boolean =>
-  kind.startsWith(jobRecords.kind) || kind === auditRecords.kind || kind === 'Claim';
+  kind.startsWith(jobRecords.kind) || kind === 'Claim' || MOVING_ON.some((one) => one.kind === kind);
 
 const NAMES_SHOWN = 20;
 

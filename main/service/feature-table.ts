@@ -1,9 +1,11 @@
+import { agentCalls } from '@shared/contract/agent';
 import { apiCalls, apiJobs } from '@shared/contract/apis';
 import { auditCalls, auditJobs } from '@shared/contract/audit';
 import { csvCalls, csvJobs } from '@shared/contract/csv';
 import { demoJobs } from '@shared/contract/demo';
 import { embeddingCalls, embeddingJobs } from '@shared/contract/embeddings';
 import { exploreCalls, exploreJobs } from '@shared/contract/explore';
+import { fleetCalls, fleetJobs } from '@shared/contract/fleet';
 import { importCalls, importJobs } from '@shared/contract/imports';
 import { jobCalls } from '@shared/contract/jobs';
 import { overviewCalls } from '@shared/contract/overview';
@@ -11,7 +13,7 @@ import { schemaCalls, schemaJobs } from '@shared/contract/schema';
 import { serverCalls, serverJobs } from '@shared/contract/servers';
 import { shardCalls, shardJobs } from '@shared/contract/shards';
 import { targetCalls, targetJobs } from '@shared/contract/targets';
-import { tenantCalls, tenantJobs } from '@shared/contract/tenants';
+import { planMigrationCalls, tenantCalls, tenantJobs } from '@shared/contract/tenants';
 import { transferCalls, transferJobs } from '@shared/contract/transfers';
 
 interface Feature {
@@ -19,8 +21,11 @@ interface Feature {
   jobs?: object;
 }
 
-/** A feature's code is loaded when one of its names is first used. */
+/** A feature's code is loaded when one of its names is first used. The first that has a name binds it. */
 const features: [names: object, load: () => Promise<Feature>][] = [
+  [agentCalls, () => import('./features/agent')],
+  [{ ...fleetCalls, ...fleetJobs }, () => import('./features/fleet')],
+  [{ ...planMigrationCalls, migrate: schemaJobs.migrate }, () => import('./features/plan-migrations')],
   [{ ...apiCalls, ...apiJobs }, () => import('./features/apis')],
   [{ ...auditCalls, ...auditJobs }, () => import('./features/audit')],
   [{ ...csvCalls, ...csvJobs }, () => import('./features/csv')],

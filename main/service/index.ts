@@ -4,7 +4,7 @@ import { HeddleError, inputError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
 import type { LeaveOut } from '@shared/selection';
 import type { Service } from '@shared/service';
-import { Context, type ContextOptions } from '@main/catalog/context';
+import { Context, type Acting, type ContextOptions } from '@main/catalog/context';
 import { withWaysAround } from '@main/fleet/selection';
 import { fleetObserver } from '@main/fleet/placements/observer';
 import { JobEngine } from '@main/jobs/engine';
@@ -16,6 +16,8 @@ export type ServiceOptions = ContextOptions;
 
 export interface OpenService extends Service {
   readonly context: Context;
+  /** The same service, for one caller among many. */
+  actingFor(acting: Acting): Service;
   /** Secrets that no keychain took, for this app's other process. */
   sessionPasswords(): Record<string, string>;
   /** Closes connections and workers. The local server keeps running. */
@@ -29,8 +31,7 @@ function inputSchema(table: Record<string, { input: z.ZodType }>, name: string):
   throw inputError('unknown-request', `This Heddle does not know "${name}".`, 'Check the name, or upgrade Heddle.');
 }
 
-export function createService(options: ServiceOptions): OpenService {
-  const context = new Context(options);
+function serviceOn(context: Context): Service {
   const engine = new JobEngine(
     context,
     {
@@ -54,7 +55,6 @@ export function createService(options: ServiceOptions): OpenService {
   }
 
   return {
-    context,
     call: (name, input, { signal = new AbortController().signal, onProgress } = {}) =>
       explained(name, async () => {
         const parsed = parseInput('The request', inputSchema(calls, name), input);
@@ -70,6 +70,15 @@ export function createService(options: ServiceOptions): OpenService {
       ),
     resumeJob: (id, runOptions) => explained('Resuming', () => engine.resume(id, runOptions)),
     rollBackJob: (id, runOptions) => explained('Rolling back', () => engine.rollBack(id, runOptions)),
+  };
+}
+
+export function createService(options: ServiceOptions): OpenService {
+  const context = new Context(options);
+  return {
+    ...serviceOn(context),
+    context,
+    actingFor: (acting) => serviceOn(context.actingFor(acting)),
     sessionPasswords: () => ({ ...context.secrets.session }),
     close: () => context.close(),
   };

@@ -4,6 +4,7 @@ import type { TenantState } from '@shared/contract/tenants';
 import type { Confirmation } from '@shared/jobs';
 import { leftoverText } from '@shared/leftovers';
 import type { DatabaseRef } from '@shared/targets';
+import { tokenRecords } from '@main/catalog/automation';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { backupStep, type Backup } from '@main/fleet/backup-step';
@@ -70,6 +71,10 @@ function forgetStep({ tenant, keepData }: DropSpec): Step {
       await forgetEmbeddings(context, { tenant: name });
       const sets = context.catalog.records(shardSetRecords);
       if (shardSet && keepData) await sets.update(shardSet, (set) => ({ ...set, tenant: undefined }));
+      // A later tenant of the name is someone else.
+      const [tokens, now] = [context.catalog.records(tokenRecords), (await context.catalog.now()).toISOString()];
+      const bound = (await tokens.entriesOf('tenant', [name])).map((entry) => entry.name);
+      if (bound.length > 0) await tokens.updateAll(bound, (token) => ({ revokedAt: now, ...token }));
       await releaseClaims(context, ownedBy({ tenant }));
       await context.catalog.records(tenantRecords).remove(name);
     },

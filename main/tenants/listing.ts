@@ -64,7 +64,7 @@ async function inspect(context: Context, targets: TenantTarget[]): Promise<Inspe
 
 export async function listTenants(
   context: Context,
-  { limit, cursor, text, sizes }: ParsedCallInput<'tenants/list'>,
+  { limit, cursor, text, sizes, name: only }: ParsedCallInput<'tenants/list'>,
 ): Promise<CallOutput<'tenants/list'>> {
   const { catalog } = context;
   // The catalog does not know a tenant's health, so a word that names one is looked for here.
@@ -72,8 +72,9 @@ export async function listTenants(
   const words = wordsOf(text).filter((word) => !healthWords.includes(word));
   const matches = ({ tenant, health }: Inspected): boolean =>
     healthWords.every((word) => word === health || tenantRecords.text!(tenant).join(' ').toLowerCase().includes(word));
+  const exactly = only === undefined ? {} : { from: only, until: `${only}\0` };
   async function* pages(): AsyncGenerator<Inspected[]> {
-    for await (const tenants of catalog.records(tenantRecords).pages({ words, after: cursor }, limit)) {
+    for await (const tenants of catalog.records(tenantRecords).pages({ words, after: cursor, ...exactly }, limit)) {
       yield (await inspect(context, await tenantTargets(context, tenants))).filter(matches);
     }
   }
@@ -84,13 +85,21 @@ export async function listTenants(
       items.flatMap(({ parts }) => parts),
     );
   const tenants = items.map(
-    ({ tenant: { name, plan, state, server, database, subscription }, shardSet, health, writesStoppedBy, parts }) => ({
+    ({
+      tenant: { name, plan, state, server, database, subscription, fields, lapse },
+      shardSet,
+      health,
+      writesStoppedBy,
+      parts,
+    }) => ({
       name,
       plan,
       state,
       server,
       database,
       expiresAt: subscription.expiresAt,
+      lapse,
+      fields,
       shards: shardSet?.shards.length ?? 0,
       health,
       writesStoppedBy,

@@ -1,29 +1,56 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
+import { errorInfo, HeddleError } from '@shared/errors';
 import { scriptsToRun, type Plan, type Script } from '@shared/plan';
 import { renewed } from '@shared/tenant';
 import { audited } from '@main/catalog/audit';
 import { tenantRecords } from '@main/catalog/collections';
-import type { Context } from '@main/catalog/context';
+import { admitRequest, type Context } from '@main/catalog/context';
+import { publish } from '@main/catalog/events';
 import { getPlan } from '@main/fleet/plans';
 import { scriptsStep } from '@main/fleet/provisioning/scripts';
 import { tenantTarget, type TenantRecords } from '@main/fleet/targets';
 import { getSettledTenant, tenantLocks } from '@main/fleet/tenants';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { JobDefinition, Step } from '@main/jobs/definition';
+import type { JobEngine } from '@main/jobs/engine';
+
+const REVERSAL_WAIT_SECONDS = 30;
+
+/** The renewal stands whatever happens here, and the error must say so, or a caller would renew twice. */
+async function reverseLapse(engine: JobEngine, name: string): Promise<void> {
+  const { error } = await engine
+    .start('tenant-enforce', { name }, { waitSeconds: REVERSAL_WAIT_SECONDS })
+    .catch((cause: unknown) => ({ error: errorInfo(cause) }));
+  if (!error) return;
+  throw new HeddleError('renewed-not-restored', `${name} is renewed, but is not back in service. ${error.message}`, {
+    remedy: `Do not renew again. An agent tries again by itself, as does "heddle tenant enforce ${name}".`,
+  });
+}
 
 export async function renew(
   context: Context,
   wanted: string,
   terms: number,
+  engine: JobEngine,
 ): Promise<{ name: string; expiresAt: string }> {
   const { name, plan: planName } = (await getSettledTenant(context, wanted)).tenant;
   const [plan, now] = [await getPlan(context, planName), await context.catalog.now()];
   const what = `Renew tenant ${name} for ${terms * plan.termDays} days`;
-  const { subscription } = await audited(context.catalog, { action: 'tenant-renew', what, targets: [name] }, () =>
-    context.catalog
-      .records(tenantRecords)
-      .update(name, (tenant) => ({ ...tenant, subscription: renewed(tenant.subscription, plan, terms, now) })),
+  const { subscription, lapse } = await audited(
+    context.catalog,
+    { action: 'tenant-renew', what, targets: [name] },
+    () =>
+      context.catalog.transaction(async (store) => {
+        await admitRequest(store);
+        const changed = await store
+          .records(tenantRecords)
+          .update(name, (tenant) => ({ ...tenant, subscription: renewed(tenant.subscription, plan, terms, now) }));
+        const { expiresAt } = changed.subscription;
+        await publish(store, () => [['subscription.renewed', { tenant: name, plan: plan.name, expiresAt }]]);
+        return changed;
+      }),
   );
+  if (lapse) await reverseLapse(engine, name);
   return { name, expiresAt: subscription.expiresAt };
 }
 

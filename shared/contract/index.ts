@@ -1,10 +1,13 @@
 import type { z } from 'zod';
+import { defineWork, isCheck } from '../agent/work';
+import { agentCalls } from './agent';
 import { apiCalls, apiJobs } from './apis';
 import { auditCalls, auditJobs } from './audit';
 import { csvCalls, csvJobs } from './csv';
 import { demoJobs } from './demo';
 import { embeddingCalls, embeddingJobs } from './embeddings';
 import { exploreCalls, exploreJobs } from './explore';
+import { fleetCalls, fleetJobs } from './fleet';
 import { importCalls, importJobs } from './imports';
 import { jobCalls } from './jobs';
 import { overviewCalls } from './overview';
@@ -12,18 +15,21 @@ import { schemaCalls, schemaJobs } from './schema';
 import { serverCalls, serverJobs } from './servers';
 import { shardCalls, shardJobs } from './shards';
 import { targetCalls, targetJobs } from './targets';
-import { tenantCalls, tenantJobs } from './tenants';
+import { planMigrationCalls, tenantCalls, tenantJobs } from './tenants';
 import { transferCalls, transferJobs } from './transfers';
 
 export const calls = {
+  ...agentCalls,
   ...apiCalls,
   ...auditCalls,
   ...csvCalls,
   ...embeddingCalls,
   ...exploreCalls,
+  ...fleetCalls,
   ...importCalls,
   ...jobCalls,
   ...overviewCalls,
+  ...planMigrationCalls,
   ...schemaCalls,
   ...serverCalls,
   ...shardCalls,
@@ -39,6 +45,7 @@ export const jobs = {
   ...demoJobs,
   ...embeddingJobs,
   ...exploreJobs,
+  ...fleetJobs,
   ...importJobs,
   ...schemaJobs,
   ...serverJobs,
@@ -47,6 +54,10 @@ export const jobs = {
   ...tenantJobs,
   ...transferJobs,
 };
+
+defineWork((kind): z.ZodType | undefined =>
+  Object.hasOwn(jobs, kind) ? jobs[kind as JobKind].input : isCheck(kind) ? calls[kind as CallName].input : undefined,
+);
 
 export type CallName = keyof typeof calls;
 export type CallInput<Name extends CallName> = z.input<(typeof calls)[Name]['input']>;

@@ -18,6 +18,9 @@ export interface Overview {
   /** The lengths of those two lists before `limit` cut them. */
   totals: { ending: number; unhealthy: number };
   jobs: JobSummary[];
+  /** The agents that run, and the schedules that are not paused. */
+  agents: number;
+  schedules: number;
 }
 
 export const overviewCalls = {

@@ -1,5 +1,8 @@
 import { z } from 'zod';
 import type { ErrorInfo } from '../errors';
+import { recordOf } from '../dictionaries';
+import type { ExpiryStage } from '../expiry';
+import { givenFields, type FieldValues } from '../fields';
 import type { Finding, IsolationReport } from '../isolation';
 import { planSchema, type Plan, type PlanTrial } from '../plan';
 import { leaveOutFields, type Skipped } from '../selection';
@@ -26,8 +29,8 @@ export interface TenantState {
 }
 
 export const tenantCalls = {
-  /** By name. Each word of `text` is in the name, plan, state, health, server or database. `sizes` visits every database. */
-  'tenants/list': call(z.object({ ...pageFields, sizes: z.boolean().default(false) })).returns<
+  /** By name. Each word of `text` is in the name, plan, state, health, server, database or fields. `name` is all of one. `sizes` visits every database. */
+  'tenants/list': call(z.object({ ...pageFields, name: name.optional(), sizes: z.boolean().default(false) })).returns<
     Paged & { tenants: TenantSummary[] }
   >(),
   'tenants/show': call(named).returns<TenantDetail>(),
@@ -40,6 +43,12 @@ export const tenantCalls = {
     name: string;
     expiresAt: string;
   }>(),
+  /** Changes those that are named. Null removes one. */
+  'tenants/set-fields': call(z.object({ name, fields: givenFields })).returns<{ name: string; fields: FieldValues }>(),
+  /** The tenants on whose subscription their plan has yet to act. */
+  'subscriptions/due': call(noInput).returns<{
+    due: { name: string; expiresAt: string; from: ExpiryStage; stage: ExpiryStage }[];
+  }>(),
   /** Without a name, every tenant. */
   'tenants/verify': call(oneOrAll.omit({ skipBusy: true }), { heavy: true }).returns<IsolationReport>(),
   'plans/list': call(noInput).returns<{ plans: (Plan & { tenants: number })[] }>(),
@@ -51,12 +60,44 @@ export const tenantCalls = {
   'plans/remove': call(named).returns<{ name: string }>(),
 };
 
+export interface PlanMigrations {
+  plan: string;
+  files: string[];
+  until?: string;
+}
+
+export const planMigrationCalls = {
+  /** Those that its new tenants get. */
+  'plans/migrations': call(named).returns<PlanMigrations>(),
+  /** Without a folder, it has none afterwards. */
+  'plans/set-migrations': call(
+    named.extend({
+      folder: filePath.optional(),
+      autocrlf: z.boolean().default(false),
+      placeholders: recordOf(name, z.string()).default({}),
+    }),
+  ).returns<PlanMigrations>(),
+};
+
+const newTenant = z.object({ name, plan: name, server, fields: givenFields.optional() });
+
 export const tenantJobs = {
   'tenant-create': job(
-    z.object({ name, plan: name, server, route: filePath.optional(), plaintext: z.boolean().optional() }),
+    newTenant.extend({ route: filePath.optional(), plaintext: z.boolean().optional() }),
   ).returns<TenantLogin>(),
-  /** A CSV file with the columns `name` and `plan`, and optionally `server`. */
-  'tenant-create-many': job(z.object({ file: filePath, server })).returns<{ tenants: TenantLogin[] }>(),
+  /** A CSV file with the columns `name` and `plan`, and optionally `server` and the plans' fields. Or a list, with the content of any route. */
+  'tenant-create-many': job(
+    z
+      .object({
+        file: filePath.optional(),
+        tenants: z
+          .array(newTenant.extend({ route: z.unknown().optional(), plaintext: z.boolean().optional() }))
+          .min(1)
+          .optional(),
+        server,
+      })
+      .refine(({ file, tenants }) => !file !== !tenants, 'Give either a file or a list of tenants'),
+  ).returns<{ tenants: TenantLogin[] }>(),
   'tenant-adopt': job(z.object({ database: name, name: name.optional(), plan: name, server })).returns<TenantLogin>(),
   'tenant-change-plan': job(z.object({ name, plan: name })).returns<{
     name: string;
@@ -71,6 +112,8 @@ export const tenantJobs = {
   'tenant-rotate-password': job(z.object({ name, user: name.optional() })).returns<TenantLogin>(),
   'tenant-suspend': job(named).returns<TenantState>(),
   'tenant-resume': job(named).returns<TenantState>(),
+  /** Does what the plan says for the present stage of the subscription, or reverses it. */
+  'tenant-enforce': job(named).returns<{ name: string; stage: ExpiryStage }>(),
   'tenant-set-mode': job(z.object({ name, mode: z.enum(['read-only', 'read-write', 'stop', 'start']) })).returns<
     TenantState & { health: TenantHealth }
   >(),

@@ -11,6 +11,7 @@ let received: Record<string, string> = {};
 
 const service = createService({
   home: process.argv[2],
+  readCommand: async (words, folder) => (await import('@main/cli/reading')).readCommand(words, folder),
   onNotice: (message) => send({ type: 'notice', message }),
   askPassword: (question) =>
     new Promise((resolve) => send({ type: 'ask-password', id: questions.push(resolve) - 1, question })),

@@ -1,5 +1,7 @@
 import { inputError } from '@shared/errors';
+import type { FieldValues } from '@shared/fields';
 import type { Plan } from '@shared/plan';
+import type { ShardSet } from '@shared/shard-set';
 import type { DatabaseRef } from '@shared/targets';
 import { subscribe, type Tenant, type TenantNames } from '@shared/tenant';
 import { checkTenantName, databaseNameFor, roleNamesFor, tenantKey } from '@shared/tenant-names';
@@ -35,6 +37,10 @@ export interface TenantRequest {
   shards?: Pick<SetRequest, 'route' | 'placements' | 'plaintext' | 'moving'>;
   /** A database that exists. */
   adopt?: string;
+  /** With `adopt`: it gets no user, and roles by whichever name is free. `set` is the shard set that `adopt` names. */
+  takeOver?: { set?: ShardSet };
+  /** Checked already. */
+  fields?: FieldValues;
 }
 
 export function tenantExistsError(tenant: Tenant): Error {
@@ -58,19 +64,22 @@ export class Drafter {
     this.survey = new Survey(context);
   }
 
-  async names({ name, server, adopt }: Omit<TenantRequest, 'plan'>, sharded: boolean): Promise<TenantNames> {
+  async names({ name, server, adopt, takeOver }: Omit<TenantRequest, 'plan'>, sharded: boolean): Promise<TenantNames> {
     checkTenantName(name);
     const drafted = this.drafts.find(({ tenant }) => tenantKey(tenant.name) === tenantKey(name));
     if (drafted) throw tenantExistsError({ ...drafted.tenant, state: 'active' });
     const namesake = (await targetsNamed(this.context, [name])).find((target) => target.name !== this.moving);
     if (namesake?.tenant) throw tenantExistsError(namesake.tenant);
-    if (namesake) throw inputError('shard-set-exists', `There is a shard set named ${name}.`, 'Choose another name.');
+    if (namesake && !takeOver?.set)
+      throw inputError('shard-set-exists', `There is a shard set named ${name}.`, 'Choose another name.');
 
     const onServer = await this.survey.of(server);
     const { databases: canCreate, roles: hasRoles, defaultDatabase } = onServer.capabilities;
     const isNew = canCreate && adopt === undefined;
     const clash = (stem: string): Error | undefined => this.clash(stem, isNew, server, onServer);
-    const stem = databaseNameFor(name, (candidate) => clash(candidate) !== undefined, sharded);
+    const isTaken = (candidate: string): boolean => clash(candidate) !== undefined;
+    const usual = databaseNameFor(name, isTaken, sharded);
+    const stem = takeOver && isTaken(usual) ? databaseNameFor(`${name} tenant`, isTaken) : usual;
     const database = adopt ?? (canCreate ? stem : defaultDatabase);
     if (!isNew && !sharded) await this.requireUnowned({ server, database }, canCreate, adopt === undefined);
     const refusal = clash(stem);
@@ -80,10 +89,12 @@ export class Drafter {
   }
 
   async add(request: TenantRequest): Promise<Draft> {
-    const { name, plan, server, shards, adopt } = request;
-    const { database, user, roles } = await this.names(request, shards !== undefined);
+    const { name, plan, server, shards, adopt, takeOver, fields } = request;
+    const { database, user, roles } = await this.names(request, Boolean(shards ?? takeOver?.set));
     const onServer = await this.survey.of(server);
-    const setSpec = shards && (await prepareSet(this.context, { ...shards, name: database, server, tenant: name }));
+    const setSpec = takeOver?.set
+      ? { set: { ...takeOver.set, tenant: name }, notices: [] }
+      : shards && (await prepareSet(this.context, { ...shards, name: database, server, tenant: name }));
     const tenant: Tenant = {
       name,
       server,
@@ -92,7 +103,8 @@ export class Drafter {
       plan: plan.name,
       state: 'onboarding',
       roles,
-      users: [{ name: user, access: 'owner' }],
+      users: takeOver ? [] : [{ name: user, access: 'owner' }],
+      fields,
       subscription: subscribe(plan, await this.context.catalog.now()),
       scriptsRun: adopt ? [] : plan.scripts,
       job: '',

@@ -1,4 +1,5 @@
-import { tenantRecords } from '@main/catalog/collections';
+import type { ShardSet } from '@shared/shard-set';
+import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { administratorWarning, usersStep } from '../access/logins';
 import { rolesStep } from '../access/role-steps';
@@ -70,8 +71,17 @@ export function activate({ context }: RunningJob, drafts: Draft[]): Promise<void
   });
 }
 
+function ownSetStep({ name, tenant }: ShardSet): Step {
+  const giveTo =
+    (owner?: string): Step['run'] =>
+    ({ context }) =>
+      context.catalog.records(shardSetRecords).update(name, (set) => ({ ...set, tenant: owner }));
+  return { id: 'set', title: `Record ${name} as the tenant's`, statements: [], run: giveTo(tenant), undo: giveTo() };
+}
+
 function storageSteps({ drafts, idSuffix, label, moving }: Group): Step[] {
   const [{ tenant, setSpec }] = drafts;
+  if (setSpec && tenant.adopted) return [ownSetStep(setSpec.set)];
   if (setSpec) return moving ? buildSetSteps(setSpec.set) : createSetSteps(setSpec);
   const [id, places] = [`database${idSuffix}`, drafts.flatMap(ownedBy)];
   if (tenant.adopted) return [adoptStep(places)];

@@ -22,7 +22,7 @@ export interface ScriptWork {
 interface ScriptStatement {
   script: string;
   cypher: string;
-  parameters: { tenant: string; plan: string };
+  parameters: { tenant: string; plan: string; fields?: Record<string, unknown> };
 }
 
 /** A script that runs again from its start may meet what its later statements have made. */
@@ -34,7 +34,17 @@ const SCHEMA_IS_IN_THE_WAY = [
 ];
 
 function statementsOf({ tenant, scripts }: ScriptWork): ScriptStatement[] {
-  const parameters = { tenant: tenant.name, plan: tenant.plan };
+  const typed = Object.entries(tenant.fields ?? {}).map(([key, value]) => [
+    key,
+    Number.isSafeInteger(value) ? BigInt(value) : value,
+  ]);
+  // A customer's answers are shown only in the previews of scripts that read them.
+  const readsFields = scripts.some(({ cypher }) => /\$`?fields/.test(cypher));
+  const parameters = {
+    tenant: tenant.name,
+    plan: tenant.plan,
+    ...(readsFields && { fields: Object.fromEntries(typed) }),
+  };
   return scripts.flatMap(({ name, cypher }) =>
     splitStatements(cypher).map((statement) => ({ script: name, cypher: statement, parameters })),
   );

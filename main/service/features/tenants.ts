@@ -1,6 +1,8 @@
 import type { tenantCalls, tenantJobs } from '@shared/contract/tenants';
 import { createManyJob } from '@main/tenants/onboarding/bulk';
 import { dropTenantJob } from '@main/tenants/drop';
+import { dueSubscriptions, enforceJob } from '@main/tenants/expiry';
+import { setFields } from '@main/tenants/fields';
 import { repairJob } from '@main/tenants/isolation/repair';
 import { verifyIsolation } from '@main/tenants/isolation/verify';
 import { listTenants, showTenant } from '@main/tenants/listing';
@@ -17,7 +19,9 @@ export const calls: Handlers<typeof tenantCalls> = {
   'tenants/list': listTenants,
   'tenants/show': (context, { name }) => showTenant(context, name),
   'tenants/names': deriveNames,
-  'tenants/renew': (context, { name, terms }) => renew(context, name, terms),
+  'tenants/renew': (context, { name, terms }, { engine }) => renew(context, name, terms, engine),
+  'tenants/set-fields': setFields,
+  'subscriptions/due': dueSubscriptions,
   'tenants/verify': verifyIsolation,
   'plans/list': async (context) => ({ plans: await listPlans(context) }),
   'plans/show': (context, { name }) => showPlan(context, name),
@@ -36,6 +40,7 @@ export const jobs: Definitions<typeof tenantJobs> = {
   'tenant-rotate-password': rotatePasswordJob,
   'tenant-suspend': suspendJob,
   'tenant-resume': resumeJob,
+  'tenant-enforce': enforceJob,
   'tenant-set-mode': setModeJob,
   'tenant-drop': dropTenantJob,
   'tenant-repair': repairJob,

@@ -3,8 +3,12 @@ import os from 'node:os';
 import path from 'node:path';
 import type { ParsedJobInput } from '@shared/contract';
 import { errorInfo, errorText, inputError } from '@shared/errors';
+import { requireFields, type GivenFields } from '@shared/fields';
+import type { Plan } from '@shared/plan';
+import { parseNewRoute } from '@shared/route/router';
 import type { TenantLogin } from '@shared/tenant';
 import { keepsItsName } from '@shared/tenant-names';
+import type { Context } from '@main/catalog/context';
 import { openSource } from '@main/sources/open-source';
 import { readRows } from '@main/sources/csv/rows';
 import type { JobDefinition } from '@main/jobs/definition';
@@ -23,6 +27,8 @@ interface Row {
   name: string;
   plan: string;
   server: string;
+  /** By column, in lower case. */
+  cells: Map<string, string>;
   fault?: string;
 }
 
@@ -37,7 +43,8 @@ async function readTenantRows(file: string, downloads: string, signal: AbortSign
   for await (const chunk of readRows(source, signal)) {
     chunk.rows.forEach((cells, index) => {
       const [name, plan, server] = ['name', 'plan', 'server'].map((key) => cells[columns.indexOf(key)]?.trim() ?? '');
-      rows.push({ line: chunk.lines[index], name, plan, server, fault: chunk.faults.get(index) });
+      const named = new Map(columns.map((column, at) => [column, cells[at] ?? '']));
+      rows.push({ line: chunk.lines[index], name, plan, server, cells: named, fault: chunk.faults.get(index) });
     });
   }
   if (rows.length === 0) throw inputError('invalid-file', `${file} lists no tenants.`, 'Add a row for each.');
@@ -66,25 +73,56 @@ function groupsOf(drafts: Draft[]): Group[] {
   return groups;
 }
 
+/** Other columns are the operator's own, or another plan's. */
+function fieldsOf({ cells }: Row, { fields = {} }: Plan): GivenFields {
+  return Object.fromEntries(Object.keys(fields).map((key) => [key, cells.get(key.toLowerCase()) ?? null]));
+}
+
+/** A name that is valid as it stands is served first, so that no derived name takes its place. */
+function inOrderOfClaim<Item extends { name: string }>(items: Item[]): Item[] {
+  return items.toSorted((one, other) => Number(keepsItsName(other.name)) - Number(keepsItsName(one.name)));
+}
+
+type ManySpec = OnboardingSpec & { order: string[] };
+
+async function prepareList(
+  context: Context,
+  tenants: ParsedJobInput<'tenant-create-many'>['tenants'] = [],
+): Promise<ManySpec> {
+  if (tenants.length > 1 && tenants.some(({ route }) => route !== undefined)) {
+    throw inputError('invalid-input', 'A sharded tenant is onboarded by itself.', 'Give it a job of its own.');
+  }
+  const [plans, drafter] = [await loadPlans(context), new Drafter(context)];
+  for (const { name, server, route, plaintext, ...given } of inOrderOfClaim(tenants)) {
+    const plan = planAmong(plans, given.plan);
+    const shards = route === undefined ? undefined : { route: parseNewRoute(route), plaintext };
+    await drafter.add({ name, plan, server, shards, fields: requireFields(plan, given.fields) });
+  }
+  return { ...(await onboardingSpec(context, drafter)), order: tenants.map(({ name }) => name) };
+}
+
 export const createManyJob: JobDefinition<
   ParsedJobInput<'tenant-create-many'>,
   { tenants: TenantLogin[] },
   undefined,
-  OnboardingSpec & { order: string[] }
+  ManySpec
 > = {
-  async prepare(context, { file, server }, { signal }) {
+  async prepare(context, { file, tenants, server }, { signal }) {
+    if (file === undefined) return prepareList(context, tenants);
     const downloads = await fs.mkdtemp(path.join(os.tmpdir(), 'heddle-'));
     const rows = await readTenantRows(file, downloads, signal).finally(() => fs.rm(downloads, { recursive: true }));
     const [plans, drafter] = [await loadPlans(context), new Drafter(context)];
     const problems = new Map<number, string>();
-    // A name that is valid as it stands is served first, so that no derived name takes its place.
-    for (const row of rows.toSorted(
-      (one, other) => Number(keepsItsName(other.name)) - Number(keepsItsName(one.name)),
-    )) {
+    for (const row of inOrderOfClaim(rows)) {
       const fault = row.fault ?? (row.name && row.plan ? undefined : 'A name and a plan are needed.');
+      if (fault) {
+        problems.set(row.line, fault);
+        continue;
+      }
       try {
-        if (fault) problems.set(row.line, fault);
-        else await drafter.add({ name: row.name, plan: planAmong(plans, row.plan), server: row.server || server });
+        const plan = planAmong(plans, row.plan);
+        const fields = requireFields(plan, fieldsOf(row, plan));
+        await drafter.add({ name: row.name, plan, server: row.server || server, fields });
       } catch (error) {
         const info = errorInfo(error);
         if (!info.badInput) throw error;

@@ -1,5 +1,6 @@
 import type { CallOutput, ParsedCallInput, ParsedJobInput } from '@shared/contract';
 import { errorInfo, inputError } from '@shared/errors';
+import { requireFields } from '@shared/fields';
 import type { Definition } from '@shared/schema/definitions';
 import type { TenantLogin } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
@@ -22,11 +23,13 @@ import { scriptsStep } from '@main/fleet/provisioning/scripts';
 import { loadRoute } from '@main/fleet/sets/sets';
 import { requireSupported, schemaSteps } from '@main/graph/schema/apply';
 import type { JobDefinition, JobPlan, Step } from '@main/jobs/definition';
+import { completionSteps, readCompletions, type Completion } from './completion';
 
 export interface OnboardingSpec {
   drafts: Draft[];
   /** The indexes and constraints that each plan's tenants are born with. */
   schemas: { plan: string; definitions: Definition[] }[];
+  completions?: Completion[];
 }
 
 export async function onboardingSpec(context: Context, drafter: Drafter): Promise<OnboardingSpec> {
@@ -41,10 +44,18 @@ export async function onboardingSpec(context: Context, drafter: Drafter): Promis
     await requireSupported(context, serversOf(databases), definitions);
     schemas.push({ plan, definitions });
   }
-  return { drafts, schemas };
+  return {
+    drafts,
+    schemas,
+    completions: await readCompletions(
+      context,
+      schemas.map(({ plan }) => plan),
+    ),
+  };
 }
 
-function fillingSteps({ drafts, idSuffix, label }: Group, { schemas }: OnboardingSpec): Step[] {
+function fillingSteps(group: Group, { schemas, completions = [] }: OnboardingSpec): Step[] {
+  const { drafts, idSuffix, label } = group;
   const works = drafts
     .map((draft) => ({
       tenant: draft.tenant,
@@ -57,7 +68,7 @@ function fillingSteps({ drafts, idSuffix, label }: Group, { schemas }: Onboardin
     return schemaSteps(`schema/${plan}${idSuffix}`, databases, definitions);
   });
   const scripts = scriptsStep(`scripts${idSuffix}`, `Run the plan's scripts as ${label}`, works, 'new');
-  return scripts.statements.length > 0 ? [...ofSchemas, scripts] : ofSchemas;
+  return [...ofSchemas, ...(scripts.statements.length > 0 ? [scripts] : []), ...completionSteps(group, completions)];
 }
 
 export function onboardingPlan(
@@ -80,6 +91,7 @@ export function onboardingPlan(
       tenant.plan,
       tenant.subscription.price,
       setSpec?.set.route,
+      ...(tenant.fields ? [tenant.fields] : []),
     ]),
     steps: [
       recordStep(drafts),
@@ -102,9 +114,10 @@ function planOne(title: string, spec: OnboardingSpec): JobPlan<TenantLogin> {
 }
 
 export const createTenantJob: JobDefinition<ParsedJobInput<'tenant-create'>, TenantLogin, undefined, OnboardingSpec> = {
-  async prepare(context, { name, plan, server, route, plaintext }) {
+  async prepare(context, { name, plan, server, route, plaintext, fields }) {
     const shards = route === undefined ? undefined : { route: await loadRoute({ routeFile: route }), plaintext };
-    return prepareOne(context, { name, plan: await getPlan(context, plan), server, shards });
+    const known = await getPlan(context, plan);
+    return prepareOne(context, { name, plan: known, server, shards, fields: requireFields(known, fields) });
   },
   plan: (_context, spec) => planOne(`Onboard tenant ${spec.drafts[0].tenant.name}`, spec),
 };

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
+import { sampleFields } from '@shared/fields';
 import type { Plan, PlanTrial } from '@shared/plan';
 import type { Definition } from '@shared/schema/definitions';
 import { subscribe, type Tenant } from '@shared/tenant';
@@ -49,6 +50,7 @@ export const tryPlanJob: JobDefinition<ParsedJobInput<'plan-try'>, PlanTrial, un
       roles: roleNamesFor(database),
       users: [],
       subscription: subscribe(plan, new Date()),
+      fields: sampleFields(plan.fields),
       scriptsRun: [],
       job: '',
     };

@@ -1,3 +1,4 @@
+import { NO_AGENT } from '@shared/agent/schedules';
 import type { AuditEvent } from '@shared/audit';
 import { someOf } from '@shared/collections';
 import type { JobInput } from '@shared/contract';
@@ -81,7 +82,15 @@ export function addCatalogCommands(program: Command): void {
       'tenants by plan, subscriptions about to end, recent jobs and unhealthy databases; status 3 when there are any',
     )
     .run((cli) =>
-      cli.show('overview/show', {}, { text: overviewText, hasDifferences: ({ unhealthy }) => unhealthy.length > 0 }),
+      cli.show(
+        'overview/show',
+        {},
+        {
+          text: overviewText,
+          notices: ({ agents, schedules }) => (schedules > 0 && agents === 0 ? [NO_AGENT] : []),
+          hasDifferences: ({ unhealthy }) => unhealthy.length > 0,
+        },
+      ),
     );
 
   program

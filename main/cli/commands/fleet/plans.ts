@@ -1,7 +1,9 @@
 import path from 'node:path';
+import type { PlanMigrations } from '@shared/contract/tenants';
 import { inputError } from '@shared/errors';
 import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
+import { assignments } from '../../options';
 import { count, table } from '../../text';
 
 const tried = presentJob('plan-try', {
@@ -9,6 +11,17 @@ const tried = presentJob('plan-try', {
     `The ${count(scripts.length, 'script')} of plan ${plan} ran, and made ${count(nodes, 'node')}, ` +
     `${count(relationships, 'relationship')} and ${count(schema.length, 'index or constraint', 'indexes and constraints')}.`,
 });
+
+const migrationsText = ({ plan, files, until }: PlanMigrations): string =>
+  files.length === 0
+    ? `New tenants of ${plan} get no migrations.`
+    : [`New tenants of ${plan} get${until ? `, up to version ${until}` : ''}:`, ...files].join('\n  ');
+
+interface MigrationFlags {
+  none?: boolean;
+  autocrlf?: boolean;
+  placeholder?: Record<string, string>;
+}
 
 export function addPlanCommands(program: Command): void {
   const plan = program.add('plan', 'list, edit and try plans');
@@ -51,6 +64,21 @@ export function addPlanCommands(program: Command): void {
         ? cli.call('plans/read-file', { file: path.resolve(file!) })
         : cli.call('plans/show', { name }));
       await cli.job('plan-try', { plan: read, server: cli.options.server }, tried);
+    });
+
+  plan
+    .add(
+      'migrations <name> [folder]',
+      "show the migrations that the plan's new tenants get, or take them from a folder",
+    )
+    .option('--none', 'give them none')
+    .option('--autocrlf', 'read CRLF as LF for checksums')
+    .option('--placeholder <name=value>', 'may be repeated', assignments)
+    .run((cli, name: string, given: string | undefined, { none, autocrlf, placeholder }: MigrationFlags) => {
+      if (given === undefined && !none) return cli.show('plans/migrations', { name }, migrationsText);
+      if (given !== undefined && none) throw inputError('usage', 'A folder contradicts --none.', 'Give one of them.');
+      const input = { name, folder: given && path.resolve(given), autocrlf, placeholders: placeholder };
+      return cli.change(`Set the migrations of plan ${name}`, 'plans/set-migrations', input, migrationsText);
     });
 
   plan

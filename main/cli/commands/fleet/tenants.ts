@@ -2,13 +2,15 @@ import path from 'node:path';
 import { Option } from 'commander';
 import type { TenantState } from '@shared/contract/tenants';
 import { inputError } from '@shared/errors';
+import { STAGE_TEXTS } from '@shared/expiry';
+import type { FieldValues } from '@shared/fields';
 import { ACCESS_LEVELS, type Access, type TenantDetail, type TenantLogin, type TenantSummary } from '@shared/tenant';
 import type { Command } from '../../command';
 import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
-import { wholeNumber } from '../../options';
+import { assignments, wholeNumber } from '../../options';
 import { nextPageNotice, paged, type PageOptions } from '../../paging';
-import { count, fields, paragraphs, table } from '../../text';
+import { count, fields, listing, paragraphs, table } from '../../text';
 import { addIsolationCommands } from './isolation';
 import { leftoversTable } from './ownership';
 import { addPlanCommands } from './plans';
@@ -17,6 +19,15 @@ import { addTransferCommands } from './transfers';
 const stateText = ({ name, state }: TenantState): string => `Tenant ${name} is ${state}.`;
 const day = (time: string): string => time.slice(0, 10);
 
+const fieldsText = (values: FieldValues = {}): string =>
+  Object.entries(values)
+    .map(([key, value]) => `${key}=${value}`)
+    .join(', ');
+const FIELD = ['--field <key=value>', "one of the plan's fields; may be repeated", assignments] as const;
+
+const enforced = presentJob('tenant-enforce', {
+  text: ({ name, stage }) => `The subscription of ${name} is ${STAGE_TEXTS[stage]}.`,
+});
 const oneLogin = { text: () => '', logins: (login: TenantLogin) => login };
 const created = presentJob('tenant-create', oneLogin);
 const createdMany = presentJob('tenant-create-many', { text: () => '', logins: ({ tenants }) => tenants });
@@ -54,6 +65,8 @@ function detailText(tenant: TenantDetail): string {
     Tenant: name,
     State: `${state}, ${health}`,
     Plan: `${plan} at ${subscription.price}, ${day(subscription.startsAt)} to ${day(subscription.expiresAt)}`,
+    Subscription: tenant.lapse && STAGE_TEXTS[tenant.lapse.stage],
+    Fields: fieldsText(tenant.fields) || undefined,
     Server: `${server} (${uri})`,
     Database: database,
     Roles: roles && Object.values(roles).join(', '),
@@ -76,6 +89,7 @@ interface CreateOptions {
   plan?: string;
   route?: string;
   from?: string;
+  field?: Record<string, string>;
   tls: boolean;
 }
 
@@ -83,12 +97,14 @@ function addOnboardingCommands(tenant: Command): void {
   tenant
     .add('create [name]', 'onboard a tenant, or all those in a CSV file')
     .option('--plan <plan>', 'the plan to subscribe to')
+    .option(...FIELD)
     .option('--route <file>', 'give the tenant a shard set with this route')
     .option('--no-tls', 'let the composite reach shards on other servers without TLS')
     .addOption(
-      new Option('--from <csv>', 'a file with the columns name, plan and optionally server').conflicts([
+      new Option('--from <csv>', 'a file with the columns name, plan and optionally server and the fields').conflicts([
         'plan',
         'route',
+        'field',
       ]),
     )
     .option(...SAVE_LOGIN)
@@ -100,7 +116,7 @@ function addOnboardingCommands(tenant: Command): void {
       if (name === undefined || plan === undefined) {
         throw inputError('usage', 'A tenant needs a name and a plan.', 'Give either NAME --plan PLAN, or --from CSV.');
       }
-      const input = { name, plan, server, route: route && path.resolve(route), plaintext: !tls };
+      const input = { name, plan, server, route: route && path.resolve(route), plaintext: !tls, fields: options.field };
       await cli.job('tenant-create', input, created);
     });
 
@@ -157,6 +173,32 @@ function addStateCommands(tenant: Command): void {
     );
 
   tenant
+    .add('set <name>', "change a tenant's fields; an empty value removes one")
+    .requiredOption(...FIELD)
+    .runOnTarget((cli, name: string, { field }: { field: Record<string, string> }) =>
+      cli.change(
+        `Change the fields of ${name}`,
+        'tenants/set-fields',
+        { name, fields: field },
+        (set) => `${set.name}: ${fieldsText(set.fields) || 'no fields'}`,
+      ),
+    );
+
+  tenant
+    .add('due', 'list the subscriptions on whose end, or renewal, their plan has yet to act')
+    .run((cli) =>
+      cli.show('subscriptions/due', {}, ({ due }) =>
+        due.length > 0
+          ? listing(due, { TENANT: 'name', ENDS: 'expiresAt', FROM: 'from', TO: 'stage' })
+          : 'Nothing is due.',
+      ),
+    );
+
+  tenant
+    .add('enforce <name>', "do what the plan says for the subscription's stage, as an agent does by itself")
+    .runOnTarget((cli, name: string) => cli.job('tenant-enforce', { name }, enforced));
+
+  tenant
     .add('change-plan <name> <plan>', 'change the plan, and run those of its scripts that the tenant has not run')
     .runOnTarget((cli, name: string, plan: string) => cli.job('tenant-change-plan', { name, plan }, planChanged));
 
@@ -189,7 +231,7 @@ export function addTenantCommands(program: Command): void {
   const tenant = program.add('tenant', 'onboard, verify, export and manage tenants');
   addOnboardingCommands(tenant);
 
-  paged(tenant.add('list', 'list the tenants'), 'the name, plan, state, health, server or database')
+  paged(tenant.add('list', 'list the tenants'), 'the name, plan, state, health, server, database or fields')
     .option('--sizes', 'count the nodes and relationships of each')
     .run((cli, options: PageOptions & { sizes?: boolean }) =>
       cli.show('tenants/list', options, {

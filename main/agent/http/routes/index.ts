@@ -1,0 +1,8 @@
+import type { Route } from '../route';
+import { importRoutes } from './imports';
+import { jobRoutes } from './jobs';
+import { planRoutes } from './plans';
+import { shardRoutes } from './shards';
+import { tenantRoutes } from './tenants';
+
+export const ROUTES: Route[] = [...tenantRoutes, ...planRoutes, ...shardRoutes, ...jobRoutes, ...importRoutes];
