@@ -151,6 +151,10 @@ export class Invocation {
 
   /** A script that relies on the check must not go on without it. */
   refuseExpect(): void {
+    if (this.options.onAgent) {
+      const remedy = 'Leave out --on-agent. To have an agent resume a job, use "heddle agent take JOB".';
+      throw inputError('usage', 'This command starts no job, so it has none to hand over.', remedy);
+    }
     if (this.options.expect === undefined) return;
     throw inputError('usage', 'This command starts no job, so it has no preview to expect.', 'Leave out --expect.');
   }

@@ -11,6 +11,7 @@ import { getPlan, loadPlans } from '@main/fleet/plans';
 import type { TenantRecords, TenantTarget } from '@main/fleet/targets';
 import { getSettledTenant, isSettled, tenantLocks } from '@main/fleet/tenants';
 import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
+import { tenantLock } from '@main/jobs/lock-names';
 
 const NAMES_AT_ONCE = 500;
 
@@ -134,7 +135,8 @@ export const enforceJob: JobDefinition<{ name: string }, JobResult<'tenant-enfor
   },
   plan: (_context, spec) => ({
     title: `Subscription of ${spec.tenant.name}: ${STAGE_TEXTS[spec.stage]}`,
-    locks: tenantLocks(spec),
+    // A long import must not hold up a warning or a suspension.
+    locks: spec.actions.some((action) => action.startsWith('read-')) ? tenantLocks(spec) : [tenantLock(spec.tenant)],
     notices: spec.notices,
     basis: spec.stage,
     steps: [...spec.actions.map((action) => actionStep(spec.tenant, action)), recordStep(spec)],

@@ -1,4 +1,5 @@
 <script setup lang="ts" generic="Kind extends JobKind">
+import { ENDS_IN_PASSWORDS } from '@shared/agent/passwords';
 import type { JobDetails, JobInput, JobKind, JobResult } from '@shared/contract';
 import type { JobOutcome } from '@shared/jobs';
 import type { RunOptions } from '@shared/service';
@@ -8,6 +9,7 @@ import { service } from '../app/service';
 import CliCommand from './CliCommand.vue';
 import ErrorNotice from './ErrorNotice.vue';
 import FormField from './FormField.vue';
+import JobLater from './JobLater.vue';
 import JobProgress from './JobProgress.vue';
 import JobRecovery from './JobRecovery.vue';
 import JobSteps from './JobSteps.vue';
@@ -41,6 +43,8 @@ defineSlots<{
 
 const TYPING_PAUSE_MS = 350;
 const WAIT_SECONDS = 3600;
+/** The jobs that it makes sense to run again and again. The CLI schedules any. */
+const REPEATED = /^(import|embed(-saved)?|link|migrate|shards-(roll|repair)|schema-(push|fix)|tenant-(export|repair))$/;
 
 const previewing = useAction((options) => service.previewJob(props.kind, props.input as JobInput<Kind>, options));
 const { data: preview, error: previewError, loading: previewLoading, progress: previewProgress } = previewing;
@@ -163,6 +167,13 @@ defineExpose({ startOver });
         Show in Jobs
       </RouterLink>
       <slot name="buttons" :running="state.running" :ended="started && !state.running" />
+      <JobLater
+        v-if="preview && !started && !state.running && !atOnce && !ENDS_IN_PASSWORDS.includes(kind)"
+        :work="{ kind, input, unconfirmed: !preview.confirmation, reason: reason.trim() || undefined }"
+        :cli="REPEATED.test(kind) ? cli : undefined"
+        :preview-id="preview.previewId"
+        :disabled="!ready"
+      />
       <NButton v-if="!started && state.error?.code === 'target-busy'" :disabled="!ready" @click="start(WAIT_SECONDS)">
         Wait, then start
       </NButton>

@@ -85,6 +85,7 @@ const flags = computed(() => [
   <PageFrame title="Jobs" description="Every change to a server, from this app, the CLI and other operators.">
     <template #actions>
       <NInput v-model:value="filter" v-label="'Filter jobs'" placeholder="Filter" clearable style="width: 220px" />
+      <NButton @click="router.push('/jobs/automation')">Schedules and agents</NButton>
       <NButton @click="router.push('/audit?prune')">Prune history</NButton>
     </template>
     <CallResult v-slot="{ data }" :call="history">

@@ -15,18 +15,27 @@ import SectionCard from '@renderer/components/SectionCard.vue';
 import ServerSelect from '@renderer/components/ServerSelect.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import { useAction, useCall } from '@renderer/components/use-call';
+import { inputError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
 import { planSchema, type Plan } from '@shared/plan';
 import { NButton, NInput, NInputNumber } from 'naive-ui';
 import { computed, onUnmounted, ref, watch } from 'vue';
 import { useRouter } from 'vue-router';
+import FieldList from './FieldList.vue';
+import PlanMigrations from './PlanMigrations.vue';
 import ScriptList from './ScriptList.vue';
-import { formOf, usePlanForms } from './store';
+import { formOf, planOf, usePlanForms, type PlanForm } from './store';
 
 /** Without a name, a new plan. */
 const { name = '' } = defineProps<{ name?: string }>();
 
 const BLANK: Plan = { name: '', title: '', price: 0, termDays: 365, scripts: [] };
+
+const EXPIRY = {
+  warnDaysBefore: 'Warn, days before',
+  readOnlyDaysAfter: 'Read-only, days after',
+  suspendDaysAfter: 'Suspend, days after',
+} as const;
 
 const router = useRouter();
 const { forms } = usePlanForms();
@@ -35,19 +44,16 @@ const saved = computed(() => (name ? stored.value : BLANK));
 const form = computed(() => forms.get(name));
 watch(saved, (plan) => plan && !forms.has(name) && forms.set(name, formOf(plan)), { immediate: true });
 
-const essence = ({ name, title, price, termDays, scripts }: Plan | NonNullable<typeof form.value>): string =>
-  JSON.stringify([
-    name,
-    title,
-    price,
-    termDays,
-    scripts.map((script) => [script.name, script.cypher, Boolean(script.repeat)]),
-  ]);
-const edited = computed(() => form.value && saved.value && essence(form.value) !== essence(saved.value));
+const essence = (shown: PlanForm): string => JSON.stringify(planOf(shown));
+const edited = computed(() => form.value && saved.value && essence(form.value) !== essence(formOf(saved.value)));
 onUnmounted(() => edited.value || forms.delete(name));
 
-const checked = (): Plan =>
-  parseInput('The plan', planSchema, { ...form.value, title: form.value?.title || form.value?.name });
+function checked(): Plan {
+  const { title, name, fields } = form.value!;
+  const twice = fields.find(({ key }, index) => fields.findIndex((other) => other.key === key) !== index);
+  if (twice) throw inputError('invalid-input', `Two fields have the key "${twice.key}".`, 'Give each its own.');
+  return parseInput('The plan', planSchema, { ...planOf(form.value!), title: title || name });
+}
 
 async function leave(message?: string): Promise<void> {
   forms.delete(name);
@@ -100,10 +106,33 @@ const remove = async (): Promise<void> => {
       </div>
       <SectionCard
         title="Scripts"
-        description="They run in this order, in each of a new tenant's databases, with its owner role only. They may use $tenant and $plan."
+        description="They run in this order, in each of a new tenant's databases, with its owner role only. They may use $tenant, $plan and $fields."
       >
         <ScriptList v-model="form.scripts" />
       </SectionCard>
+      <SectionCard
+        title="Fields"
+        description="Onboarding asks for them: here, in the CLI, in a CSV file, in the API and on an invite's form."
+      >
+        <FieldList v-model="form.fields" />
+      </SectionCard>
+      <SectionCard
+        title="When a subscription ends"
+        description="An agent does this, and a renewal reverses it. Nothing is ever dropped."
+      >
+        <div class="grid" style="--column: 160px">
+          <FormField v-for="(label, key) in EXPIRY" :key :label>
+            <NInputNumber
+              v-model:value="form.expiry[key]"
+              :min="0"
+              :precision="0"
+              :show-button="false"
+              placeholder="Never"
+            />
+          </FormField>
+        </div>
+      </SectionCard>
+      <PlanMigrations v-if="name" :name />
       <CliCommand :args="['plan', 'save', `${form.name || 'plan'}.yaml`, ...(name ? ['--replace'] : [])]" />
     </template>
 

@@ -39,6 +39,10 @@ const cli = computed(() => {
       <FormField label="Name"><NInput v-model:value="name" placeholder="The database's name" /></FormField>
       <PlanSelect v-model="plan" hint="Its scripts are not run." />
     </div>
+    <p class="muted">
+      To keep the logins that exist, or to adopt many,
+      <RouterLink to="/tenants?server">adopt what a server has</RouterLink>.
+    </p>
     <template #result="{ result }"><IssuedLogins :logins="[result]" /></template>
   </JobDialog>
 </template>

@@ -23,7 +23,7 @@ const server = ref(useServers().selected);
     <FilePicker
       v-model="file"
       label="CSV file"
-      hint="Columns name and plan, and optionally server. The whole file is checked before anything is made."
+      hint="Columns name and plan, and optionally server and the plans' fields. The whole file is checked before anything is made."
       :filters="[{ name: 'CSV files', extensions: ['csv', 'tsv', 'txt'] }]"
     />
     <ServerSelect v-model="server" hint="For the rows that name none." />

@@ -2,9 +2,12 @@
 import { useServers } from '@renderer/app/servers';
 import FilePicker from '@renderer/components/FilePicker.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import { useCall } from '@renderer/components/use-call';
+import { checkFields } from '@shared/fields';
 import { NCheckbox } from 'naive-ui';
 import { computed, ref } from 'vue';
-import { serverArguments } from './facts';
+import { fieldArguments, serverArguments } from './facts';
+import FieldInputs from './FieldInputs.vue';
 import IssuedLogins from './IssuedLogins.vue';
 import NewTenantFields from './NewTenantFields.vue';
 import PlanSelect from './PlanSelect.vue';
@@ -16,15 +19,41 @@ const sharded = ref(false);
 const route = ref<string | null>(null);
 const refused = ref(false);
 
+const texts = ref(new Map<string, string>());
+const { data: chosen } = useCall('plans/show', () => (plan.value ? { name: plan.value } : undefined), {
+  afterJobs: false,
+});
+// What was typed for another plan's fields is kept, and not sent.
+const checked = computed(() => {
+  const declared = chosen.value?.fields ?? {};
+  return checkFields(declared, Object.fromEntries([...texts.value].filter(([key]) => Object.hasOwn(declared, key))));
+});
+
 const input = computed(() => {
+  if (!chosen.value || checked.value.problems.size > 0) return undefined;
   if (!name.value.trim() || !plan.value || refused.value || (sharded.value && !route.value)) return undefined;
   const routeFile = sharded.value ? (route.value ?? undefined) : undefined;
-  return { name: name.value.trim(), plan: plan.value, server: server.value, route: routeFile };
+  return {
+    name: name.value.trim(),
+    plan: plan.value,
+    server: server.value,
+    route: routeFile,
+    fields: checked.value.values,
+  };
 });
 const cli = computed(() => {
   if (!input.value) return undefined;
-  const { name, plan, server, route } = input.value;
-  return ['tenant', 'create', name, '--plan', plan, ...(route ? ['--route', route] : []), ...serverArguments(server)];
+  const { name, plan, server, route, fields } = input.value;
+  return [
+    'tenant',
+    'create',
+    name,
+    '--plan',
+    plan,
+    ...fieldArguments(fields),
+    ...(route ? ['--route', route] : []),
+    ...serverArguments(server),
+  ];
 });
 </script>
 
@@ -33,6 +62,7 @@ const cli = computed(() => {
     <NewTenantFields v-model:name="name" v-model:server="server" :sharded @refused="refused = $event">
       <PlanSelect v-model="plan" />
     </NewTenantFields>
+    <FieldInputs v-model="texts" :fields="chosen?.fields ?? {}" />
     <NCheckbox v-model:checked="sharded">Give it a shard set in place of one database</NCheckbox>
     <FilePicker
       v-if="sharded"

@@ -12,6 +12,7 @@ import StateTag from '@renderer/components/StateTag.vue';
 import StatTile from '@renderer/components/StatTile.vue';
 import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
+import { STAGE_TEXTS } from '@shared/expiry';
 import type { TenantDetail } from '@shared/tenant';
 import { NButton } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
@@ -20,6 +21,7 @@ import ActionDialog from './ActionDialog.vue';
 import { ACTIONS, type JobAction } from './actions';
 import { expiryTone, HEALTH_TONES, timeLeftText } from './facts';
 import RenewDialog from './RenewDialog.vue';
+import TenantFields from './TenantFields.vue';
 import TenantIsolation from './TenantIsolation.vue';
 import TenantUsers from './TenantUsers.vue';
 
@@ -89,6 +91,9 @@ function facts({
           stopped, resume or cancel it.
         </p>
       </NoticeBox>
+      <NoticeBox v-if="tenant.lapse" tone="warning" :title="`Its subscription is ${STAGE_TEXTS[tenant.lapse.stage]}`">
+        Plan {{ tenant.plan }} says so. A renewal reverses it.
+      </NoticeBox>
       <ClaimNotice v-if="tenant.state !== 'onboarding'" :name="tenant.name" />
       <NoticeBox v-if="!tenant.roles" tone="warning">
         Server {{ tenant.server }} has no roles: every login there is an administrator of the whole server.
@@ -131,6 +136,7 @@ function facts({
           <template #cell-health="{ row }"><StateTag :state="row.health" :tone="HEALTH_TONES[row.health]" /></template>
         </DataTable>
       </SectionCard>
+      <TenantFields :tenant />
       <LeftoverList :name="tenant.name" />
       <TenantUsers :tenant />
       <TenantIsolation v-if="tenant.actions.length > 0" :key="tenant.name" :name="tenant.name" />

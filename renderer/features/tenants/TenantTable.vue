@@ -34,6 +34,7 @@ const columns: Column<TenantSummary>[] = [
     <template #cell-name="{ row }">
       {{ row.name }}
       <span v-if="row.shards > 0" class="muted small">· {{ formatCount(row.shards, 'shard') }}</span>
+      <span v-if="row.fields" class="muted small"> · {{ Object.values(row.fields).join(' · ') }}</span>
     </template>
     <template #cell-state="{ row }">
       <StateTag :state="row.state" />

@@ -12,13 +12,22 @@ import { NButton, NInput } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
 import AdoptDialog from './AdoptDialog.vue';
+import AdoptServerDialog from './AdoptServerDialog.vue';
 import BulkDialog from './BulkDialog.vue';
 import CreateDialog from './CreateDialog.vue';
 import FleetIsolation from './FleetIsolation.vue';
+import InvitesDialog from './InvitesDialog.vue';
 import RestoreDialog from './RestoreDialog.vue';
 import TenantTable from './TenantTable.vue';
 
-const DIALOGS = { new: CreateDialog, bulk: BulkDialog, adopt: AdoptDialog, restore: RestoreDialog };
+const DIALOGS = {
+  new: CreateDialog,
+  bulk: BulkDialog,
+  adopt: AdoptDialog,
+  server: AdoptServerDialog,
+  invite: InvitesDialog,
+  restore: RestoreDialog,
+};
 type Dialog = keyof typeof DIALOGS;
 
 const route = useRoute();
@@ -69,6 +78,7 @@ const tabs = computed(() => [
       <NButton @click="open('restore')">Restore</NButton>
       <NButton @click="open('adopt')">Adopt</NButton>
       <NButton @click="open('bulk')">From CSV</NButton>
+      <NButton @click="open('invite')">Invite</NButton>
       <NButton type="primary" @click="open('new')">
         <template #icon><Plus /></template>
         New tenant
@@ -83,6 +93,7 @@ const tabs = computed(() => [
       >
         <NButton type="primary" @click="open('new')">Onboard the first tenant</NButton>
         <NButton @click="open('adopt')">Adopt a database</NButton>
+        <NButton @click="open('server')">Adopt a whole server</NButton>
       </EmptyState>
       <template v-else>
         <TabBar v-model="view" :tabs label="Views of the tenants" />
@@ -91,7 +102,7 @@ const tabs = computed(() => [
           <NInput
             v-model:value="filter"
             v-label="'Search tenants'"
-            placeholder="Search by name, plan, state or server"
+            placeholder="Search by name, plan, state, server or field"
             clearable
             class="search"
           />

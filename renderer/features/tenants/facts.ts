@@ -37,3 +37,6 @@ export const serverArguments = (server: string): string[] => (server === LOCAL_S
 
 export const exportFileName = (database: string): string =>
   `${database}-${new Date().toISOString().slice(0, 10)}.heddle`;
+
+export const fieldArguments = (fields: Record<string, unknown> = {}): string[] =>
+  Object.entries(fields).flatMap(([key, value]) => ['--field', `${key}=${value}`]);

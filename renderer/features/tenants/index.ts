@@ -14,10 +14,13 @@ export default defineFeature({
     { title: 'New tenant', to: '/tenants?new', keywords: 'onboard create customer' },
     { title: 'Onboard tenants from a CSV file', to: '/tenants?bulk', keywords: 'bulk many' },
     { title: 'Adopt a database as a tenant', to: '/tenants?adopt', keywords: 'existing' },
+    { title: 'Adopt what a server has', to: '/tenants?server', keywords: 'existing fleet logins composites' },
+    { title: 'Invite a customer', to: '/tenants?invite', keywords: 'link form sign-up' },
     { title: 'Restore a tenant from an export', to: '/tenants?restore', keywords: 'backup' },
     { title: 'Verify isolation', to: '/tenants?view=isolation', keywords: 'privileges security proof' },
   ],
   jobResults: {
+    'server-adopt': () => import('./AdoptionProposal.vue'),
     'tenant-create': logins,
     'tenant-create-many': logins,
     'tenant-adopt': logins,

@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import https from 'node:https';
 import path from 'node:path';
 import openapiTS, { astToString } from 'openapi-typescript';
 import { Webhook } from 'standardwebhooks';
@@ -6,6 +8,8 @@ import ts from 'typescript';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ROUTES } from '@main/agent/http/routes';
 import { packageRoot } from '@main/platform/installation';
+import { hasProgram } from '../../../build/setup/tools.mjs';
+import { skipUnless } from '../../support/skips';
 import { eventually, startAgent, startReceiver, until } from '../../support/agent';
 import { traces, tryAs } from '../../support/tenants';
 import { useTestHome } from '../../support/test-home';
@@ -297,6 +301,31 @@ test('an invite that is sent twice at once makes one tenant', async () => {
   expect((await call('tenants/list', { text: 'guest' })).tenants).toHaveLength(1);
   expect(agent.output.stderr).not.toContain(invite.path);
 });
+
+test(
+  'it serves TLS, and refuses what is over a rate',
+  skipUnless(hasProgram('openssl'), 'openssl makes the certificate'),
+  async () => {
+    const [cert, key] = [heddle.file('cert.pem', ''), heddle.file('key.pem', '')];
+    const request =
+      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=agent -addext subjectAltName=IP:127.0.0.1';
+    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+    const secure = await startAgent(heddle, ['--tls-cert', cert, '--tls-key', key, '--rate-limit', '1']);
+    const options = { ca: fs.readFileSync(cert), headers: { authorization: `Bearer ${tokens.read}` } };
+    const get = () =>
+      new Promise((answered, failed) =>
+        https.get(`${secure.url}/v1/plans`, options, (got) => answered(got.resume())).on('error', failed),
+      );
+    try {
+      expect((await get()).statusCode).toBe(200);
+      // The minute may end between two requests.
+      const refused = await until(() => get().then((got) => got.statusCode === 429 && got));
+      expect(Number(refused.headers['retry-after'])).toBeGreaterThan(0);
+    } finally {
+      await secure.stop();
+    }
+  },
+);
 
 test('the log is JSON lines without secrets, and plain HTTP stays on loopback', async () => {
   const { status, stderr } = await agent.stop();

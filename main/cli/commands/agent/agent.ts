@@ -53,6 +53,11 @@ export function addAgentCommands(program: Command): void {
     .option('--max-upload <megabytes>', 'the size of one import', wholeNumber, 1024)
     .run(serve);
 
+  agent.hook('preSubcommand', () => {
+    const given = agent.options.find((option) => agent.getOptionValueSource(option.attributeName()) === 'cli');
+    if (given) agent.error(`error: option '${given.long}' is for "heddle agent" alone`);
+  });
+
   agent.add('list', 'list the agents of this catalog').run((cli) =>
     cli.show(
       'agents/list',
