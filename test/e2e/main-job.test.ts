@@ -51,7 +51,7 @@ describe('the main job in the window', () => {
   it('queries across the shards', async () => {
     await window.open(`/explore?target=${set}`);
     await window.page.getByRole('textbox', { name: 'Cypher' }).fill(`UNWIND graph.names() AS shard
-      CALL { USE graph.byName(shard) MATCH (f:Flight) WHERE NOT f:ShardCopy RETURN count(f) AS flights, sum(f.distance) AS miles }
+      CALL (shard) { USE graph.byName(shard) MATCH (f:Flight) WHERE NOT f:ShardCopy RETURN count(f) AS flights, sum(f.distance) AS miles }
       RETURN sum(flights), sum(miles)`);
     await click('Run');
     await expect(window.page.getByRole('table', { name: 'Result' }).getByRole('cell')).toHaveText([

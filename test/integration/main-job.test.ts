@@ -18,7 +18,7 @@ describe(`the main job through the CLI, on ${testData('flights') ? 'the real' : 
   const [tenant, set] = [heddle.name('airline'), heddle.name('flights')];
   const importing = ['import', flights.mapping, '--into', set];
   const PER_MONTH = `UNWIND [name IN graph.names() WHERE name CONTAINS '.m2013'] AS shard
-    CALL { USE graph.byName(shard) MATCH (f:Flight) WITH f, f:ShardCopy AS isCopy
+    CALL (shard) { USE graph.byName(shard) MATCH (f:Flight) WITH f, f:ShardCopy AS isCopy
       RETURN count(CASE WHEN NOT isCopy THEN 1 END) AS own, count(CASE WHEN isCopy THEN 1 END) AS copies,
         sum(CASE WHEN NOT isCopy THEN f.distance END) AS distance, sum(CASE WHEN NOT isCopy THEN f.departureDelay END) AS delay }
     WITH * ORDER BY shard
@@ -55,9 +55,9 @@ describe(`the main job through the CLI, on ${testData('flights') ? 'the real' : 
     expect((await succeeds('query', set, PER_MONTH)).rows).toEqual([
       [flights.own, flights.copies, flights.distance, flights.delay],
     ]);
-    const unknownAirports = `CALL { USE ${set}.airports MATCH (a:Airport) RETURN collect(a.code) AS known }
+    const unknownAirports = `CALL () { USE ${set}.airports MATCH (a:Airport) RETURN collect(a.code) AS known }
       UNWIND graph.names() AS shard
-      CALL { USE graph.byName(shard) MATCH (f:Flight)-->(a:Airport) WHERE NOT f:ShardCopy RETURN a.code AS code, count(*) AS flights }
+      CALL (shard) { USE graph.byName(shard) MATCH (f:Flight)-->(a:Airport) WHERE NOT f:ShardCopy RETURN a.code AS code, count(*) AS flights }
       WITH code, code IN known AS isKnown, sum(flights) AS flights ORDER BY code
       RETURN count(code), collect(CASE WHEN NOT isKnown THEN code END), sum(CASE WHEN NOT isKnown THEN flights END)`;
     expect((await succeeds('query', set, unknownAirports)).rows).toEqual([
@@ -67,7 +67,7 @@ describe(`the main job through the CLI, on ${testData('flights') ? 'the real' : 
 
   it('changes nothing by importing again', async () => {
     const everything = `UNWIND graph.names() AS shard
-      CALL { USE graph.byName(shard) MATCH (n) OPTIONAL MATCH (n)-[r]->()
+      CALL (shard) { USE graph.byName(shard) MATCH (n) OPTIONAL MATCH (n)-[r]->()
         WITH n, r ORDER BY elementId(n), elementId(r)
         RETURN apoc.util.md5(collect([elementId(n), labels(n), apoc.map.sortedProperties(properties(n)), elementId(r)])) AS digest }
       RETURN shard, digest ORDER BY shard`;

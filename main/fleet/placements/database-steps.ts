@@ -8,7 +8,6 @@ import { systemStatement, type RunningJob, type Statement, type Step } from '@ma
 import { clearDatabase, DELETE_DATA, isEmpty } from '@main/neo4j/contents';
 import { hasStatus } from '@main/neo4j/errors';
 import { listRoles, sendTogether } from '../access/administration';
-import { requireLogins } from '../access/logins';
 import { takenError } from '../access/new-names';
 import {
   isForeign,
@@ -161,7 +160,6 @@ function serverInUseError({ server, database }: DatabaseRef): Error {
 }
 
 export async function requireEmptyServer(context: Context, place: DatabaseRef): Promise<void> {
-  await requireLogins(context, place.server);
   if (!(await isEmpty(await context.servers.database(place)))) throw serverInUseError(place);
 }
 

@@ -3,6 +3,7 @@ import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import type { Step } from '@main/jobs/definition';
 import { administrationStep } from '../access/administration';
+import { lockOutsOf, lockOutStatements } from '../access/lock-out';
 import { grantStatements, serversOf, shardGrounds, withRoles } from '../access/privileges';
 import { rolesStep } from '../access/role-steps';
 import { scriptsStep } from './scripts';
@@ -30,11 +31,17 @@ export async function newShardSteps(
       roles,
       grounds.filter((ground) => !elsewhere.includes(ground)),
     );
+    const lockOuts = tenant.state === 'suspended' ? lockOutsOf(Object.values(roles), grounds) : [];
     if (elsewhere.length > 0) {
       const title = `Create the roles of ${name} on ${serversOf(elsewhere).join(', ')}`;
       steps.push(rolesStep(`${idPrefix}-roles`, title, [{ roles, grounds: elsewhere }]));
     }
-    steps.push(administrationStep(`${idPrefix}-grants`, `Let the roles of ${name} into the new shards`, grants));
+    steps.push(
+      administrationStep(`${idPrefix}-grants`, `Let the roles of ${name} into the new shards`, [
+        ...grants,
+        ...lockOutStatements('DENY', lockOuts),
+      ]),
+    );
   }
   const work = { tenant, scripts: scriptsRun, databases: shards };
   return [...steps, scriptsStep(`${idPrefix}-scripts`, `Run the scripts of ${name} in the new shards`, [work], 'new')];

@@ -5,7 +5,7 @@ import type { Connection } from '@main/neo4j/connection';
 import { hasStatus } from '@main/neo4j/errors';
 import { errandOf, runErrands } from '../access/acting';
 import type { Draft } from './drafts';
-import { serversOf, type Ground } from '../access/privileges';
+import { canBeEntered, serversOf, type Ground } from '../access/privileges';
 
 export const ENTER = 'RETURN 1';
 const WRITE_NOTHING = 'CREATE (probe) DELETE probe';
@@ -22,11 +22,6 @@ export async function attempt(action: Promise<unknown>): Promise<Attempt> {
     if (hasStatus(error, 'DatabaseNotFound', 'DatabaseUnavailable')) return 'unavailable';
     throw error;
   }
-}
-
-/** A remote alias is entered through its composite, not by itself. */
-export function canBeEntered({ holdsData, database }: Ground): boolean {
-  return holdsData || !database.includes('.');
 }
 
 function proofError(message: string): HeddleError {

@@ -1,6 +1,7 @@
 import type { Capabilities } from '@shared/servers';
 import type { Context } from '@main/catalog/context';
 import { listDatabaseNames, listRoles, listUserNames } from '../access/administration';
+import { requireLogins } from '../access/logins';
 
 /** The names that one server has, and those that a request has been promised so far. */
 export interface ServerNames {
@@ -23,6 +24,7 @@ export class Survey {
   }
 
   private async ask(server: string): Promise<ServerNames> {
+    await requireLogins(this.context, server);
     const connection = await this.context.servers.connect(server);
     const [capabilities, databases, roles, users] = await Promise.all([
       connection.capabilities(),

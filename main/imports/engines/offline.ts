@@ -156,6 +156,10 @@ function commandsStep({ databases, outputFolder }: ImportSpec): Step {
 
 export const offline: Engine = {
   async prepare(context, reading, { outputFolder, embed }) {
+    for (const { server } of reading.databases) {
+      if (!(await (await context.servers.connect(server)).release()).clustered) continue;
+      throw engineRefusal('offline', `server ${server} is a cluster, and it would replace the store of one member`);
+    }
     const remote = reading.databases.find(({ server }) => server !== LOCAL_SERVER)?.server;
     if (remote !== undefined && outputFolder === undefined) {
       const remedy = 'Give --output-folder to get the files and the commands to run there';

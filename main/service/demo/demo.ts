@@ -17,7 +17,7 @@ const demoRecords = defineCollection<{ name: string }>('Demo');
 const TENANTS = { harbour: 'gold', orchard: 'silver', meadow: 'bronze' };
 
 const ACROSS_SHARDS = `UNWIND graph.names() AS shard
-CALL {
+CALL (shard) {
   USE graph.byName(shard)
   MATCH (parcel:Parcel) WHERE NOT parcel:${COPY_LABEL}
   RETURN count(parcel) AS parcels, sum(parcel.grams) / 1000 AS kilograms

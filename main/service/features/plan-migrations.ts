@@ -4,7 +4,7 @@ import { audited } from '@main/catalog/audit';
 import { migrationRecords, type CarriedMigrations } from '@main/fleet/carried/migrations';
 import { getPlan, loadPlans } from '@main/fleet/plans';
 import type { JobDefinition, Step } from '@main/jobs/definition';
-import { readMigrationFolder, type MigrationFolder } from '@main/schema/migrations/folder';
+import { readMigrationFolder, type MigrationFolder } from '@main/schema/migrations/files/folder';
 import { rollout } from '@main/schema/migrations/rollout';
 import type { Handlers } from '../bindings';
 

@@ -10,7 +10,7 @@ const system = (...commands: string[]) => dbms.admin.system(...commands);
 const values = (query: string, parameters = {}) => dbms.admin.values(set, query, parameters);
 // A remote server may be shared, so its nodes have a label of this run's own.
 const Person = dbms.name('Person');
-const EVERYONE = `UNWIND graph.names() AS g CALL { USE graph.byName(g) MATCH (p:${Person}) RETURN p }`;
+const EVERYONE = `UNWIND graph.names() AS g CALL (g) { USE graph.byName(g) MATCH (p:${Person}) RETURN p }`;
 const NAMES = `${EVERYONE} RETURN p.name AS name ORDER BY name`;
 
 beforeAll(async () => {
@@ -49,8 +49,9 @@ describe('composite databases', () => {
   });
 
   test('a transaction writes to one constituent, and CALL IN TRANSACTIONS to many', async () => {
-    const everywhere = 'UNWIND graph.names() AS g CALL { USE graph.byName(g) CREATE (:Mark) }';
-    const marks = 'UNWIND graph.names() AS g CALL { USE graph.byName(g) MATCH (m:Mark) RETURN count(m) AS n } RETURN n';
+    const everywhere = 'UNWIND graph.names() AS g CALL (g) { USE graph.byName(g) CREATE (:Mark) }';
+    const marks =
+      'UNWIND graph.names() AS g CALL (g) { USE graph.byName(g) MATCH (m:Mark) RETURN count(m) AS n } RETURN n';
     await refused(values(everywhere), 'Neo.ClientError.Statement.AccessMode');
     expect(await values(marks)).toEqual([0, 0]);
     await values(`${everywhere} IN TRANSACTIONS`);
@@ -124,11 +125,11 @@ describe('remote aliases', needsRemote, () => {
 
   test('a query crosses to the other server', async () => {
     expect(await values(NAMES)).toEqual(['Ada', 'Bo', 'Cy']);
-    const [path] = await values(`CALL { USE ${far} MATCH path = (:${Person})-->() RETURN path } RETURN path`);
+    const [path] = await values(`CALL () { USE ${far} MATCH path = (:${Person})-->() RETURN path } RETURN path`);
     expect(path.segments).toMatchObject([
       { start: { properties: { name: 'Cy' } }, relationship: { type: 'KNOWS', properties: { since: 2020 } } },
     ]);
-    const many = `CALL { USE ${far} UNWIND range(1, 20000) AS i RETURN i }`;
+    const many = `CALL () { USE ${far} UNWIND range(1, 20000) AS i RETURN i }`;
     expect(await values(`${many} RETURN sum(i)`)).toEqual([200_010_000]);
     expect(await values(`${many} RETURN i LIMIT 2`)).toEqual([1, 2]);
   });
@@ -137,7 +138,7 @@ describe('remote aliases', needsRemote, () => {
     const all = `[9007199254740993, 1.5, 'Köln', null, true, {a: [1]}, date('2013-01-31'), time('10:00+02:00'),
       localtime('10:00:00.000000001'), datetime('2013-03-10T03:00[America/New_York]'), localdatetime('2013-01-31T10:00'),
       duration('P1M2DT-3.5S'), point({x: 1, y: 2}), point({latitude: 1, longitude: 2, height: 3}), $bytes]`;
-    const query = `WITH ${all} AS sent CALL { USE ${far} WITH sent RETURN sent AS back }
+    const query = `WITH ${all} AS sent CALL (sent) { USE ${far} RETURN sent AS back }
       RETURN [i IN range(0, size(sent) - 1) WHERE NOT coalesce(sent[i] = back[i], back[i] IS NULL)
         OR valueType(sent[i]) <> valueType(back[i])]`;
     expect(await values(query, { bytes: new Int8Array([1, -2]) })).toEqual([[]]);
@@ -153,14 +154,14 @@ describe('remote aliases', needsRemote, () => {
     await session.close();
     expect(await marks()).toEqual([0]);
     expect((await dbms.admin.run(set, write)).summary.counters.updates().nodesCreated).toBe(1);
-    await values(`UNWIND range(1, 5) AS i CALL { ${write} } IN TRANSACTIONS OF 2 ROWS`);
+    await values(`UNWIND range(1, 5) AS i CALL () { ${write} } IN TRANSACTIONS OF 2 ROWS`);
     expect(await marks()).toEqual([6]);
     const reading = dbms.admin.driver.executeQuery(write, {}, { database: set, routing: neo4j.routing.READ });
     await refused(reading, 'Neo.ClientError.Statement.AccessMode');
   });
 
   test('a remote error reaches the caller', async () => {
-    await refused(values(`CALL { USE ${far} UNWIND [1, 0] AS i RETURN 1 / i AS x } RETURN x`), /by zero/);
+    await refused(values(`CALL () { USE ${far} UNWIND [1, 0] AS i RETURN 1 / i AS x } RETURN x`), /by zero/);
   });
 
   test('terminating a transaction ends its remote part', async () => {

@@ -119,7 +119,7 @@ describe('refusals', () => {
 
   test("the composite's own store stays empty, and what cannot be read there is an error", async () => {
     await refused(dbms.admin.run(set, "CALL apoc.create.node(['Stray'], {})"), /not allowed|not supported/);
-    const links = `CALL { USE ${set}.one MATCH ()-[r]->() RETURN r }`;
+    const links = `CALL () { USE ${set}.one MATCH ()-[r]->() RETURN r }`;
     await refused(dbms.admin.run(set, `${links} RETURN startNode(r).name`), /startNode\(\) is not supported/);
   });
 
@@ -129,7 +129,10 @@ describe('refusals', () => {
       "PASSWORD 'a password' DRIVER {ssl_enforced: false}";
     await refused(system(alias('bolt')), /scheme/);
     await system(alias('neo4j'));
-    const query = dbms.admin.run(set, 'UNWIND graph.names() AS g CALL { USE graph.byName(g) RETURN 1 AS n } RETURN n');
+    const query = dbms.admin.run(
+      set,
+      'UNWIND graph.names() AS g CALL (g) { USE graph.byName(g) RETURN 1 AS n } RETURN n',
+    );
     const { message } = await refused(query, 'Neo.DatabaseError.Statement.RemoteExecutionFailed');
     expect(message).toContain(`${set}.dead`);
   });

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import neo4j, { int } from 'neo4j-driver';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
@@ -162,6 +163,20 @@ describe('a cluster', () => {
       code: 'not-a-leader',
       remedy: expect.stringContaining('neo4j://'),
     });
+  });
+
+  test('refuses the offline engine, which would replace the store of one member', async () => {
+    const mapping = {
+      sources: { rows: { file: heddle.file('one.csv', 'n\n1\n') } },
+      nodes: { row: { source: 'rows', label: 'Row', key: { n: 'n' } } },
+    };
+    const outputFolder = path.join(heddle.folder, 'bulk');
+    const input = { mapping, target: heddle.name('stale'), server: 'three', engine: 'offline', outputFolder };
+    expect(await refusal('import', input)).toMatchObject({
+      code: 'engine-unsuitable',
+      message: expect.stringContaining('cluster'),
+    });
+    expect(fs.existsSync(outputFolder)).toBe(false);
   });
 
   test('sets a topology and reads it back, and refuses one primary before anything changes', async () => {

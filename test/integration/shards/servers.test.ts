@@ -24,7 +24,7 @@ describe('the flights on three server processes', () => {
   const totals = (name) =>
     query(
       name,
-      `UNWIND graph.names() AS shard CALL { USE graph.byName(shard) MATCH (flight:Flight&!ShardCopy)
+      `UNWIND graph.names() AS shard CALL (shard) { USE graph.byName(shard) MATCH (flight:Flight&!ShardCopy)
        RETURN count(*) AS flights, sum(flight.distance) AS distance } RETURN sum(flights), sum(distance)`,
     );
 
