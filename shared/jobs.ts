@@ -2,7 +2,9 @@ import type { ErrorInfo } from './errors';
 
 /** `interrupted` is a job whose process ended without recording an outcome. */
 export type JobState = 'running' | 'done' | 'failed' | 'cancelled' | 'interrupted' | 'rolled-back' | 'abandoned';
-export type JobAction = 'cancel' | 'resume' | 'roll-back' | 'abandon';
+/** What an operator can tell a job that waits: to go ahead, or to go back to the old place. */
+export type JobOrder = 'switch' | 'reverse';
+export type JobAction = 'cancel' | 'resume' | 'roll-back' | 'abandon' | JobOrder;
 export type StepState = 'pending' | 'running' | 'done' | 'failed' | 'undone';
 
 /** A statement as a preview shows it. Secret parameters are masked. */
@@ -56,6 +58,8 @@ export interface Progress {
   total?: number;
   /** From 0 to 1, where the total is not known in `unit`, as for a file that is measured in bytes. */
   fraction?: number;
+  /** Of a copy that follows a change feed: how old the last change was when it arrived. */
+  lagMs?: number;
   /** A breakdown, such as one part for each shard. */
   parts?: { name: string; done: number; total?: number }[];
 }

@@ -2,7 +2,7 @@
 export interface Leftover {
   /** The tenant or the shard set whose data it holds. That one may be gone. */
   target: string;
-  kind: 'old-copy' | 'detached-shard' | 'kept-shard' | 'rejects-file';
+  kind: 'old-copy' | 'late-writes' | 'detached-shard' | 'kept-shard' | 'rejects-file';
   /** The job that left it. */
   job: string;
   server?: string;
@@ -13,6 +13,7 @@ export interface Leftover {
 
 export const LEFTOVER_NOUNS: Record<Leftover['kind'], string> = {
   'old-copy': 'the old copy',
+  'late-writes': 'the writes that came after a switch',
   'detached-shard': 'the detached shard',
   'kept-shard': 'the retired shard',
   'rejects-file': 'the rejected rows',

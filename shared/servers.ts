@@ -27,6 +27,8 @@ export interface Capabilities {
   /** Heddle can create a login that reaches data. Aura without roles has no such login. */
   logins: boolean;
   apoc: boolean;
+  /** Change data capture. */
+  changeFeed: boolean;
   /** Key, existence and type constraints. */
   keyConstraints: boolean;
   cypher25: boolean;
@@ -100,6 +102,7 @@ export function capabilityList(capabilities: Capabilities): { label: string; ava
     { label: 'A database for each tenant', available: capabilities.databases },
     { label: 'Roles and privileges', available: capabilities.roles },
     { label: 'Composite databases', available: capabilities.composites },
+    { label: 'Change data capture', available: capabilities.changeFeed },
     { label: 'APOC import', available: capabilities.apoc },
     { label: 'Key, existence and type constraints', available: capabilities.keyConstraints },
     { label: 'Vector and UUID properties', available: capabilities.nativeValues },

@@ -8,7 +8,7 @@ import { defineCollection } from '@main/catalog/records';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import { isFinished, jobRecords } from '@main/jobs/records';
 import type { Connection } from '@main/neo4j/connection';
-import { endTransactions, type OpenTransaction } from '@main/neo4j/transactions';
+import { endTransactions, type OpenTransaction, type Patience } from '@main/neo4j/transactions';
 import { sendTogether } from './access/administration';
 import { MANAGE_SCHEMA, privilegeStatement, serversOf, withRoles, WRITE, type Grant } from './access/privileges';
 import { placeOf, type Target } from './targets';
@@ -142,9 +142,10 @@ export async function planFence(context: Context, places: DatabaseRef[]): Promis
   };
 }
 
-async function raise({ context, id, signal }: RunningJob, databases: DatabaseRef[]): Promise<void> {
-  for (const [server, places] of await guardable(context, databases)) {
-    const connection = await context.servers.connect(server);
+/** Records a fence, and gives the statements that raise it. */
+async function record({ context, id }: RunningJob, byServer: Map<string, DatabaseRef[]>): Promise<Statement[]> {
+  const statements: Statement[] = [];
+  for (const [server, places] of byServer) {
     const { denials, standing } = await denialsOn(context, server, places);
     await context.catalog.transaction(async (store) => {
       const records = store.records(fenceRecords);
@@ -163,12 +164,20 @@ async function raise({ context, id, signal }: RunningJob, databases: DatabaseRef
         }),
       );
     });
-    await sendTogether(context, statementsOf('DENY', denials));
-    // A transaction that began before a DENY may still write.
+    statements.push(...statementsOf('DENY', denials));
+  }
+  return statements;
+}
+
+/** A transaction that began before a DENY may still write. False if one was spared. */
+async function endWriters({ context, signal }: RunningJob, byServer: Map<string, DatabaseRef[]>, patience: Patience): Promise<boolean> {
+  const endOn = async ([server, places]: [string, DatabaseRef[]]): Promise<boolean> => {
+    const connection = await context.servers.connect(server);
     const mayWrite = ({ database, username }: OpenTransaction): boolean =>
       places.some((place) => place.database === database) && username !== '' && username !== connection.username;
-    await endTransactions(connection, mayWrite, { graceMs: GRACE_MS, signal });
-  }
+    return endTransactions(connection, mayWrite, { ...patience, signal });
+  };
+  return (await Promise.all([...byServer].map(endOn))).every(Boolean);
 }
 
 async function openOn({ context, id }: RunningJob, server: string, places: DatabaseRef[]): Promise<void> {
@@ -192,18 +201,53 @@ async function openOn({ context, id }: RunningJob, server: string, places: Datab
 }
 
 /** A role can be dropped between the reading of its privileges and the statement that names it. */
-function twice(work: () => Promise<void>): Promise<void> {
+function twice<T>(work: () => Promise<T>): Promise<T> {
   return work().catch((error: unknown) => (errorInfo(error).code === 'neo4j' ? work() : Promise.reject(error)));
 }
 
-/** A server that is down does not keep the fence up on the others. */
-async function open(job: RunningJob, databases: DatabaseRef[]): Promise<void> {
-  const openings = [...groupBy(databases, ({ server }) => server)].map(([server, places]) =>
-    twice(() => openOn(job, server, places)),
-  );
-  await Promise.allSettled(openings);
-  await Promise.all(openings);
+/** Raises and opens a fence, and measures for how long it has stopped writes. */
+export class Gate {
+  private closedAt?: number;
+  private longestMs = 0;
+
+  constructor(private readonly databases: DatabaseRef[] = []) {}
+
+  get closedForMs(): number {
+    return this.closedAt === undefined ? 0 : performance.now() - this.closedAt;
+  }
+
+  get pauseMs(): number {
+    return Math.round(Math.max(this.longestMs, this.closedForMs));
+  }
+
+  /** False if a transaction that may write is still open. */
+  async close(job: RunningJob, patience: Patience = { graceMs: GRACE_MS }): Promise<boolean> {
+    const byServer = await guardable(job.context, this.databases);
+    await twice(async () => {
+      const statements = await record(job, byServer);
+      this.closedAt ??= performance.now();
+      await sendTogether(job.context, statements);
+    });
+    return endWriters(job, byServer, patience);
+  }
+
+  /** A server that is down does not keep the fence up on the others. */
+  async open(job: RunningJob, only = this.databases): Promise<void> {
+    const openings = [...groupBy(only, ({ server }) => server)].map(([server, places]) =>
+      twice(() => openOn(job, server, places)),
+    );
+    await Promise.allSettled(openings);
+    await Promise.all(openings);
+    this.bypass();
+  }
+
+  /** The writers go elsewhere from now on. */
+  bypass(): void {
+    [this.longestMs, this.closedAt] = [this.pauseMs, undefined];
+  }
 }
+
+export const denyStatements = ({ denials = [] }: FencePlan): Statement[] => statementsOf('DENY', denials);
 
 /**
  * The two steps that go around the work. A job that stops before its point of no return opens the fence, and a resume
@@ -212,19 +256,21 @@ async function open(job: RunningJob, databases: DatabaseRef[]): Promise<void> {
 export function fenceSteps(
   fence: FencePlan | undefined,
   isOver?: (job: RunningJob) => unknown,
-): Record<'raise' | 'open', Step[]> {
-  if (!fence?.databases.length) return { raise: [], open: [] };
-  const { databases, denials = [] } = fence;
-  const release = (job: RunningJob): Promise<void> => open(job, databases);
+): Record<'raise' | 'open', Step[]> & { gate: Gate } {
+  const gate = new Gate(fence?.databases);
+  if (!fence?.databases.length) return { gate, raise: [], open: [] };
+  const { denials = [] } = fence;
+  const release = (job: RunningJob): Promise<void> => gate.open(job);
   return {
+    gate,
     raise: [
       {
         id: 'stop-writes',
         title: 'Stop writes',
-        statements: statementsOf('DENY', denials),
+        statements: denyStatements(fence),
         adapts: true,
         repeatOnResume: 'until-no-return',
-        run: async (job) => isOver?.(job) || twice(() => raise(job, databases)),
+        run: async (job) => isOver?.(job) || gate.close(job),
         undo: release,
         release,
       },

@@ -19,6 +19,7 @@ export interface GraphNode extends Content {
 }
 
 export interface GraphRelationship {
+  id: string;
   start: string;
   end: string;
   type: string;
@@ -39,6 +40,11 @@ function nodeColumns(more: string[], idProperty?: string): string {
   return [`${idOf('node', idProperty)} AS id, labels(node) AS labels, properties(node) AS properties`, ...more].join();
 }
 
+function relationshipColumns(idProperty?: string): string {
+  const ends = ['start', 'end'].map((end) => `${idOf(end, idProperty)} AS ${end}`).join(', ');
+  return `elementId(relationship) AS id, ${ends}, type(relationship) AS type, properties(relationship) AS properties`;
+}
+
 /** Gives a `GraphNode` a row. `more` are further columns, about `node`. */
 export function nodesQuery({ nodes, idProperty }: Scope, more: string[] = []): string {
   return `MATCH (node:${nodes})\nRETURN ${nodeColumns(more, idProperty)}`;
@@ -47,18 +53,54 @@ export function nodesQuery({ nodes, idProperty }: Scope, more: string[] = []): s
 /** Gives a `GraphRelationship` a row. */
 export function relationshipsQuery({ ends, types, idProperty }: Scope): string {
   return `MATCH (${having('start', ends)})-[${having('relationship', types)}]->(${having('end', ends)})
-RETURN ${idOf('start', idProperty)} AS start, ${idOf('end', idProperty)} AS end, type(relationship) AS type, properties(relationship) AS properties`;
+RETURN ${relationshipColumns(idProperty)}`;
 }
 
-/** The relationships that start in the scope, a pair of nodes at a time. `describe` is what is read of each node. */
-export function readPairs<End>(
-  database: Database,
-  { nodes, types }: Scope,
-  describe: (node: string) => string,
-): AsyncGenerator<{ from: End; to: End; parallel: Parallel[] }> {
+/** Two nodes, and the relationships from the one to the other. */
+export interface Pair<End> {
+  from: End;
+  to: End;
+  parallel: Parallel[];
+}
+
+/** The Cypher for what is read of a node. */
+type Describe = (node: string) => string;
+
+const pairColumns = (describe: Describe): string => `RETURN ${describe('start')} AS from, ${describe('end')} AS to, parallel`;
+
+/** The relationships that start in the scope, a pair of nodes at a time. */
+export function readPairs<End>(database: Database, { nodes, types }: Scope, describe: Describe): AsyncGenerator<Pair<End>> {
   return database.stream(`MATCH (start:${nodes})
     CALL (start) { MATCH (start)-[${having('relationship', types)}]->(end) RETURN end, collect(${PARALLEL}) AS parallel }
-    RETURN ${describe('start')} AS from, ${describe('end')} AS to, parallel`);
+    ${pairColumns(describe)}`);
+}
+
+/** The relationships from one node to another, or without `to`, all that the one has with the nodes of the scope. */
+export function findPairs<End>(
+  reader: Transaction,
+  wanted: { from: Identity; to?: Identity }[],
+  { nodes }: Scope,
+  describe: Describe,
+): Promise<Pair<End>[]> {
+  const find = ({ from, to }: (typeof wanted)[number]): RowStatement => {
+    const match = to
+      ? `MATCH ${nodeAt('start', from, 0)} MATCH ${nodeAt('end', to, 1)}
+         WITH start, end, [(start)-[relationship]->(end) | ${PARALLEL}] AS parallel`
+      : `MATCH ${nodeAt('node', from, 0)} MATCH (node)-[relationship]-(:${nodes}) WITH DISTINCT relationship
+         WITH startNode(relationship) AS start, endNode(relationship) AS end, collect(${PARALLEL}) AS parallel`;
+    return [`${match} ${pairColumns(describe)}`, [from, ...(to ? [to] : [])].map(cellOf)];
+  };
+  return runRows(reader, wanted.map(find));
+}
+
+export async function nodesById<Found extends GraphNode>(database: Database, ids: string[], more: string[] = []): Promise<Found[]> {
+  const cypher = `UNWIND $ids AS id MATCH (node) WHERE elementId(node) = id RETURN ${nodeColumns(more)}`;
+  return ids.length === 0 ? [] : database.read<Found>(cypher, { ids });
+}
+
+export async function relationshipsById(database: Database, ids: string[]): Promise<GraphRelationship[]> {
+  const match = 'MATCH (start)-[relationship]->(end) WHERE elementId(relationship) = id';
+  return ids.length === 0 ? [] : database.read(`UNWIND $ids AS id ${match} RETURN ${relationshipColumns()}`, { ids });
 }
 
 /** The nodes that have these identities, each with the `index` of its own. */
@@ -93,6 +135,9 @@ export async function namesInUse(database: Database, entity: 'node' | 'relations
   const call = entity === 'node' ? 'db.labels() YIELD label' : 'db.relationshipTypes() YIELD relationshipType';
   return (await database.read<{ name: string }>(`CALL ${call} AS name`)).map(({ name }) => name);
 }
+
+/** Each statement is a read of its own. */
+export const readerOf = (database: Database): Transaction => ({ run: (cypher, parameters) => database.read(cypher, parameters) });
 
 export async function* inBatches<Item>(
   items: AsyncIterable<Item>,

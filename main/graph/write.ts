@@ -11,8 +11,8 @@ export function changeNode(node: Address, clauses: string, ...cells: unknown[]):
   return [`MATCH ${nodeAt('node', node, 0)} ${clauses}`, [cellOf(node), ...cells]];
 }
 
-export function changeRelationship(id: string, clauses: string): Change {
-  return [`MATCH ()-[relationship]->() WHERE elementId(relationship) = row[0] ${clauses}`, [id]];
+export function changeRelationship(id: string, clauses: string, ...cells: unknown[]): Change {
+  return [`MATCH ()-[relationship]->() WHERE elementId(relationship) = row[0] ${clauses}`, [id, ...cells]];
 }
 
 export function createNode({ labels, properties }: Content): Change {
@@ -36,9 +36,12 @@ export function createRelationship(
   return [`${end('start', from, 0)} ${end('end', to, 1)}\n${create}`, [cellOf(from), cellOf(to), properties]];
 }
 
-/** One statement that changes all the entities that `match` binds to `variable`. It must be safe to repeat. */
+/**
+ * One statement that changes all the entities that `match` binds to `variable`. It must be safe to repeat. Its batches
+ * are small, since a customer may be waiting for their locks.
+ */
 export function changeAll(variable: string, match: string, clauses: string): string {
-  return `MATCH ${match}\nCALL (${variable}) { ${clauses} } IN TRANSACTIONS OF 10000 ROWS`;
+  return `MATCH ${match}\nCALL (${variable}) { ${clauses} } IN TRANSACTIONS OF 1000 ROWS`;
 }
 
 /** Each transaction takes the job's checkpoint first, so a run that lost its lock cannot write beside the next. */

@@ -224,6 +224,8 @@ export class JobEngine {
         endedAt: undefined,
         error: works ? undefined : latest.error,
         cancelRequested: false,
+        awaits: undefined,
+        order: undefined,
         generation: latest.generation + 1,
         rollingBack: wanted === 'rolled-back' || latest.rollingBack,
       };

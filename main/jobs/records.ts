@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import os from 'node:os';
 import type { ErrorInfo } from '@shared/errors';
-import type { JobAction, JobState, JobSummary, TimedProgress } from '@shared/jobs';
+import type { JobAction, JobOrder, JobState, JobSummary, TimedProgress } from '@shared/jobs';
 import { defineCollection } from '@main/catalog/records';
 import { isAlive, type ProcessIdentity } from '@main/platform/processes';
 
@@ -28,6 +28,9 @@ export interface JobRecord {
   /** After this long without a heartbeat, anyone may take the job's locks. */
   leaseMs?: number;
   cancelRequested?: boolean;
+  /** What it can be told at present, and what it has been told. */
+  awaits?: JobOrder[];
+  order?: JobOrder;
   keepsLocks: boolean;
   canRollBack: boolean;
   pastNoReturn?: boolean;
@@ -73,7 +76,10 @@ export function mayRollBack({ state, rollingBack, canRollBack, pastNoReturn }: J
 
 export function actionsOf(record: JobRecord, state: JobState): JobAction[] {
   if (isFinished(state)) return [];
-  if (state === 'running') return record.pastNoReturn || record.rollingBack ? [] : ['cancel'];
+  if (state === 'running') {
+    const orders = record.order ? [] : (record.awaits ?? []);
+    return record.pastNoReturn || record.rollingBack ? orders : ['cancel', ...orders];
+  }
   const resume: JobAction[] = record.rollingBack
     ? []
     : record.error?.code === 'job-outdated'

@@ -48,12 +48,12 @@ export async function probeCapabilities(system: Database, release: Release, read
   // Aura plans commands that it refuses when they run. These are given a name for which they do nothing.
   const runs = async (command: string, name: string): Promise<boolean> =>
     readOnly || (await attempt(system.run(command, { name }))) !== undefined;
-  const [defaults, plansDatabases, plansComposites, plansRoles, apoc, settings] = await Promise.all([
+  const [defaults, plansDatabases, plansComposites, plansRoles, procedures, settings] = await Promise.all([
     system.read<{ name: string }>('SHOW DATABASES YIELD name, default WHERE default RETURN name'),
     plans('CREATE DATABASE probe'),
     plans('CREATE COMPOSITE DATABASE probe'),
     plans('CREATE ROLE probe'),
-    attempt(system.read("SHOW PROCEDURES YIELD name WHERE name = 'apoc.import.csv' RETURN name")),
+    attempt(system.read<{ name: string }>("SHOW PROCEDURES YIELD name WHERE name IN ['apoc.import.csv', 'db.cdc.query'] RETURN name")),
     attempt(
       system.read<{ name: string; value: string }>('SHOW SETTINGS $names YIELD name, value', {
         names: ['dbms.max_databases', 'db.query.default_language', 'db.format'],
@@ -61,6 +61,7 @@ export async function probeCapabilities(system: Database, release: Release, read
     ),
   ]);
   const setting = (wanted: string): string | undefined => settings?.find(({ name }) => name === wanted)?.value;
+  const has = (procedure: string): boolean => procedures?.some(({ name }) => name === procedure) ?? false;
   const defaultDatabase = defaults.at(0)?.name;
   const databases =
     plansDatabases &&
@@ -79,7 +80,8 @@ export async function probeCapabilities(system: Database, release: Release, read
     roles,
     // A user without a role is an administrator on Community, and can read nothing on Enterprise.
     logins: roles || !isEnterprise,
-    apoc: Boolean(apoc?.length),
+    apoc: has('apoc.import.csv'),
+    changeFeed: has('db.cdc.query'),
     keyConstraints: isEnterprise,
     defaultLanguage: release.cypher25 ? setting('db.query.default_language')?.replace('_', ' ') : undefined,
     nativeValues: isEnterprise && release.cypher25 && (setting('db.format') ?? 'block') === 'block',

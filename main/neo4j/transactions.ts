@@ -30,11 +30,18 @@ export async function openTransactions(connection: Connection): Promise<OpenTran
   return (await askMembers(connection, openOn)).flat();
 }
 
+export interface Patience {
+  graceMs?: number;
+  /** Those that outlast the grace are left running. */
+  spares?: boolean;
+  signal?: AbortSignal;
+}
+
 async function endOn(
   member: Connection,
   isConcerned: (transaction: OpenTransaction) => boolean,
-  { graceMs = 0, signal }: { graceMs?: number; signal?: AbortSignal },
-): Promise<void> {
+  { graceMs = 0, spares, signal }: Patience,
+): Promise<boolean> {
   const startedAt = Date.now();
   let ids = (await openOn(member)).filter(isConcerned).map(({ transactionId }) => transactionId);
   while (ids.length > 0) {
@@ -44,21 +51,23 @@ async function endOn(
         remedy: 'Close the client that holds it, then resume.',
       });
     }
+    if (waited >= graceMs && spares) return false;
     if (waited >= graceMs) await member.system.run('TERMINATE TRANSACTIONS $ids', { ids });
-    await sleep(POLL_MS, undefined, { signal });
+    await sleep(Math.min(waited / 2, POLL_MS), undefined, { signal });
     const open = new Set((await openOn(member)).map(({ transactionId }) => transactionId));
     ids = ids.filter((id) => open.has(id));
   }
+  return true;
 }
 
 /**
  * A transaction keeps the privileges that it began with. On each member, this gives those that are open now `graceMs`
- * to finish, then terminates them.
+ * to finish, then terminates them. False if any was spared.
  */
 export async function endTransactions(
   connection: Connection,
   isConcerned: (transaction: OpenTransaction) => boolean,
-  options: { graceMs?: number; signal?: AbortSignal } = {},
-): Promise<void> {
-  await askMembers(connection, (member) => endOn(member, isConcerned, options));
+  patience: Patience = {},
+): Promise<boolean> {
+  return (await askMembers(connection, (member) => endOn(member, isConcerned, patience))).every(Boolean);
 }

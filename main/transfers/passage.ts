@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Context } from '@main/catalog/context';
 import type { TenantTarget } from '@main/fleet/targets';
 import type { Header } from '@main/graph/file/format';
-import { describeGraph } from '@main/graph/file/writer';
+import { describeGraph } from '@main/graph/schema/whole';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { exportedEnds, exportStep, tenantSource, type TenantSource } from './export';
 import { prepareReceiver, type Destination, type Receiver } from './restore';

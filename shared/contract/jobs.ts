@@ -15,6 +15,10 @@ export const jobCalls = {
   'jobs/show': call(jobId).returns<JobDetail>(),
   /** Stops a job in whichever process runs it, and waits until it has stopped. */
   'jobs/cancel': call(jobId).returns<JobSummary>(),
+  /** Lets a job that holds switch, or one that can still be reversed finish. It answers once the job has acted on that. */
+  'jobs/switch': call(jobId).returns<JobSummary>(),
+  /** Sends a tenant back to its old place, and answers once it is there. */
+  'jobs/reverse': call(jobId).returns<JobSummary>(),
   /** Ends a job that has stopped, as it is. Its locks and its fence go, and it cannot be resumed. */
   'jobs/abandon': call(jobId).returns<JobSummary>(),
   /** Answers once the job no longer runs, or when the time is up. */

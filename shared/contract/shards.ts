@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { switchFields, type LateWrites, type Paused } from '../online';
 import { recordOf } from '../dictionaries';
 import type { ErrorInfo } from '../errors';
 import type { Route } from '../route/schema';
@@ -103,13 +104,14 @@ export interface ChangeDetails {
   retired: string[];
 }
 
-export interface ChangeResult extends ShardSetResult {
+export interface ChangeResult extends ShardSetResult, Paused {
   routeVersion: number;
   /** The nodes that changed their home. */
   moved: number;
   movedRelationships: number;
   /** Entities that were written to their old shard after the verification. They were left there. */
   stranded: number;
+  lateWrites?: LateWrites;
 }
 
 export interface RollResult extends ShardSetResult {
@@ -175,7 +177,7 @@ const newSet = z.object({ name, ...routeSource, server: name.default(LOCAL_SERVE
 export const shardJobs = {
   'shards-create': job(newSet).returns<ShardSetResult>(),
   'shards-adopt': job(newSet.extend(dataHints.shape)).returns<ShardSetResult>(),
-  'shards-change': job(dataHints.extend({ name, ...routeSource, ...remoteAccess })).returns<
+  'shards-change': job(dataHints.extend({ name, ...routeSource, ...remoteAccess, ...switchFields })).returns<
     ChangeResult,
     ChangeDetails
   >(),

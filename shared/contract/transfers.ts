@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { copyFields, switchFields, type LateWrites, type Paused } from '../online';
 import { LOCAL_SERVER } from '../targets';
 import type { GraphSize, TenantLogin } from '../tenant';
 import { call, filePath, job } from './define';
@@ -7,16 +8,31 @@ const name = z.string().trim().min(1);
 const destination = { file: filePath, overwrite: z.boolean().default(false) };
 
 /** The counts leave out copies, stand-ins and bookkeeping, which the file holds too. */
-export interface ExportResult extends GraphSize {
+export interface ExportResult extends GraphSize, Paused {
   name: string;
   file: string;
   bytes: number;
+  /** The moment whose state the file holds. */
+  asOf: string;
+}
+
+export interface MoveResult extends GraphSize, Paused {
+  name: string;
+  server: string;
+  database: string;
+  users: TenantLogin[];
+  /** The passwords are those of `loginsFile`, so `users` has none. */
+  keptPasswords?: boolean;
+  /** It went back to its old server, where its old logins hold. */
+  reversed?: boolean;
+  lateWrites?: LateWrites;
 }
 
 export interface ExportSummary {
   name: string;
   plan?: string;
   createdAt: string;
+  asOf: string;
   shards: string[];
 }
 
@@ -26,7 +42,7 @@ export const transferCalls = {
 };
 
 export const transferJobs = {
-  'tenant-export': job(z.object({ name, ...destination })).returns<ExportResult>(),
+  'tenant-export': job(z.object({ name, ...destination, ...copyFields })).returns<ExportResult>(),
   /** One database or shard, whose writers the caller has stopped. It restores as a tenant with one database. */
   'database-export': job(z.object({ server: name, database: name, ...destination })).returns<ExportResult>(),
   /** Without a plan, the one that the file names. */
@@ -34,8 +50,17 @@ export const transferJobs = {
     z.object({ name, file: filePath, plan: name.optional(), server: name.default(LOCAL_SERVER) }),
   ).returns<TenantLogin & GraphSize>(),
   /** Without a server, on the original's. */
-  'tenant-clone': job(z.object({ name, to: name, server: name.optional() })).returns<TenantLogin & GraphSize>(),
-  'tenant-move': job(z.object({ name, server: name, dropSource: z.boolean().default(false) })).returns<
-    GraphSize & { name: string; server: string; database: string; users: TenantLogin[] }
-  >(),
+  'tenant-clone': job(z.object({ name, to: name, server: name.optional(), ...copyFields })).returns<TenantLogin & GraphSize & Paused>(),
+  'tenant-move': job(
+    z.object({
+      name,
+      server: name,
+      dropSource: z.boolean().default(false),
+      ...switchFields,
+      /** After the switch the old place is kept caught up for so long, and `jobs/reverse` goes back to it. */
+      reversibleSeconds: z.int().positive().optional(),
+      /** The passwords that its users are to have on the new server, as `--save-login` writes them. */
+      loginsFile: filePath.optional(),
+    }),
+  ).returns<MoveResult>(),
 };

@@ -9,6 +9,9 @@ import type { Exact } from '../values';
 export const EXPORT_FORMAT = 'heddle-export';
 export const EXPORT_VERSION = 1;
 
+/** An embedding definition without its name and its scope. Its own version says whether a release can read it. */
+const carriedEmbeddingSchema = z.looseObject({ version: z.int() });
+
 /** The first line. The graphs follow in this order, each as its nodes, its relationships and its end. */
 export const headerSchema = z.object({
   format: z.literal(EXPORT_FORMAT),
@@ -16,6 +19,8 @@ export const headerSchema = z.object({
   /** Tells this export from any other, so that a resume does not go on with a different file. */
   id: z.string(),
   createdAt: z.string(),
+  /** The moment whose state it holds, where that is not `createdAt`. */
+  asOf: z.string().optional(),
   name: z.string(),
   plan: z.string().optional(),
   scriptsRun: z.array(scriptSchema),
@@ -23,6 +28,7 @@ export const headerSchema = z.object({
   placements: z.unknown().optional(),
   schemaFile: schemaFileSchema.optional(),
   lenses: z.array(lensSchema).optional(),
+  embeddings: z.array(carriedEmbeddingSchema).optional(),
   /** The default language of its database, where that is not Cypher 5. */
   language: z.string().optional(),
   graphs: z
@@ -32,6 +38,7 @@ export const headerSchema = z.object({
     .min(1),
 });
 
+export type GraphSchema = Header['graphs'][number];
 export type Header = z.output<typeof headerSchema>;
 type Properties = Record<string, Exact>;
 export type NodeLine = ['node', id: string, labels: string[], properties: Properties];

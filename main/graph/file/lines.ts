@@ -22,23 +22,32 @@ export function graphQueries(ids: Ids): [nodes: string, relationships: string] {
 
 const isRestoringId = (property: string): boolean => property === RESTORING_ID;
 
-/** A line for each node, then for each relationship. The same content always gives the same text. */
-export async function* graphLines(database: Database, ids: Ids, signal: AbortSignal): AsyncGenerator<string> {
+/** The same content always gives the same text. */
+export function nodeText({ id, labels, properties }: GraphNode): string {
+  const own = labels.filter((label) => label !== RESTORING_LABEL).sort();
+  return JSON.stringify(['node', id, own, encodeProperties(properties, isRestoringId)] satisfies NodeLine);
+}
+
+export function relationshipText({ start, end, type, properties }: GraphRelationship): string {
+  const encoded = encodeProperties(properties, isRestoringId);
+  return JSON.stringify(['relationship', start, end, type, encoded] satisfies RelationshipLine);
+}
+
+/** A line for each node, then for each relationship, under `n` or `r` and its id. */
+export async function* keyedLines(database: Database, ids: Ids, signal: AbortSignal): AsyncGenerator<{ key: string; text: string }> {
   const [nodes, relationships] = graphQueries(ids);
-  for await (const { id, labels, properties } of database.stream<GraphNode>(nodes)) {
+  for await (const node of database.stream<GraphNode>(nodes)) {
     signal.throwIfAborted();
-    const own = labels.filter((label) => label !== RESTORING_LABEL).sort();
-    yield JSON.stringify(['node', id, own, encodeProperties(properties, isRestoringId)] satisfies NodeLine);
+    yield { key: `n${node.id}`, text: nodeText(node) };
   }
-  for await (const { start, end, type, properties } of database.stream<GraphRelationship>(relationships)) {
+  for await (const relationship of database.stream<GraphRelationship>(relationships)) {
     signal.throwIfAborted();
-    const encoded = encodeProperties(properties, isRestoringId);
-    yield JSON.stringify(['relationship', start, end, type, encoded] satisfies RelationshipLine);
+    yield { key: `r${relationship.id}`, text: relationshipText(relationship) };
   }
 }
 
 export async function digestOf(database: Database, ids: Ids, signal: AbortSignal): Promise<GraphDigest> {
   const digest = new GraphDigest();
-  for await (const line of graphLines(database, ids, signal)) digest.add(line);
+  for await (const { text } of keyedLines(database, ids, signal)) digest.add(text);
   return digest;
 }

@@ -111,6 +111,6 @@ export async function checkExport(
 }
 
 export async function inspectExport(file: string): Promise<ExportSummary> {
-  const { name, plan, createdAt, graphs } = await readHeader(file);
-  return { name, plan, createdAt, shards: graphs.flatMap(({ shard }) => shard ?? []) };
+  const { name, plan, createdAt, asOf = createdAt, graphs } = await readHeader(file);
+  return { name, plan, createdAt, asOf, shards: graphs.flatMap(({ shard }) => shard ?? []) };
 }

@@ -5,59 +5,65 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { HeddleError } from '@shared/errors';
 import type { TargetDatabase } from '@shared/targets';
-import { totalSize } from '@shared/tenant';
+import { totalSize, type GraphSize } from '@shared/tenant';
 import type { RunningJob } from '@main/jobs/definition';
-import type { Database } from '@main/neo4j/database';
 import { explainFileError } from '@main/platform/files';
 import { sizeOf } from '@main/neo4j/size';
 import { GraphDigest } from '../compare';
-import { readWholeSchema } from '../schema/read';
-import { EXPORT_FORMAT, EXPORT_VERSION, type EndLine, type GraphEnd, type Header } from './format';
-import { digestOf, graphLines, UNEXPORTED_LABELS } from './lines';
+import { describeGraph } from '../schema/whole';
+import { EXPORT_FORMAT, EXPORT_VERSION, type EndLine, type GraphEnd, type GraphSchema, type Header } from './format';
+import { digestOf, keyedLines } from './lines';
 import { checkExport } from './reader';
 
 const CHUNK_CHARACTERS = 256 * 1024;
 
 /** What an export is made of. Plain data, for a job's spec. */
 export interface Source {
-  about: Omit<Header, 'format' | 'version' | 'id' | 'createdAt' | 'graphs'>;
+  about: Omit<Header, 'format' | 'version' | 'id' | 'createdAt' | 'asOf' | 'graphs'>;
   databases: TargetDatabase[];
 }
 
-export async function describeGraph(database: Database, shard: string | undefined): Promise<Header['graphs'][number]> {
-  const { definitions, graphType } = await readWholeSchema(database);
-  const schema = definitions.filter((definition) => !definition.for.some((label) => UNEXPORTED_LABELS.includes(label)));
-  return { shard, schema, graphType };
+/** The state of a source at one moment. */
+export interface Snapshot {
+  asOf: string;
+  graphs: { schema: GraphSchema; size: GraphSize; lines: AsyncIterable<{ text: string }> }[];
+  /** Throws unless the file that has these ends holds that state. */
+  confirm?(ends: GraphEnd[]): Promise<void>;
 }
 
-async function* exportText(job: RunningJob, { about, databases: places }: Source): AsyncGenerator<string> {
-  const databases = await Promise.all(places.map((place) => job.context.servers.database(place)));
-  const graphs: Header['graphs'] = [];
-  const sizes = [];
-  for (const [index, database] of databases.entries()) {
-    graphs.push(await describeGraph(database, places[index].shard));
-    sizes.push(await sizeOf(database, true));
+/** Of databases whose writers have been stopped. */
+export async function frozenSnapshot(job: RunningJob, source: Source): Promise<Snapshot> {
+  const [asOf, graphs]: [string, Snapshot['graphs']] = [new Date().toISOString(), []];
+  for (const place of source.databases) {
+    const database = await job.context.servers.database(place);
+    const [schema, size] = [await describeGraph(database, place.shard), await sizeOf(database, true)];
+    graphs.push({ schema, size, lines: keyedLines(database, 'own', job.signal) });
   }
-  const createdAt = new Date().toISOString();
-  const header: Header = { format: EXPORT_FORMAT, version: EXPORT_VERSION, id: job.id, createdAt, ...about, graphs };
-  const { nodes, relationships } = totalSize(sizes);
-  let text = `${JSON.stringify(header)}\n`;
+  const remedy = 'Stop the writers that a fence cannot stop, such as administrators, then resume.';
+  return { asOf, graphs, confirm: (ends) => requireUnchanged(job, source, ends, remedy) };
+}
+
+async function* exportText(job: RunningJob, about: Source['about'], { asOf, graphs }: Snapshot): AsyncGenerator<string> {
+  const made = { format: EXPORT_FORMAT, version: EXPORT_VERSION, id: job.id, createdAt: new Date().toISOString() } as const;
+  const header: Header = { ...made, asOf, ...about, graphs: graphs.map(({ schema }) => schema) };
+  const { nodes, relationships } = totalSize(graphs.map(({ size }) => size));
+  let chunk = `${JSON.stringify(header)}\n`;
   let done = 0;
-  for (const [index, database] of databases.entries()) {
+  for (const { size, lines } of graphs) {
     const digest = new GraphDigest();
-    for await (const line of graphLines(database, 'own', job.signal)) {
-      digest.add(line);
-      text += `${line}\n`;
+    for await (const { text } of lines) {
+      digest.add(text);
+      chunk += `${text}\n`;
       done++;
-      if (text.length < CHUNK_CHARACTERS) continue;
-      yield text;
-      text = '';
+      if (chunk.length < CHUNK_CHARACTERS) continue;
+      yield chunk;
+      chunk = '';
       job.progress({ unit: 'nodes and relationships', done, total: Math.max(done, nodes + relationships) });
     }
-    const end: EndLine = ['end', { ...sizes[index], lines: digest.lines, digest: digest.digest }];
-    text += `${JSON.stringify(end)}\n`;
+    const end: EndLine = ['end', { ...size, lines: digest.lines, digest: digest.digest }];
+    chunk += `${JSON.stringify(end)}\n`;
   }
-  yield text;
+  yield chunk;
 }
 
 /** A read in Neo4j is no snapshot, so only a second one shows that nothing was written during the first. */
@@ -80,24 +86,20 @@ export function partialFileOf(file: string, job: RunningJob): string {
   return `${file}.${job.id}.partial`;
 }
 
-/** The file appears under its name only once it has been read back and compared with the databases. */
+/** The file appears under its name only once it has been read back and confirmed. */
 export async function writeExport(
   job: RunningJob,
-  source: Source,
+  about: Source['about'],
+  snapshot: Snapshot,
   file: string,
   beforeReplacing?: () => Promise<void>,
 ): Promise<GraphEnd[]> {
   const partial = partialFileOf(file, job);
   try {
     await fs.mkdir(path.dirname(file), { recursive: true });
-    await pipeline(exportText(job, source), createGzip(), createWriteStream(partial, { mode: 0o600, flush: true }));
+    await pipeline(exportText(job, about, snapshot), createGzip(), createWriteStream(partial, { mode: 0o600, flush: true }));
     const { ends } = await checkExport(partial, job.signal);
-    await requireUnchanged(
-      job,
-      source,
-      ends,
-      'Stop the writers that a fence cannot stop, such as administrators, then resume.',
-    );
+    await snapshot.confirm?.(ends);
     await beforeReplacing?.();
     await fs.rename(partial, file);
     return ends;

@@ -108,7 +108,7 @@ function changeFeed({ server, own, capabilities }: Scratch): DataCheck {
   return {
     name: 'change-data-capture',
     title: 'Switch change data capture on, and follow a write',
-    affects: 'Nothing yet',
+    affects: 'Exports, clones, moves and reshards while the customer writes',
     lacking: !capabilities.databases && 'Heddle cannot switch it on for a database that it has not made.',
     cypher: [enable.cypher, current, write, query],
     async run(database, job) {
