@@ -9,6 +9,7 @@ import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import { isFinished, jobRecords } from '@main/jobs/records';
 import type { Connection } from '@main/neo4j/connection';
 import { endTransactions, type OpenTransaction, type Patience } from '@main/neo4j/transactions';
+import { together } from '@main/platform/together';
 import { sendTogether } from './access/administration';
 import { MANAGE_SCHEMA, privilegeStatement, serversOf, withRoles, WRITE, type Grant } from './access/privileges';
 import { placeOf, type Target } from './targets';
@@ -233,11 +234,7 @@ export class Gate {
 
   /** A server that is down does not keep the fence up on the others. */
   async open(job: RunningJob, only = this.databases): Promise<void> {
-    const openings = [...groupBy(only, ({ server }) => server)].map(([server, places]) =>
-      twice(() => openOn(job, server, places)),
-    );
-    await Promise.allSettled(openings);
-    await Promise.all(openings);
+    await together([...groupBy(only, ({ server }) => server)].map(([server, places]) => twice(() => openOn(job, server, places))));
     this.bypass();
   }
 

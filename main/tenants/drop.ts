@@ -90,7 +90,7 @@ function exportStep(
   backup: Omit<Backup, 'name'>,
 ): ReturnType<typeof backupStep> {
   return backupStep(id, title, { ...backup, name }, (job, overwrite, key) =>
-    job.runJob('tenant-export', { name, file: backup.file, overwrite }, key),
+    job.runJob('tenant-export', { name, file: backup.file, overwrite, stopWrites: true }, key),
   );
 }
 
@@ -141,7 +141,7 @@ export const dropTenantJob: JobDefinition<ParsedJobInput<'tenant-drop'>, TenantS
     const belongings = stranger ? { ...spec, isForeign: true, users: [], activeUsers: [], roleServers: [] } : spec;
     if (exportTo === undefined) return belongings;
     const file = path.resolve(exportTo);
-    const { confirmation } = await previewJob('tenant-export', { name, file, overwrite });
+    const { confirmation } = await previewJob('tenant-export', { name, file, overwrite, stopWrites: true });
     const { databases: guarded, denials } = await planFence(context, target.databases);
     return { ...belongings, backup: { file, overwrite, databases: target.databases, guarded, denials, confirmation } };
   },

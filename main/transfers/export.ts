@@ -8,21 +8,27 @@ import type { DatabaseRef } from '@shared/targets';
 import { totalSize } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { serversOf } from '@main/fleet/access/privileges';
-import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type Denial, type FencePlan } from '@main/fleet/fence';
+import { fenceConfirmation, fenceNotices, fenceSteps, Gate, planFence, type Denial, type FencePlan } from '@main/fleet/fence';
 import { requireReadable } from '@main/fleet/health';
+import { CaptureSwitch, followingNotices, planFollowing, type Capture, type Following, type Needs } from '@main/fleet/online/capture';
 import type { TenantRecords, TenantTarget } from '@main/fleet/targets';
 import { getTenant, unfinishedError } from '@main/fleet/tenants';
+import { removeMirrors } from '@main/graph/feed/mirror';
+import { withSnapshot } from '@main/graph/feed/snapshot';
+import { Throttle } from '@main/graph/feed/throttle';
 import type { GraphEnd } from '@main/graph/file/format';
 import { graphQueries } from '@main/graph/file/lines';
 import { readHeader } from '@main/graph/file/reader';
-import { partialFileOf, writeExport, type Source } from '@main/graph/file/writer';
+import { frozenSnapshot, partialFileOf, writeExport, type Snapshot, type Source } from '@main/graph/file/writer';
 import { outdatedError } from '@main/jobs/assumptions';
 import type { JobDefinition, JobPlan, RunningJob, Step } from '@main/jobs/definition';
 import { targetLocks } from '@main/jobs/lock-names';
 import { explainFileError } from '@main/platform/files';
 import { carriedBy } from './carried';
 
-const ENDS = 'export/ends';
+const [ENDS, AS_OF] = ['export/ends', 'export/as-of'];
+/** Nodes and relationships, for an estimate. */
+export const EXPORTED_PER_SECOND = 15_000;
 
 async function requireFreeFile(file: string, overwrite: boolean): Promise<void> {
   const found = await fs.stat(file).catch(() => undefined);
@@ -74,7 +80,8 @@ async function languageOf({ servers }: Context, { server, database }: DatabaseRe
 }
 
 /** A tenant as the source of an export, a clone or a move. */
-export interface TenantSource extends TenantRecords, Source {
+export interface TenantSource extends TenantRecords, Source, Following {
+  rate?: number;
   /** The databases in which a fence stops its writers. */
   guarded: DatabaseRef[];
   denials?: Denial[];
@@ -85,6 +92,7 @@ export interface TenantSource extends TenantRecords, Source {
 export async function tenantSource(
   context: Context,
   { name, tenant, shardSet, databases, entry }: TenantTarget,
+  { rate, ...needs }: Needs & { rate?: number },
 ): Promise<TenantSource> {
   await requireReadable(context, databases);
   const fence = await planFence(context, databases);
@@ -107,6 +115,8 @@ export async function tenantSource(
     denials: fence.denials,
     immutable: fence.immutable,
     confirmation: fenceConfirmation(fence, name),
+    rate,
+    ...(await planFollowing(context, databases, needs)),
   };
 }
 
@@ -116,12 +126,20 @@ export function fenceOf({ guarded, denials, immutable }: TenantSource): FencePla
 
 export async function writeAndRemember(
   job: RunningJob,
-  source: Source,
+  source: Source & Pick<TenantSource, 'capture' | 'rate'>,
   file: string,
   beforeReplacing?: () => Promise<void>,
 ): Promise<void> {
-  await job.remember(ENDS, await writeExport(job, source, file, beforeReplacing));
+  const write = async (snapshot: Snapshot): Promise<void> => {
+    const ends = await writeExport(job, source.about, snapshot, file, beforeReplacing);
+    await job.remember(AS_OF, snapshot.asOf);
+    await job.remember(ENDS, ends);
+  };
+  if (!source.capture) return write(await frozenSnapshot(job, source));
+  await feedsOf(source.capture).retrying(job, () => withSnapshot(job, source.databases, new Throttle(source.rate), write));
 }
+
+export const feedsOf = (capture: Capture): CaptureSwitch => new CaptureSwitch('feed', capture);
 
 export function exportStep(title: string, source: Source, outputOf: (job: RunningJob) => Output): Step {
   return {
@@ -133,20 +151,39 @@ export function exportStep(title: string, source: Source, outputOf: (job: Runnin
     run: async (job) =>
       job.recall(ENDS) ??
       writeAndRemember(job, source, outputOf(job).file, () => requireReplaceable(job, outputOf(job))),
-    undo: (job) => fs.rm(partialFileOf(outputOf(job).file, job), { force: true }),
+    undo: (job) => removeScratch(job, outputOf(job).file),
   };
+}
+
+/** What a killed export may have left. */
+export async function removeScratch(job: RunningJob, file: string): Promise<void> {
+  await fs.rm(partialFileOf(file, job), { force: true });
+  await removeMirrors(job);
 }
 
 export function exportedEnds(job: RunningJob): GraphEnd[] {
   return job.recall<GraphEnd[]>(ENDS) ?? [];
 }
 
-export function whileFenced(source: TenantSource, exporting: Step): Step[] {
-  const { raise, open } = fenceSteps(fenceOf(source), (job) => job.recall(ENDS));
-  return [...raise, exporting, ...open];
+type Reading = Required<Pick<JobPlan<unknown>, 'steps' | 'notices' | 'changesServers'>> & { confirmation?: Confirmation; gate: Gate };
+
+/** `exporting` with what it needs around it: the change feed, or else a fence. */
+export function readingOf(source: TenantSource, exporting: Step, until: string): Reading {
+  const { capture, tenant, confirmation } = source;
+  const isOver = (job: RunningJob): unknown => job.recall(ENDS);
+  const { raise, open, gate } = fenceSteps(fenceOf(source), isOver);
+  const notices = followingNotices(source);
+  if (capture) {
+    const { on, off } = feedsOf(capture).steps(isOver);
+    return { steps: [on, exporting, off], notices, changesServers: serversOf(capture.off), gate };
+  }
+  notices.push(...fenceNotices(fenceOf(source), tenant.name, until));
+  return { steps: [...raise, exporting, ...open], notices, changesServers: serversOf(source.guarded), confirmation, gate };
 }
 
-function exportPlan(title: string, spec: Source & Output): JobPlan<ExportResult> {
+const writeStep = (spec: Source & Output): Step => exportStep(`Write ${spec.file} and verify it`, spec, () => spec);
+
+function exportPlan(title: string, spec: Source & Output, gate = new Gate()): JobPlan<ExportResult> {
   const { about, file, replaces } = spec;
   return {
     title,
@@ -155,14 +192,16 @@ function exportPlan(title: string, spec: Source & Output): JobPlan<ExportResult>
     readsOnly: true,
     basis: replaces,
     recheck: (job) => requireReplaceable(job, spec),
-    steps: [exportStep(`Write ${file} and verify it`, spec, () => spec)],
+    steps: [writeStep(spec)],
     result: async (job) => ({
       name: about.name,
       file,
       ...totalSize(exportedEnds(job)),
       bytes: (await fs.stat(file)).size,
+      asOf: job.recall<string>(AS_OF) ?? (await readHeader(file)).createdAt,
+      writePauseMs: gate.pauseMs,
     }),
-    cleanUp: (job) => fs.rm(partialFileOf(file, job), { force: true }),
+    cleanUp: (job) => removeScratch(job, file),
   };
 }
 
@@ -172,21 +211,15 @@ export const exportTenantJob: JobDefinition<
   undefined,
   TenantSource & Output
 > = {
-  async prepare(context, { name, file, overwrite }) {
+  async prepare(context, { name, file, overwrite, ...options }) {
     const target = await getTenant(context, name);
     // One that is being dropped is exported by the job that drops it, which holds its locks.
     if (target.tenant.state === 'onboarding') throw unfinishedError(target.tenant);
-    return { ...(await prepareOutput(file, overwrite)), ...(await tenantSource(context, target)) };
+    return { ...(await prepareOutput(file, overwrite)), ...(await tenantSource(context, target, { ...options, perSecond: EXPORTED_PER_SECOND })) };
   },
   plan(_context, spec) {
-    const plan = exportPlan(`Export tenant ${spec.tenant.name}`, spec);
-    return {
-      ...plan,
-      notices: fenceNotices(fenceOf(spec), spec.tenant.name, 'the file is written'),
-      confirmation: spec.confirmation,
-      changesServers: serversOf(spec.guarded),
-      steps: whileFenced(spec, plan.steps[0]),
-    };
+    const { gate, ...reading } = readingOf(spec, writeStep(spec), 'the file is written');
+    return { ...exportPlan(`Export tenant ${spec.tenant.name}`, spec, gate), ...reading };
   },
 };
 

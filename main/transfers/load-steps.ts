@@ -1,12 +1,9 @@
 import { errorInfo, HeddleError, inputError } from '@shared/errors';
-import { isConstraint, type Definition } from '@shared/schema/definitions';
-import { createCypher } from '@shared/schema/statements';
 import type { TargetDatabase } from '@shared/targets';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
-import { ensureDefinitions } from '@main/graph/schema/apply';
-import { setGraphType } from '@main/neo4j/graph-type';
+import { ensureGraphSchema, graphSchemaCypher } from '@main/graph/schema/whole';
 import { sizeOf } from '@main/neo4j/size';
 import type { GraphEnd, Header } from '@main/graph/file/format';
 import { digestOf, graphQueries } from '@main/graph/file/lines';
@@ -43,11 +40,6 @@ async function openHeader(job: RunningJob, load: Load): Promise<Header> {
     `${file} is not the export that this job began with.`,
     'Put that one back, or roll back.',
   );
-}
-
-/** A graph type holds every constraint of its database. */
-function besidesGraphType({ graphType, schema }: Header['graphs'][number]): Definition[] {
-  return graphType ? schema.filter((definition) => !isConstraint(definition)) : schema;
 }
 
 async function loadData(job: RunningJob, load: Load): Promise<void> {
@@ -99,20 +91,10 @@ export function loadSteps(load: Load): Step[] {
     {
       id: 'schema',
       title: 'Create the indexes and constraints',
-      statements: statements((index) => {
-        const { graphType } = load.graphs[index];
-        return [
-          ...(graphType ? [setGraphType(graphType)] : []),
-          ...besidesGraphType(load.graphs[index]).map(createCypher),
-        ];
-      }),
+      statements: statements((index) => graphSchemaCypher(load.graphs[index])),
       async run(job) {
         const { graphs } = await openHeader(job, load);
-        await inEach(async (_job, database, index) => {
-          const { graphType } = graphs[index];
-          if (graphType) await database.write(setGraphType(graphType));
-          await ensureDefinitions(database, besidesGraphType(graphs[index]), job);
-        })(job);
+        await inEach((_job, database, index) => ensureGraphSchema(database, graphs[index], job))(job);
       },
     },
   ];

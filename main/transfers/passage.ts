@@ -1,11 +1,10 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Context } from '@main/catalog/context';
-import type { TenantTarget } from '@main/fleet/targets';
 import type { Header } from '@main/graph/file/format';
 import { describeGraph } from '@main/graph/schema/whole';
 import type { RunningJob, Step } from '@main/jobs/definition';
-import { exportedEnds, exportStep, tenantSource, type TenantSource } from './export';
+import { exportedEnds, exportStep, removeScratch, type TenantSource } from './export';
 import { prepareReceiver, type Destination, type Receiver } from './restore';
 
 export interface CopySpec {
@@ -21,12 +20,15 @@ export const PASSAGE = {
   remedy: 'Resume the job on the computer that began it, which has that file, or roll it back.',
 };
 
-export const removePassage = ({ folder }: RunningJob): Promise<void> => fs.rm(folder, { recursive: true, force: true });
+export async function removePassage(job: RunningJob): Promise<void> {
+  await fs.rm(PASSAGE.fileOf(job), { force: true });
+  await removeScratch(job, PASSAGE.fileOf(job));
+}
+
 export const passageStep = (source: TenantSource): Step =>
   exportStep(`Export ${source.tenant.name} to a temporary file`, source, (job) => ({ file: PASSAGE.fileOf(job) }));
 
-export async function prepareCopy(context: Context, target: TenantTarget, to: Destination): Promise<CopySpec> {
-  const source = await tenantSource(context, target);
+export async function prepareCopy(context: Context, source: TenantSource, to: Destination): Promise<CopySpec> {
   const graphs: Header['graphs'] = [];
   for (const place of source.databases) {
     graphs.push(await describeGraph(await context.servers.database(place), place.shard));

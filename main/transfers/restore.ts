@@ -24,13 +24,13 @@ import { checkExport, readHeader } from '@main/graph/file/reader';
 import type { Source } from '@main/graph/file/writer';
 import { requireSupported } from '@main/graph/schema/apply';
 import type { JobDefinition, JobPlan } from '@main/jobs/definition';
-import { carrySteps } from './carried';
+import { carriedNotices, carrySteps, type Carried } from './carried';
 import { loadSteps, type Load } from './load-steps';
 
 /** A new tenant that an export will fill. */
 export interface Receiver extends Pick<Load, 'databases' | 'graphs'> {
   draft: Draft;
-  carried: Pick<Header, 'schemaFile' | 'lenses'>;
+  carried: Carried;
   notices?: string[];
 }
 
@@ -106,8 +106,8 @@ export async function prepareReceiver(
     draft: { ...draft, tenant: { ...draft.tenant, scriptsRun: about.scriptsRun } },
     databases,
     graphs,
-    carried: { schemaFile: about.schemaFile, lenses: about.lenses },
-    notices: languageNotices(about.language, defaultLanguage, draft.tenant.database),
+    carried: { schemaFile: about.schemaFile, lenses: about.lenses, embeddings: about.embeddings },
+    notices: [...languageNotices(about.language, defaultLanguage, draft.tenant.database), ...(moving ? [] : carriedNotices(about))],
   };
 }
 

@@ -67,8 +67,12 @@ export function usersStep(id: string, title: string, tenants: Tenant[]): Step {
   };
 }
 
+export function setPasswordStatement(server: string, user: string, password: string): Statement {
+  return systemStatement(server, 'ALTER USER $user SET PASSWORD $password CHANGE NOT REQUIRED', { user }, { password });
+}
+
 export interface Passwords {
-  /** It must be the job's last step: a resume issues the passwords anew, because nobody has seen these. */
+  /** A resume issues the passwords anew, because nobody has seen these. */
   step: Step;
   logins(context: Context): Promise<TenantLogin[]>;
 }
@@ -78,9 +82,7 @@ export function issuePasswords(tenants: Tenant[], afterwards?: (job: RunningJob)
   const issued = tenants.flatMap(({ name, server, database, users }) =>
     users.map((user) => ({ name, server, database, user: user.name, password: generatePassword() })),
   );
-  const statements = issued.map(({ server, user, password }) =>
-    systemStatement(server, 'ALTER USER $user SET PASSWORD $password CHANGE NOT REQUIRED', { user }, { password }),
-  );
+  const statements = issued.map(({ server, user, password }) => setPasswordStatement(server, user, password));
   return {
     step: {
       id: 'password',

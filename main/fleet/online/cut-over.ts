@@ -17,6 +17,8 @@ const DRAIN_SHARE = 0.6;
 
 /** A copy that follows change feeds. What it knows ends with its process, so a resume begins with `copy`. */
 export interface Follower {
+  /** One for each database that it follows. */
+  readonly cursors: string[];
   /** Begins from nothing, whatever an earlier try has left. */
   copy(job: RunningJob): Promise<void>;
   verify(job: RunningJob): Promise<void>;
@@ -118,6 +120,11 @@ export class CutOver {
   }
 }
 
+const CURSORS = 'pause/cursors';
+
+/** Whatever the feeds give after these has come too late for the copy. */
+export const cursorsAtPause = (job: RunningJob): string[] => [...job.recall<string[]>(CURSORS)!];
+
 interface OnlineCopy extends SwitchOptions {
   follower: Follower;
   capture: Capture;
@@ -140,7 +147,7 @@ export function cutOverSteps({ follower, capture, feeds, fence, gate, copying, u
     await cutOver.followUntil(job, () => orderOf(job));
   };
   const release = (job: RunningJob): Promise<void> => gate.open(job);
-  const phases: Required<Pick<Step, 'run'>>[] & Step[] = [
+  const phases: Step[] = [
     {
       id: 'copy-online',
       title: 'Copy, while writes go on',
@@ -161,7 +168,7 @@ export function cutOverSteps({ follower, capture, feeds, fence, gate, copying, u
       title: 'Stop writes for a moment, and apply and compare the rest',
       statements: denyStatements(fence),
       adapts: true,
-      run: (job) => cutOver.pause(job),
+      run: (job) => cutOver.pause(job).then(() => job.remember(CURSORS, follower.cursors)),
       undo: release,
       release,
     },
@@ -169,7 +176,7 @@ export function cutOverSteps({ follower, capture, feeds, fence, gate, copying, u
   const upTo = async (job: RunningJob, index: number): Promise<void> => {
     for (const { run } of phases.slice(0, index)) await run!(job);
   };
-  return phases.map((phase: Step, index) => ({
+  return phases.map((phase, index) => ({
     ...phase,
     repeatOnResume: 'until-no-return',
     run: (job) => feeds.retrying(job, () => phase.run!(job), () => upTo(job, index)),

@@ -1,7 +1,7 @@
 import type { transferCalls, transferJobs } from '@shared/contract/transfers';
 import { cloneTenantJob } from '@main/transfers/clone';
 import { exportDatabaseJob, exportTenantJob } from '@main/transfers/export';
-import { moveTenantJob } from '@main/transfers/move';
+import { moveTenantJob } from '@main/transfers/move/job';
 import { inspectExport } from '@main/graph/file/reader';
 import { restoreTenantJob } from '@main/transfers/restore';
 import type { Definitions, Handlers } from '../bindings';

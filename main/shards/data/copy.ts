@@ -3,12 +3,12 @@ import type { Shard } from '@shared/shard-set';
 import { inBatches } from '@main/graph/read';
 import { GraphWriter } from '@main/graph/write';
 import type { RunningJob } from '@main/jobs/definition';
-import { identityText, type Delivery, type Entity, type ScanOptions } from './entities';
+import { identityText, type Delivery, type Entity, type EntityStore, type ScanOptions } from './entities';
 import { ADDED_LABEL, ARRIVING_LABEL, ARRIVING_PROPERTY } from './kinds';
-import { DELETE_UNUSED_STAND_INS, PROMOTE_NODES, UNMARK_ARRIVING_NODES } from './nodes';
-import { PROMOTE_RELATIONSHIPS, TAKE_BACK_RELATIONSHIPS } from './relationships';
+import { CONCEAL_NODES, DELETE_UNUSED_STAND_INS, PROMOTE_NODES, REVEAL_NODES, UNMARK_ARRIVING_NODES } from './nodes';
+import { CONCEAL_RELATIONSHIPS, PROMOTE_RELATIONSHIPS, REVEAL_RELATIONSHIPS, TAKE_BACK_RELATIONSHIPS } from './relationships';
 import { Strays } from './survey';
-import { noEntities, type Visit, type Walk } from './walk';
+import { noEntities, type Destination, type Visit, type Walk } from './walk';
 
 export type ShardWriter = (shard: Shard) => Promise<GraphWriter>;
 
@@ -26,7 +26,7 @@ export function entityText({ identity, name, unit }: Entity): string {
   return identity ? `node ${identityText(identity)}` : `one ${name} ${unit.slice(0, -1)}`;
 }
 
-function isDelivered({ isHome, found }: Delivery<Entity>): boolean {
+export function isDelivered({ isHome, found }: Delivery<Entity>): boolean {
   if (!found || found.state === 'stand-in') return false;
   if (found.state === 'own' || !isHome) return found.isAlike;
   return found.state === 'arriving' && found.isIdentical;
@@ -39,29 +39,33 @@ function twoHomesError(entity: Entity, source: Shard, shard: Shard): Error {
   });
 }
 
-/** Writes what each shard lacks as copies, which counts leave out until the switch. Safe to repeat. */
-export function copyEntities(
-  walk: Walk,
-  writerOf: ShardWriter,
-  sources: Shard[],
-  options?: ScanOptions,
-): Promise<void> {
+/** Writes what a shard lacks of a source's entities as copies, which counts leave out until the switch. It gives those. */
+export async function deliver(
+  writer: GraphWriter,
+  store: EntityStore<Entity>,
+  source: Shard,
+  wanted: (Destination & { entity: Entity })[],
+): Promise<Entity[]> {
+  let due: (Destination & Delivery<Entity>)[] = [];
+  await writer.write(async (reader) => {
+    const found = await store.find(reader, wanted.map(({ entity }) => entity));
+    due = wanted.map((one, index) => ({ ...one, found: found[index] })).filter((one) => !isDelivered(one));
+    const rival = due.find((delivery) => delivery.found?.state === 'own');
+    if (rival) throw twoHomesError(rival.entity, source, rival.shard);
+    return store.deliver(due);
+  });
+  return due.map(({ entity }) => entity);
+}
+
+/** Safe to repeat. */
+export function copyEntities(walk: Walk, writerOf: ShardWriter, sources: Shard[], options?: ScanOptions): Promise<void> {
   const copy: Visit = async (entities, source, store) => {
-    for (const [shard, wanted] of walk.outgoing(entities, source)) {
-      const [writer, sought] = [await writerOf(shard), wanted.map(({ entity }) => entity)];
-      await writer.write(async (reader) => {
-        const found = await store.find(reader, sought);
-        const due = wanted.map((one, index) => ({ ...one, found: found[index] })).filter((one) => !isDelivered(one));
-        const rival = due.find((delivery) => delivery.found?.state === 'own');
-        if (rival) throw twoHomesError(rival.entity, source, shard);
-        return store.deliver(due);
-      });
-    }
+    for (const [shard, wanted] of walk.outgoing(entities, source)) await deliver(await writerOf(shard), store, source, wanted);
   };
   return walk.through(sources, walk.stores, copy, options);
 }
 
-function verificationError(problem: string): Error {
+export function verificationError(problem: string): Error {
   return new HeddleError(
     'verification-failed',
     `The copy differs from its source, so nothing was switched: ${problem}.`,
@@ -110,10 +114,13 @@ export async function takeBack(walk: Walk, writerOf: ShardWriter, shard: Shard):
   const [database, writer] = [await walk.database(shard), await writerOf(shard)];
   for (const cypher of [...TAKE_BACK_RELATIONSHIPS, UNMARK_ARRIVING_NODES]) await database.run(cypher);
   for await (const nodes of inBatches(walk.nodes.scan(database, { labels: [ADDED_LABEL] }))) {
-    await writer.write(walk.nodes.remove(nodes));
+    await writer.write(walk.nodes.remove(nodes.filter(({ isCopy }) => isCopy)));
   }
   await database.run(DELETE_UNUSED_STAND_INS);
 }
 
 /** Makes a shard the home of what has arrived there. */
 export const PROMOTE = [PROMOTE_NODES, PROMOTE_RELATIONSHIPS];
+/** Takes the copy's mark off what has arrived, and puts it back. Nothing else takes back what is revealed. */
+export const REVEAL = [REVEAL_NODES, REVEAL_RELATIONSHIPS];
+export const CONCEAL = [CONCEAL_NODES, CONCEAL_RELATIONSHIPS];

@@ -23,7 +23,11 @@ export interface Entity {
   name: string;
   kind: Kind;
   isCopy: boolean;
+  /** What a job in progress has done to it. */
+  marks: { added: boolean; arriving: boolean };
   unit: 'nodes' | 'relationships';
+  /** Of a relationship: the element ids of its ends. */
+  ends?: string[];
   /** Of a node. It is absent until one without a key has been given an id. */
   identity?: Identity;
 }
@@ -38,6 +42,10 @@ export interface Counterpart {
   isIdentical: boolean;
 }
 
+export function stateOf({ isCopy, marks }: Pick<Entity, 'isCopy' | 'marks'>): Counterpart['state'] {
+  return !isCopy ? 'own' : marks.arriving ? 'arriving' : 'copy';
+}
+
 export interface Delivery<E extends Entity> {
   entity: E;
   /** This shard is to be its home. */
@@ -48,6 +56,8 @@ export interface Delivery<E extends Entity> {
 export interface ScanOptions {
   /** Only what imports have put on every shard. */
   everywhereOnly?: boolean;
+  /** Only what a job in progress has delivered. */
+  markedOnly?: boolean;
   /** Only the nodes that have one of these. */
   labels?: string[];
   isReference?: boolean;
@@ -60,6 +70,8 @@ export interface EntityStore<E extends Entity> {
   find(reader: Transaction, entities: E[]): Promise<(Counterpart | undefined)[]>;
   /** Writes entities as copies, marked so that they can be taken back, or made the home at the switch. */
   deliver(deliveries: Delivery<E>[]): Change[];
+  /** Takes back what `deliver` did. */
+  withdraw(entities: E[]): Change[];
   demote(entities: E[]): Change[];
   remove(entities: E[]): Change[];
 }

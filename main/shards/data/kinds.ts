@@ -14,6 +14,18 @@ export const ARRIVING_PROPERTY = '_heddleArriving';
 
 const MARKER_LABELS = new Set([COPY_LABEL, STAND_IN_LABEL, ADDED_LABEL, ARRIVING_LABEL]);
 
+/** What the stores of one walk share besides the rules. */
+export interface Outlook {
+  /** What arrives at its new home is no longer marked as a copy, so that a switch has nothing left to change. */
+  revealed: boolean;
+  /** Shard keys that nodes lack and would be given, by element id. */
+  assumedKeys: Map<string, unknown>;
+}
+
+export function withAssumedKey({ assumedKeys }: Outlook, id: string, properties: Properties): Properties {
+  return assumedKeys.has(id) ? { ...properties, [SHARD_KEY_PROPERTY]: assumedKeys.get(id) } : properties;
+}
+
 /** All that is known about a set's data. It is plain, so a job can record it. */
 export interface DataRules {
   /** What imports and the operator have said, which the catalog keeps. */
@@ -24,7 +36,7 @@ export interface DataRules {
   common: Record<string, string[]>;
 }
 
-interface NodeKind {
+export interface NodeKind {
   kind: Kind;
   name: string;
   /** Absent until a node without a key has been given an id. */
@@ -74,6 +86,18 @@ export class Classifier {
     const namesOf = (rules: Iterable<[string, { place: string }]>): string[] =>
       [...rules].filter(([, { place }]) => place === 'all').map(([name]) => name);
     return { labels: namesOf(this.nodeRules), types: namesOf(this.relationshipRules) };
+  }
+
+  /** The labels whose shard key is in a hidden property, which an application may not know of. */
+  get hiddenlyKeyed(): string[] {
+    const isHidden = ({ place, shardKey }: NodePlacement): boolean =>
+      place === 'route' && (shardKey?.property ?? SHARD_KEY_PROPERTY) === SHARD_KEY_PROPERTY;
+    return this.nodeRules.filter(([, rule]) => isHidden(rule)).map(([label]) => label);
+  }
+
+  /** Whether nodes of this label are told apart by an id that Heddle gives them. */
+  isKeyless(label: string): boolean {
+    return this.nodeRules.some(([name, { key }]) => name === label && key.length === 0);
   }
 
   node(labels: string[], properties: Properties): NodeKind {

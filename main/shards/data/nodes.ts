@@ -1,12 +1,12 @@
 import { CHUNK_TYPE, COPY_LABEL, FINGERPRINT_PREFIX, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { quoteName } from '@shared/cypher';
-import { forEachRow, type Content } from '@main/graph/entities';
-import { anyOf, findNodes, nodesQuery, type GraphNode } from '@main/graph/read';
+import { forEachRow, type Content, type Identity } from '@main/graph/entities';
+import { anyOf, findNodes, nodesById, nodesQuery, readerOf, type GraphNode } from '@main/graph/read';
 import { contentText, type IsIgnored } from '@main/graph/values';
 import { changeAll, changeNode, createNode, replaceNode, type Change } from '@main/graph/write';
 import type { Database, Transaction } from '@main/neo4j/database';
-import { SCANNED, type Counterpart, type Delivery, type Entity, type EntityStore, type ScanOptions } from './entities';
-import { ADDED_LABEL, ARRIVING_LABEL, ownLabels, type Classifier } from './kinds';
+import { SCANNED, stateOf, type Counterpart, type Delivery, type Entity, type EntityStore, type ScanOptions } from './entities';
+import { ADDED_LABEL, ARRIVING_LABEL, ownLabels, withAssumedKey, type Classifier, type Outlook } from './kinds';
 
 type NodeRow = GraphNode & { chunks: Content[] };
 export type ShardNode = Entity & NodeRow;
@@ -24,21 +24,17 @@ export const CREATE_NODES = forEachRow(createNode({ labels: ['Label', COPY_LABEL
 export const DELETE_UNUSED_STAND_INS = changeAll('node', `(node:${STAND_IN_LABEL}) WHERE ${UNATTACHED}`, 'DELETE node');
 export const UNMARK_ARRIVING_NODES = changeAll(
   'node',
-  `(node:${ARRIVING_LABEL})`,
+  `(node:${ARRIVING_LABEL}&${COPY_LABEL})`,
   `${DROP_CHUNKS} REMOVE node:${ARRIVING_LABEL}`,
 );
+export const REVEAL_NODES = changeAll('node', `(node:${ARRIVING_LABEL}&${COPY_LABEL})`, `REMOVE node:${COPY_LABEL}`);
+export const CONCEAL_NODES = changeAll('node', `(node:${ARRIVING_LABEL}&!${COPY_LABEL})`, `SET node:${COPY_LABEL}`);
 export const PROMOTE_NODES = changeAll(
   'node',
   `(node:${ARRIVING_LABEL}|${ADDED_LABEL})`,
   `FOREACH (_ IN CASE WHEN node:${ARRIVING_LABEL} THEN [1] ELSE [] END | REMOVE node:${COPY_LABEL})
   REMOVE node:${ARRIVING_LABEL}:${ADDED_LABEL}`,
 );
-
-const STATES = [
-  [STAND_IN_LABEL, 'stand-in'],
-  [ARRIVING_LABEL, 'arriving'],
-  [COPY_LABEL, 'copy'],
-] as const;
 
 const textOf = ({ labels, properties }: Content, isIgnored?: IsIgnored): string =>
   contentText(ownLabels(labels), properties, isIgnored);
@@ -52,11 +48,11 @@ export function areAlike(one: Content, other: Content): boolean {
   return textOf(one, isVector) === textOf(other, isVector);
 }
 
-function compare(node: NodeRow, row: NodeRow): Counterpart {
+function compare(node: ShardNode, row: ShardNode): Counterpart {
   const isEqual = textOf(node) === textOf(row);
   return {
     id: row.id,
-    state: STATES.find(([label]) => row.labels.includes(label))?.[1] ?? 'own',
+    state: row.kind.is === 'stand-in' ? 'stand-in' : stateOf(row),
     labels: row.labels,
     isAlike: isEqual || areAlike(node, row),
     isIdentical: isEqual && chunksText(node) === chunksText(row),
@@ -67,40 +63,66 @@ function compare(node: NodeRow, row: NodeRow): Counterpart {
 export class NodeStore implements EntityStore<ShardNode> {
   readonly unit = 'nodes';
 
-  constructor(private readonly classifier: Classifier) {}
+  constructor(
+    private readonly classifier: Classifier,
+    private readonly outlook: Outlook,
+  ) {}
 
-  async *scan(database: Database, { everywhereOnly, labels }: ScanOptions): AsyncGenerator<ShardNode> {
+  entityOf(row: GraphNode & Partial<NodeRow>): ShardNode {
+    const { id, labels, properties, chunks = [] } = row;
+    const marks = { added: labels.includes(ADDED_LABEL), arriving: labels.includes(ARRIVING_LABEL) };
+    const isCopy = labels.includes(COPY_LABEL) || (this.outlook.revealed && marks.arriving);
+    const classified = this.classifier.node(labels, withAssumedKey(this.outlook, id, properties));
+    return { id, labels, properties, chunks, ...classified, unit: this.unit, isCopy, marks };
+  }
+
+  async *scan(database: Database, { everywhereOnly, markedOnly, labels }: ScanOptions): AsyncGenerator<ShardNode> {
     if (everywhereOnly) labels = this.classifier.everywhere.labels;
+    if (markedOnly) labels = [ADDED_LABEL, ARRIVING_LABEL];
     if (labels?.length === 0) return;
     const cypher = labels ? nodesQuery({ nodes: anyOf(labels) }, CHUNKS) : SCAN_NODES;
-    for await (const row of database.stream<NodeRow>(cypher)) {
-      const isCopy = row.labels.includes(COPY_LABEL);
-      yield { ...row, ...this.classifier.node(row.labels, row.properties), unit: this.unit, isCopy };
-    }
+    for await (const row of database.stream<NodeRow>(cypher)) yield this.entityOf(row);
+  }
+
+  async read(database: Database, identities: Identity[]): Promise<ShardNode[]> {
+    return (await findNodes<NodeRow>(readerOf(database), identities, CHUNKS)).map((row) => this.entityOf(row));
+  }
+
+  /** Without their chunks. */
+  async readById(database: Database, ids: string[]): Promise<ShardNode[]> {
+    return (await nodesById(database, ids)).map((row) => this.entityOf(row));
   }
 
   async find(reader: Transaction, nodes: ShardNode[]): Promise<(Counterpart | undefined)[]> {
     const found = new Array<Counterpart | undefined>(nodes.length).fill(undefined);
     const identities = nodes.map(({ identity }) => identity);
     for (const row of await findNodes<NodeRow>(reader, identities, CHUNKS)) {
-      found[row.index] = compare(nodes[row.index], row);
+      found[row.index] = compare(nodes[row.index], this.entityOf(row));
     }
     return found;
   }
 
   deliver(deliveries: Delivery<ShardNode>[]): Change[] {
-    const [replaced, created, chunked]: Change[][] = [[], [], []];
+    const [emptied, replaced, created, chunked]: Change[][] = [[], [], [], []];
     for (const { entity, isHome, found } of deliveries) {
       const isAdded = !found || found.state === 'stand-in' || found.labels?.includes(ADDED_LABEL);
-      const markers = [COPY_LABEL, ...(isAdded ? [ADDED_LABEL] : []), ...(isHome ? [ARRIVING_LABEL] : [])];
+      const markers = [...(isHome && this.outlook.revealed ? [] : [COPY_LABEL]), ...(isAdded ? [ADDED_LABEL] : []), ...(isHome ? [ARRIVING_LABEL] : [])];
       const content = { labels: [...ownLabels(entity.labels), ...markers], properties: entity.properties };
+      // Unique values may have swapped between two of them.
+      if (found && found.state !== 'stand-in') emptied.push(changeNode(found.id, 'SET node = {}'));
       if (found) replaced.push(replaceNode(found.id, found.labels!, content));
       else created.push(createNode(content));
       if (isHome && entity.identity && (entity.chunks.length > 0 || found?.state === 'arriving')) {
         chunked.push(changeNode(entity.identity, WRITE_CHUNKS, entity.chunks));
       }
     }
-    return [...replaced, ...created, ...chunked];
+    return [...emptied, ...replaced, ...created, ...chunked];
+  }
+
+  withdraw(nodes: ShardNode[]): Change[] {
+    const unmark = `${DROP_CHUNKS} SET node:${COPY_LABEL} REMOVE node:${ARRIVING_LABEL}`;
+    const older = nodes.filter(({ marks }) => !marks.added);
+    return [...older.map(({ id }) => changeNode(id, unmark)), ...this.remove(nodes.filter(({ marks }) => marks.added))];
   }
 
   demote(nodes: ShardNode[]): Change[] {

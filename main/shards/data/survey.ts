@@ -1,9 +1,11 @@
+import { SHARD_KEY_PROPERTY } from '@shared/bookkeeping';
 import type { EntityCounts, Move, StrayData } from '@shared/contract/shards';
 import { Misfit } from '@shared/conversion/values';
 import { HeddleError } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
 import { isSameDatabase } from '@main/fleet/targets';
-import type { Entity } from './entities';
+import { attachedKeys } from './attachment';
+import { identityText, type Entity } from './entities';
 import { HomeKeys, refuseTwoHomes } from './two-homes';
 import { noEntities, type Walk } from './walk';
 
@@ -14,6 +16,8 @@ export function strayText({ count, name, unit }: StrayData): string {
 /** Counts data of no known kind, and data whose key no shard takes. */
 export class Strays {
   private readonly found = new Map<string, StrayData>();
+  /** Some of the nodes that have a known label and no shard key. */
+  private readonly unplaced: string[] = [];
 
   constructor(private readonly walk: Walk) {}
 
@@ -28,6 +32,7 @@ export class Strays {
     const isUnrouted = destinations instanceof Misfit;
     // A copy that no shard takes is only stale.
     if (isUnrouted ? entity.isCopy : entity.kind.is !== 'unknown') return false;
+    if (!isUnrouted && entity.identity && this.unplaced.length < 5) this.unplaced.push(identityText(entity.identity));
     const id = JSON.stringify([unit, entity.name, isUnrouted]);
     const stray = this.found.get(id) ?? {
       unit,
@@ -46,8 +51,10 @@ export class Strays {
     const text = (strays: StrayData[]): string => strays.map(strayText).join(', ');
     const { name } = this.walk.reshard.before;
     if (unknown.length > 0) {
-      throw new HeddleError('unknown-data', `Shard set ${name} holds data of no known kind: ${text(unknown)}.`, {
+      const named = this.unplaced.length > 0 ? ` ${this.unplaced.join(', ')} have no shard key, and what they are attached to gives no single one.` : '';
+      throw new HeddleError('unknown-data', `Shard set ${name} holds data of no known kind: ${text(unknown)}.${named}`, {
         remedy:
+          (named && `Set their shard key, or ${SHARD_KEY_PROPERTY}, or delete them. For other data: `) +
           'Name the property that holds the shard key (--shard-key LABEL=PROPERTY), or say that every shard has a label ' +
           '(--everywhere LABEL). A relationship follows its start node unless you name a property or TYPE=@to.',
         badInput,
@@ -64,19 +71,26 @@ export interface Survey {
   moves: Move[];
   moved: EntityCounts;
   total: EntityCounts;
+  /** Something is not where the present route has it. */
+  hasMisplaced?: boolean;
 }
 
 /** Works out what a change moves, and refuses data that it would not know what to do with. */
 export async function survey(walk: Walk): Promise<Survey> {
   const moves = new Map<string, Move>();
   const [moved, total, strays] = [noEntities(), noEntities(), new Strays(walk)];
-  const keys = new HomeKeys(walk);
+  const [keys, present] = [new HomeKeys(walk), walk.unchanged()];
+  let hasMisplaced = false;
+  for (const shard of walk.reshard.before.shards) {
+    for (const [id, key] of await attachedKeys(walk, shard)) walk.outlook.assumedKeys.set(id, key);
+  }
   await walk.through(walk.reshard.before.shards, walk.stores, (entities, source, { unit }) => {
     for (const entity of entities) {
       const isPlaced = entity.kind.is === 'keyed' || entity.kind.is === 'reference';
       if (strays.note(entity, source) || entity.isCopy || !isPlaced) continue;
       total[unit]++;
       keys.note(entity);
+      hasMisplaced ||= !present.isHome(entity, source);
       const [{ shard }] = walk.destinations(entity, source) as { shard: Shard }[];
       if (isSameDatabase(shard, source)) continue;
       const id = `${source.name} ${shard.name}`;
@@ -89,5 +103,5 @@ export async function survey(walk: Walk): Promise<Survey> {
   strays.refuse(true);
   refuseTwoHomes(walk.reshard.before.name, await keys.rivals());
   const ordered = [...moves].sort(([one], [other]) => one.localeCompare(other));
-  return { moves: ordered.map(([, move]) => move), moved, total };
+  return { moves: ordered.map(([, move]) => move), moved, total, hasMisplaced };
 }

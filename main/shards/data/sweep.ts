@@ -16,13 +16,21 @@ interface Verdicts {
   stranded: Entity[];
 }
 
+/**
+ * Where writes go on, a new home may have changed since the switch, and no longer vouches for the old one. This gives the
+ * test that does: whether an entity of the old shard is still what was verified then.
+ */
+export type Witness = (source: Shard) => Promise<(entity: Entity) => boolean>;
+
 /** Decides about what is in `source` and has its home elsewhere, by looking at that home. */
 export async function judge(
   walk: Walk,
   store: EntityStore<Entity>,
   entities: Entity[],
   source: Shard,
+  witness?: Witness,
 ): Promise<Verdicts> {
+  const isAsVerified = await witness?.(source);
   const verdicts: Verdicts = { demote: [], remove: [], stranded: [] };
   const guests = entities.flatMap((entity) => {
     const destinations = entity.kind.is === 'all' ? [] : walk.destinations(entity, source);
@@ -39,8 +47,9 @@ export async function judge(
   for (const [home, group] of groupBy(guests, (guest) => guest.home)) {
     const found = await walk.find(store, home, group);
     group.forEach(({ entity, staysAsCopy }, index) => {
-      const isAtHome = found[index]?.state === 'own' && found[index].isAlike;
-      if (!entity.isCopy) verdicts[!isAtHome ? 'stranded' : staysAsCopy ? 'demote' : 'remove'].push(entity);
+      const mayLag = witness !== undefined && entity.isCopy;
+      const isAtHome = found[index]?.state === 'own' && (found[index].isAlike || mayLag);
+      if (!entity.isCopy) verdicts[!isAtHome && !isAsVerified?.(entity) ? 'stranded' : staysAsCopy ? 'demote' : 'remove'].push(entity);
       else if (!isAtHome) verdicts.remove.push(entity);
     });
   }
@@ -48,11 +57,11 @@ export async function judge(
 }
 
 /** Removes what has moved away from `shards`. It gives the count of what it had to leave. */
-export async function sweep(walk: Walk, writerOf: ShardWriter, shards: Shard[]): Promise<EntityCounts> {
+export async function sweep(walk: Walk, writerOf: ShardWriter, shards: Shard[], witness?: Witness): Promise<EntityCounts> {
   const stranded = noEntities();
   // Relationships go first: they may follow a node that is about to become a stand-in.
   await walk.through(shards, walk.stores.toReversed(), async (entities, source, store) => {
-    const verdicts = await judge(walk, store, entities, source);
+    const verdicts = await judge(walk, store, entities, source, witness);
     stranded[store.unit] += verdicts.stranded.length;
     const changes = [...store.demote(verdicts.demote), ...store.remove(verdicts.remove)];
     if (changes.length > 0) await (await writerOf(source)).write(changes);
@@ -62,12 +71,12 @@ export async function sweep(walk: Walk, writerOf: ShardWriter, shards: Shard[]):
 }
 
 /** What only a retired shard holds: something must have written there after the verification. */
-export async function strandedIn(walk: Walk, shard: Shard): Promise<EntityCounts> {
+export async function strandedIn(walk: Walk, shard: Shard, witness?: Witness): Promise<EntityCounts> {
   const stranded = noEntities();
   await walk.through([shard], walk.stores, async (entities, source, store) => {
     const own = entities.filter(({ isCopy }) => !isCopy);
     stranded[store.unit] += own.filter(({ kind }) => kind.is === 'unknown').length;
-    stranded[store.unit] += (await judge(walk, store, own, source)).stranded.length;
+    stranded[store.unit] += (await judge(walk, store, own, source, witness)).stranded.length;
   });
   return stranded;
 }

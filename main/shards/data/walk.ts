@@ -5,11 +5,11 @@ import { compileRouter, type Location, type Router } from '@shared/route/router'
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Context } from '@main/catalog/context';
 import { isSameDatabase } from '@main/fleet/targets';
-import { inBatches } from '@main/graph/read';
+import { inBatches, readerOf } from '@main/graph/read';
 import type { WorkOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import { routableKey, type Counterpart, type Entity, type EntityStore, type ScanOptions } from './entities';
-import { Classifier, type DataRules } from './kinds';
+import { Classifier, type DataRules, type Outlook } from './kinds';
 import { NodeStore } from './nodes';
 import { RelationshipStore } from './relationships';
 
@@ -49,7 +49,9 @@ export type Visit = (entities: Entity[], source: Shard, store: EntityStore<Entit
 
 /** Goes through shards a batch at a time, and knows where each entity belongs after a change. */
 export class Walk {
+  readonly outlook: Outlook = { revealed: false, assumedKeys: new Map() };
   readonly nodes: NodeStore;
+  readonly relationships: RelationshipStore;
   /** Nodes first, so that relationships find their ends. */
   readonly stores: EntityStore<Entity>[];
   readonly classifier: Classifier;
@@ -65,8 +67,9 @@ export class Walk {
     private readonly options: WorkOptions,
   ) {
     this.classifier = new Classifier(reshard.rules);
-    this.nodes = new NodeStore(this.classifier);
-    this.stores = [this.nodes, new RelationshipStore(this.classifier)];
+    this.nodes = new NodeStore(this.classifier, this.outlook);
+    this.relationships = new RelationshipStore(this.classifier, this.outlook);
+    this.stores = [this.nodes, this.relationships];
     this.changes = shardChanges(reshard);
     this.router = compileRouter(reshard.after.route);
     this.shards = new Map(reshard.after.shards.map((shard) => [shard.name, shard]));
@@ -83,10 +86,26 @@ export class Walk {
     return this.context.servers.database(shard);
   }
 
+  /** The walk of the route as it is. */
+  unchanged(): Walk {
+    return new Walk(this.context, { ...this.reshard, after: this.reshard.before }, this.options);
+  }
+
+  /** False only for a kind that is placed, and not there. */
+  isHome(entity: Entity, shard: Shard): boolean {
+    if (entity.kind.is !== 'keyed' && entity.kind.is !== 'reference') return true;
+    const destinations = this.destinations(entity, shard);
+    return !(destinations instanceof Misfit) && isSameDatabase(destinations[0].shard, shard);
+  }
+
+  isReference({ name }: Shard): boolean {
+    return name === this.reshard.before.route.reference;
+  }
+
   async through(sources: Shard[], stores: EntityStore<Entity>[], visit: Visit, options?: ScanOptions): Promise<void> {
     for (const store of stores) {
       for (const source of sources) {
-        const isReference = source.name === this.reshard.before.route.reference;
+        const isReference = this.isReference(source);
         for await (const batch of inBatches(store.scan(await this.database(source), { ...options, isReference }))) {
           this.options.signal.throwIfAborted();
           await visit(batch, source, store);
@@ -134,7 +153,7 @@ export class Walk {
     wanted: { entity: Entity }[],
   ): Promise<(Counterpart | undefined)[]> {
     const [database, entities] = [await this.database(shard), wanted.map(({ entity }) => entity)];
-    return store.find({ run: (cypher, parameters) => database.read(cypher, parameters) }, entities);
+    return store.find(readerOf(database), entities);
   }
 
   /** A shard that is retired must leave nothing behind that the others lack. */

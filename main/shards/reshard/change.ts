@@ -1,10 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ChangeDetails, ChangeResult, DataHints } from '@shared/contract/shards';
+import type { SwitchOptions } from '@shared/online';
 import { withInheritedSlots } from '@shared/route/edits';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
+import { followingNotices, planFollowing, type Following } from '@main/fleet/online/capture';
+import { pauseNotices, requireFollowing } from '@main/fleet/online/cut-over';
+import { lateWritesOf } from '@main/fleet/online/late-writes';
 import { setDatabases } from '@main/fleet/placements/claims';
 import { leaveBehind } from '@main/fleet/placements/leftovers';
 import { requireReachableTopology, topologyStep, type Hosted } from '@main/fleet/placements/topology';
@@ -17,8 +21,9 @@ import type { JobDefinition, RunningJob, Statement, Step } from '@main/jobs/defi
 import { asRecorded } from '@main/jobs/journal';
 import { learnRules } from '../data/rules';
 import { survey, type Survey } from '../data/survey';
-import { strandedIn } from '../data/sweep';
+import { strandedIn, type Witness } from '../data/sweep';
 import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
+import { onlineSteps } from '../online/steps';
 import {
   copySteps,
   noticeSteps,
@@ -32,13 +37,16 @@ import {
 import { commonDataSteps, growthSteps, prepareGrowth, trialAlias, walkOf, type Growth } from './growth';
 import { leaveServersSteps, unlinkStatements } from './retire';
 
-interface ChangeInput extends RouteSource, DataHints {
+/** Nodes and relationships, for an estimate. */
+const RESHARDED_PER_SECOND = 5000;
+
+interface ChangeInput extends RouteSource, DataHints, SwitchOptions {
   name: string;
   plaintext?: boolean;
   remoteWrites?: boolean;
 }
 
-interface DataWork extends Survey {
+interface DataWork extends Survey, Following, SwitchOptions {
   rules: Reshard['rules'];
   growth: Growth;
   identities: Identities;
@@ -84,7 +92,7 @@ function aliasSwitch(reshard: Reshard, { tenant }: Growth): Statement[] {
 }
 
 /** A shard is dropped only once all that it is home to has been found at its new home. */
-function retireSteps(reshard: Reshard, shard: Shard, tenant?: Tenant): Step[] {
+function retireSteps(reshard: Reshard, shard: Shard, tenant?: Tenant, witness?: (job: RunningJob) => Witness): Step[] {
   const { before } = reshard;
   const drop = dropShardStep(before, shard);
   const key = `stranded/${shard.name}`;
@@ -93,7 +101,7 @@ function retireSteps(reshard: Reshard, shard: Shard, tenant?: Tenant): Step[] {
       id: `retire/${shard.name}`,
       title: `Check that shard ${shard.name} on ${shard.server} holds nothing of its own`,
       statements: [],
-      run: async (job) => job.remember(key, sumOf(await strandedIn(walkOf(job, reshard), shard))),
+      run: async (job) => job.remember(key, sumOf(await strandedIn(walkOf(job, reshard), shard, witness?.(job)))),
     },
     {
       ...drop,
@@ -108,31 +116,46 @@ function retireSteps(reshard: Reshard, shard: Shard, tenant?: Tenant): Step[] {
   ];
 }
 
-async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork): Promise<Step[]> {
+async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork, writes: ReturnType<typeof fenceSteps>): Promise<Step[]> {
   const { before, after } = spec;
+  const { capture, growth } = work;
   const reshard = { before, after, rules: work.rules };
   const { retired } = shardChanges(reshard);
-  const [writes, notice] = [fenceSteps(work.writeStop), noticeSteps(before)];
-  const aliases = aliasSwitch(reshard, work.growth);
+  const [notice, aliases] = [noticeSteps(before), aliasSwitch(reshard, growth)];
+  const title = 'Switch the route and the aliases';
+  const run = async (job: RunningJob): Promise<void> => {
+    await executeAll(job, aliases);
+    await switchRecord(job.context, before, { ...after, notice: TWICE_NOTICE });
+  };
+  const retiring = (witness?: (job: RunningJob) => Witness): Step[] =>
+    retired.flatMap((shard) => retireSteps(reshard, shard, growth.tenant, witness));
+  const switching = { id: 'switch', title, statements: aliases, pointOfNoReturn: true, run };
+  const moving = capture
+    ? onlineSteps({ ...work, reshard, capture, gate: writes.gate, switching, retiring })
+    : [
+        ...writes.raise,
+        ...commonDataSteps(reshard),
+        ...copySteps(reshard, work.identities),
+        switchStep(reshard, title, aliases, run),
+        sweepStep(reshard),
+        ...retiring(),
+      ];
   return [
     notice.raise,
-    ...(await growthSteps(context, reshard, work.growth)),
-    ...writes.raise,
-    ...commonDataSteps(reshard),
-    ...copySteps(reshard, work.identities),
-    switchStep(reshard, 'Switch the route and the aliases', aliases, async (job) => {
-      await executeAll(job, aliases);
-      await switchRecord(job.context, before, { ...after, notice: TWICE_NOTICE });
-    }),
-    sweepStep(reshard),
-    ...retired.flatMap((shard) => retireSteps(reshard, shard, work.growth.tenant)),
+    ...(await growthSteps(context, reshard, growth)),
+    ...moving,
     notice.clear,
     ...writes.open,
-    ...(await leaveServersSteps(context, work.growth.tenant, after, retired)),
+    ...(await leaveServersSteps(context, growth.tenant, after, retired)),
   ];
 }
 
-function resultOf(job: RunningJob, { before, after, work }: ChangeSpec): ChangeResult {
+function noticesOf({ name }: ShardSet, work: DataWork): string[] {
+  const stopping = work.capture ? pauseNotices(name, work) : fenceNotices(work.writeStop, name, 'the data has moved');
+  return [...followingNotices(work), ...stopping, ...work.growth.notices];
+}
+
+function resultOf(job: RunningJob, { before, after, work }: ChangeSpec, writePauseMs: number): ChangeResult {
   const keys = ['stranded', ...shardChanges({ before, after }).retired.map(({ name }) => `stranded/${name}`)];
   return {
     ...setResult(after),
@@ -140,6 +163,8 @@ function resultOf(job: RunningJob, { before, after, work }: ChangeSpec): ChangeR
     moved: work?.moved.nodes ?? 0,
     movedRelationships: work?.moved.relationships ?? 0,
     stranded: keys.reduce((sum, key) => sum + (job.recall<number>(key) ?? 0), 0),
+    writePauseMs,
+    lateWrites: lateWritesOf(job),
   };
 }
 
@@ -162,17 +187,20 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const growth = await prepareGrowth(context, before, after);
     const surveyed = await survey(new Walk(context, reshard, options));
     const identities = await prepareIdentities(context, reshard, growth.definitions);
-    return {
-      before,
-      after,
-      work: { ...surveyed, rules, growth, identities, writeStop: await planFence(context, before.shards) },
-    };
+    const { stopWrites, rate, hold, maxPauseMs } = input;
+    // An application would look for it where the route has it, and write to the copy.
+    const hindrance = surveyed.hasMisplaced ? `Some data of ${before.name} is not on its key's shard` : undefined;
+    const needs = { stopWrites, hindrance, needsFull: true, perSecond: RESHARDED_PER_SECOND };
+    const following = await planFollowing(context, before.shards, needs);
+    requireFollowing(following, hold && '--hold');
+    const writeStop = await planFence(context, before.shards);
+    return { before, after, work: { ...surveyed, ...following, rules, growth, identities, writeStop, rate, hold, maxPauseMs } };
   },
 
   async plan(context, spec) {
     const { before, after, work } = spec;
     const shards = [...before.shards, ...shardChanges(spec).added];
-    const hosted = newTopologies(spec);
+    const [hosted, writes] = [newTopologies(spec), fenceSteps(work?.writeStop)];
     const store: Step = {
       id: 'store',
       title: 'Store the route',
@@ -186,16 +214,16 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
       steps: [
         // A cluster can refuse a topology, which it must do before the point of no return.
         ...(hosted.length > 0 ? [topologyStep('Set the topology of the shards', hosted)] : []),
-        ...(work ? await dataSteps(context, spec, work) : [store]),
+        ...(work ? await dataSteps(context, spec, work, writes) : [store]),
       ],
       notices: work
-        ? [...fenceNotices(work.writeStop, before.name, 'the data has moved'), ...work.growth.notices]
+        ? noticesOf(before, work)
         : ['Every key keeps its shard, so nothing moves.'],
       confirmation: fenceConfirmation(work?.writeStop, before.name),
       changesServers: shards.map(({ server }) => server),
       keepsLocks: true,
       basis: [after.route, after.placements],
-      result: (job) => resultOf(job, spec),
+      result: (job) => resultOf(job, spec, writes.gate.pauseMs),
       cleanUp: work && ((job) => removeJobCheckpoints(job, shards)),
     };
   },

@@ -7,14 +7,17 @@ import type { Shard, ShardSet } from '@shared/shard-set';
 import { shardSetRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { placeOf } from '@main/fleet/targets';
+import { BATCH_SIZE } from '@main/graph/read';
 import { ensureDefinitions } from '@main/graph/schema/apply';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import { hasStatus } from '@main/neo4j/errors';
+import { attachedKeys, keyChanges } from '../data/attachment';
 import { copyEntities, fencedWriter, PROMOTE, takeBack, verifyEntities } from '../data/copy';
+import { Classifier } from '../data/kinds';
 import { CREATE_NODES, DELETE_UNUSED_STAND_INS, SCAN_NODES } from '../data/nodes';
 import { missingKeyConstraints } from '../data/rules';
-import { sweep } from '../data/sweep';
+import { sweep, type Witness } from '../data/sweep';
 import { among, shardChanges, sumOf, type Reshard } from '../data/walk';
 import { definitionsOn, walkOf } from './growth';
 
@@ -25,6 +28,8 @@ export interface Identities {
   constraints: { shard: Shard; definitions: Definition[] }[];
   /** Labels whose nodes have no key, and are given an id. */
   keyless: string[];
+  /** Some labels have a hidden shard key, which an application's nodes may lack. */
+  hidesKeys?: boolean;
 }
 
 export function onEach(shards: Shard[], ...cyphers: string[]): Statement[] {
@@ -58,15 +63,17 @@ export async function prepareIdentities(
     const definitions = await missingKeyConstraints(rules, labels, present, database);
     if (definitions.length > 0) constraints.push({ shard, definitions });
   }
-  return { constraints, keyless: placed.filter(([, { key }]) => key.length === 0).map(([label]) => label) };
+  const keyless = placed.filter(([, { key }]) => key.length === 0).map(([label]) => label);
+  return { constraints, keyless, hidesKeys: new Classifier(rules).hiddenlyKeyed.length > 0 };
 }
 
-function identitySteps({ before }: Reshard, { constraints, keyless }: Identities): Step[] {
+export function identitySteps(reshard: Reshard, { constraints, keyless, hidesKeys }: Identities): Step[] {
+  const { before } = reshard;
   const assignments = onEach(
     before.shards,
     ...keyless.map(
       (label) => `MATCH (node:${quoteName(label)}&!${COPY_LABEL}&!${STAND_IN_LABEL}) WHERE node.${ID_PROPERTY} IS NULL
-CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 10000 ROWS`,
+CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 1000 ROWS`,
     ),
   );
   const statements = [
@@ -78,8 +85,12 @@ CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 10000 
       await ensureDefinitions(await job.context.servers.database(shard), definitions, job);
     }
     for (const statement of assignments) await job.execute(statement);
+    for (const shard of hidesKeys ? before.shards : []) {
+      const changes = keyChanges(await attachedKeys(walkOf(job, reshard), shard));
+      while (changes.length > 0) await (await fencedWriter(job)(shard)).write(changes.splice(0, BATCH_SIZE));
+    }
   };
-  return statements.length === 0
+  return statements.length === 0 && !hidesKeys
     ? []
     : [
         {
@@ -111,9 +122,13 @@ export function noticeSteps(set: ShardSet): { raise: Step; clear: Step } {
   };
 }
 
+export function copyStatements({ before, after }: Reshard): Statement[] {
+  return [...onEach(before.shards.slice(0, 1), SCAN_NODES), ...onEach(after.shards.slice(-1), CREATE_NODES)];
+}
+
 /** Until the switch a resume does all again, since the fence was open while the job stood still. */
 export function copySteps(reshard: Reshard, identities: Identities): Step[] {
-  const { before, after } = reshard;
+  const { before } = reshard;
   const copy = (job: RunningJob): Promise<void> => copyEntities(walkOf(job, reshard), fencedWriter(job), before.shards);
   const verify = (job: RunningJob): Promise<void> => verifyEntities(walkOf(job, reshard), before.shards);
   const takeBackFrom = async (job: RunningJob, shards: Shard[]): Promise<void> => {
@@ -125,7 +140,7 @@ export function copySteps(reshard: Reshard, identities: Identities): Step[] {
     {
       id: 'copy',
       title: 'Copy what moves',
-      statements: [...onEach(before.shards.slice(0, 1), SCAN_NODES), ...onEach(after.shards.slice(-1), CREATE_NODES)],
+      statements: copyStatements(reshard),
       repeatOnResume: 'until-no-return',
       run: copy,
       undo: (job) => takeBackFrom(job, kept),
@@ -168,16 +183,16 @@ export function switchStep(
   };
 }
 
-export function sweepStep(reshard: Reshard): Step {
+export function sweepStep(reshard: Reshard, witnessOf?: (job: RunningJob) => Witness): Step {
   const { kept, added } = shardChanges(reshard);
   return {
     id: 'clean-up',
     title: 'Clean up what has moved away',
     statements: onEach(kept, DELETE_UNUSED_STAND_INS),
     async run(job) {
-      // After a resume a new shard may have overlap copies of what was deleted meanwhile.
+      // After a resume, or where writes went on, a new shard may have overlap copies of what was deleted meanwhile.
       const stranded = sumOf(
-        await sweep(walkOf(job, reshard), fencedWriter(job), job.generation > 1 ? [...kept, ...added] : kept),
+        await sweep(walkOf(job, reshard), fencedWriter(job), job.generation > 1 || witnessOf ? [...kept, ...added] : kept, witnessOf?.(job)),
       );
       await job.remember('stranded', stranded);
       if (stranded > 0)

@@ -1,0 +1,102 @@
+import type { SwitchOptions } from '@shared/online';
+import type { Shard } from '@shared/shard-set';
+import { shardSetRecords } from '@main/catalog/collections';
+import type { FencePlan, Gate } from '@main/fleet/fence';
+import { CaptureSwitch, type Capture } from '@main/fleet/online/capture';
+import { cutOverSteps } from '@main/fleet/online/cut-over';
+import { placeOf } from '@main/fleet/targets';
+import { Throttle } from '@main/graph/feed/throttle';
+import { ensureDefinitions } from '@main/graph/schema/apply';
+import type { RunningJob, Step } from '@main/jobs/definition';
+import { offerOrders } from '@main/jobs/orders';
+import { PROMOTE } from '../data/copy';
+import type { Witness } from '../data/sweep';
+import { shardChanges, type Reshard } from '../data/walk';
+import { copyStatements, identitySteps, onEach, sweepStep, type Identities } from '../reshard/data-steps';
+import { commonDataSteps, definitionsOn, type Growth } from '../reshard/growth';
+import { ReshardFollower, runOnEach } from './follower';
+import { besideWriters, witnessOf } from './witness';
+
+interface OnlineChange extends SwitchOptions {
+  reshard: Reshard;
+  growth: Growth;
+  identities: Identities;
+  capture: Capture;
+  writeStop: FencePlan;
+  gate: Gate;
+  /** Changes the aliases and the record. */
+  switching: Required<Pick<Step, 'run'>> & Step;
+  retiring(witness: (job: RunningJob) => Witness): Step[];
+}
+
+/** An index that is made on the old shards meanwhile is made on the new ones of their kind. */
+async function followSchema(job: RunningJob, reshard: Reshard): Promise<void> {
+  const { before, after } = reshard;
+  for (const isReference of [false, true]) {
+    const ofKind = ({ route }: Reshard['before'], shards: Shard[]): Shard[] =>
+      shards.filter(({ name }) => (name === route.reference) === isReference);
+    const takers = ofKind(after, shardChanges(reshard).added);
+    const wanted = takers.length > 0 ? await definitionsOn(job.context, ofKind(before, before.shards)) : [];
+    for (const shard of takers) {
+      const present = await definitionsOn(job.context, [shard]);
+      const lacking = (await definitionsOn(job.context, [shard], wanted)).slice(present.length);
+      await ensureDefinitions(await job.context.servers.database(shard), lacking, job);
+    }
+  }
+}
+
+/** From the copy to the clean-up, with writes stopped only for the switch. */
+export function onlineSteps(change: OnlineChange): Step[] {
+  const { reshard, growth, identities, capture, writeStop, gate, switching } = change;
+  const { before, after } = reshard;
+  const { kept } = shardChanges(reshard);
+  const owner = { tenant: growth.tenant, shardSet: before };
+  const preparing = [...commonDataSteps(reshard), ...identitySteps(reshard, identities)];
+  const follower = new ReshardFollower(reshard, {
+    owner,
+    preparing,
+    throttle: new Throttle(change.rate),
+    followSchema: (job) => followSchema(job, reshard),
+  });
+  const feeds = new CaptureSwitch('feed', capture);
+  const { on, off } = feeds.steps();
+  const copying = [...preparing.flatMap(({ statements }) => statements), ...copyStatements(reshard)];
+  const undo = (job: RunningJob): Promise<void> => follower.takeBack(job, kept);
+  const [copy, ...following] = cutOverSteps({ ...change, follower, feeds, fence: writeStop, copying, undo });
+  const promote = (job: RunningJob): Promise<void> => runOnEach(job, after.shards, PROMOTE);
+  const hasSwitched = async ({ context }: RunningJob): Promise<boolean> =>
+    (await context.catalog.records(shardSetRecords).get(before.name)).routeVersion === after.routeVersion;
+  const witness = (job: RunningJob): Witness => witnessOf(job, reshard, owner);
+  const sweeping = sweepStep(reshard, witness);
+  return [
+    on,
+    // A job that is abandoned after its switch must not turn the new homes into copies.
+    { ...copy, release: async (job) => ((await hasSwitched(job)) ? promote(job) : follower.release(job)) },
+    ...following,
+    {
+      ...switching,
+      async run(job) {
+        await switching.run(job);
+        await gate.open(job, kept.map(placeOf));
+        await offerOrders(job, []);
+      },
+    },
+    {
+      id: 'unmark',
+      title: 'Take the marks off what has arrived',
+      statements: onEach(after.shards, ...PROMOTE),
+      run: (job) => promote(job).then(() => followSchema(job, reshard)),
+    },
+    {
+      ...sweeping,
+      async run(job) {
+        await besideWriters(() => sweeping.run!(job));
+        // What was written between the last look and a removal is gone, so it must be on record.
+        const last = witness(job);
+        for (const shard of kept) await last(shard);
+      },
+    },
+    ...change.retiring(witness),
+    off,
+  ];
+}
