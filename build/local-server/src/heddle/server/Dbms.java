@@ -36,7 +36,6 @@ final class Dbms extends DatabaseManagementServiceBuilderImplementation {
             "db.store.files.preallocate", "false",
             "db.tx_log.buffer.size", "524288",
             "db.tx_log.rotation.size", "64m",
-            "db.tx_log.rotation.retention_policy", "keep_none",
             "db.filewatcher.enabled", "false",
             "internal.dbms.dump_diagnostics", "false",
             "internal.dbms.bolt.netty_server_shutdown_quiet_period", "0");
@@ -57,6 +56,10 @@ final class Dbms extends DatabaseManagementServiceBuilderImplementation {
     static DatabaseManagementService start(Path home, Path plugins, int port, String password, boolean extension)
             throws Exception {
         var settings = new HashMap<>(DEFAULTS);
+        if (!extension) {
+            // The extension decides this for each database.
+            settings.put("db.tx_log.rotation.retention_policy", "keep_none");
+        }
         settings.putAll(operatorSettings(home.resolve("settings.conf")));
         String address = ServerFolder.LOOPBACK + ":" + port;
         settings.putAll(Map.of(

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 package heddle.server.commands;
 
+import heddle.server.feed.FeedOption;
 import heddle.server.store.Refusal;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.neo4j.cypher.internal.ast.Options;
 import org.neo4j.cypher.internal.ast.OptionsMap;
 import org.neo4j.cypher.internal.ast.OptionsParam;
 import org.neo4j.gqlstatus.GqlStatusInfoCodes;
+import org.neo4j.graphdb.Node;
+import org.neo4j.storageengine.api.enrichment.EnrichmentMode;
 import org.neo4j.values.AnyValue;
 import org.neo4j.values.storable.TextValue;
 import scala.Option;
@@ -16,11 +18,10 @@ import scala.jdk.javaapi.OptionConverters;
 import scala.util.Left;
 import scala.util.Right;
 
-/** TOPOLOGY and OPTIONS are accepted only where they ask for what is true of every database here. */
+/** TOPOLOGY and OPTIONS. Apart from txLogEnrichment, they may ask only for what is true of every database here. */
 final class DatabaseClauses {
     private static final int MOST_PRIMARIES = 11;
     private static final int MOST_SECONDARIES = 20;
-    private static final Map<String, String> OPTIONS = Map.of("storeformat", "aligned", "txlogenrichment", "off");
 
     private DatabaseClauses() {}
 
@@ -44,7 +45,7 @@ final class DatabaseClauses {
         }
     }
 
-    static void checkOptions(Call call, Options options) {
+    static void setOptions(Call call, Node database, Options options) {
         Map<String, AnyValue> given = Map.of();
         if (options instanceof OptionsMap written) {
             given = call.map(new Left<>(written.map()));
@@ -52,18 +53,33 @@ final class DatabaseClauses {
             given = call.map(new Right<>(passed.parameter()));
         }
         given.forEach((key, value) -> {
-            String only = OPTIONS.get(key.toLowerCase(Locale.ROOT));
-            if (!(value instanceof TextValue text && text.stringValue().equalsIgnoreCase(only))) {
-                throw Refusal.unsupported("the option " + key + (only == null ? "" : " other than '" + only + "'"));
+            String text = value instanceof TextValue written ? written.stringValue() : value.toString();
+            if (key.equalsIgnoreCase(FeedOption.NAME) && !DatabaseCommands.isComposite(database)) {
+                FeedOption.set(database, enrichmentMode(text));
+            } else if (!key.equalsIgnoreCase("storeFormat")) {
+                throw Refusal.unsupported("the option " + key);
+            } else if (!text.equalsIgnoreCase("aligned")) {
+                throw Refusal.unsupported("the option " + key + " other than 'aligned'");
             }
         });
     }
 
-    static void checkRemovedOptions(Set<String> keys) {
+    private static EnrichmentMode enrichmentMode(String text) {
+        for (var mode : EnrichmentMode.values()) {
+            if (mode.name().equalsIgnoreCase(text)) {
+                return mode;
+            }
+        }
+        String message = "The option " + FeedOption.NAME + " must be 'OFF', 'DIFF' or 'FULL', not " + text + ".";
+        throw Refusal.invalidInput(message, text, FeedOption.NAME);
+    }
+
+    static void removeOptions(Node database, Set<String> keys) {
         for (String key : keys) {
-            if (!key.equalsIgnoreCase("txLogEnrichment")) {
+            if (!key.equalsIgnoreCase(FeedOption.NAME)) {
                 throw Refusal.invalidInput("The option " + key + " cannot be removed.", key, "REMOVE OPTION");
             }
+            FeedOption.remove(database);
         }
     }
 }

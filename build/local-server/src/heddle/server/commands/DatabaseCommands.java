@@ -132,7 +132,6 @@ final class DatabaseCommands {
         requireFreeName(tx, GraphName.inRoot(name), failure);
         requireUnambiguous(tx, name, plan.isComposite(), failure);
         DatabaseClauses.checkTopology(call, plan.topology(), failure);
-        DatabaseClauses.checkOptions(call, plan.options());
         if (Iterators.count(tx.findNodes(DATABASE_LABEL)) >= limit) {
             String setting = LocalSettings.MAX_DATABASES.name();
             throw new Refusal(
@@ -152,6 +151,7 @@ final class DatabaseCommands {
             database.setProperty(DATABASE_PRIMARIES_PROPERTY, 1);
             database.setProperty(DATABASE_SECONDARIES_PROPERTY, 0);
         }
+        DatabaseClauses.setOptions(call, database, plan.options());
         changed(call, database);
     }
 
@@ -205,8 +205,8 @@ final class DatabaseCommands {
                     "ALTER DATABASE");
         }
         DatabaseClauses.checkTopology(call, plan.topology(), failure);
-        DatabaseClauses.checkOptions(call, plan.options());
-        DatabaseClauses.checkRemovedOptions(CollectionConverters.asJava(plan.optionsToRemove()));
+        DatabaseClauses.setOptions(call, database, plan.options());
+        DatabaseClauses.removeOptions(database, CollectionConverters.asJava(plan.optionsToRemove()));
         if (plan.access().isDefined()) {
             var access = DatabaseAccess.toDatabaseAccess(plan.access().get() == ReadOnlyAccess$.MODULE$);
             database.setProperty(DATABASE_ACCESS_PROPERTY, access.toString());

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 package heddle.server.databases;
 
+import heddle.server.feed.Feed;
+import heddle.server.feed.FeedOption;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
-import org.neo4j.configuration.DatabaseConfig;
+import org.neo4j.collection.Dependencies;
 import org.neo4j.dbms.database.AbstractDatabaseContextFactory;
 import org.neo4j.dbms.database.StandaloneDatabaseContext;
 import org.neo4j.dbms.identity.ServerIdentity;
@@ -22,7 +24,6 @@ import org.neo4j.kernel.database.GlobalAvailabilityGuardController;
 import org.neo4j.kernel.database.NamedDatabaseId;
 import org.neo4j.kernel.impl.api.ExternalIdReuseConditionProvider;
 import org.neo4j.kernel.impl.api.LeaseService;
-import org.neo4j.kernel.impl.api.TransactionsFactory;
 import org.neo4j.kernel.impl.constraints.StandardConstraintSemantics;
 import org.neo4j.kernel.impl.factory.AccessCapabilityFactory;
 import org.neo4j.kernel.impl.factory.DefaultTransactionalProcessFactory;
@@ -30,8 +31,8 @@ import org.neo4j.kernel.impl.pagecache.CommunityIOControllerService;
 import org.neo4j.kernel.impl.pagecache.CommunityVersionStorageFactory;
 import org.neo4j.kernel.impl.query.QueryEngineProvider;
 
-/** Builds an ordinary Community database, but for its Cypher engine. */
-public final class DatabaseFactory extends AbstractDatabaseContextFactory<StandaloneDatabaseContext, Void> {
+/** Builds an ordinary Community database, but for its Cypher engine and its change feed. */
+public final class DatabaseFactory extends AbstractDatabaseContextFactory<StandaloneDatabaseContext, FeedOption> {
     private final CommunityEditionModule edition;
     private final Supplier<QueryEngineProvider> engines;
 
@@ -42,10 +43,13 @@ public final class DatabaseFactory extends AbstractDatabaseContextFactory<Standa
     }
 
     @Override
-    public StandaloneDatabaseContext create(NamedDatabaseId id, Void options) {
+    public StandaloneDatabaseContext create(NamedDatabaseId id, FeedOption option) {
         var global = globalModule;
-        var dependencies = global.getGlobalDependencies();
-        var config = new DatabaseConfig(global.getGlobalConfig());
+        var feed = new Feed(global.getGlobalConfig());
+        feed.capture(option);
+        var dependencies = new Dependencies(global.getGlobalDependencies());
+        dependencies.satisfyDependency(feed);
+        var config = feed.config();
         var cursors = createContextFactory(config, id);
         var self = new AtomicReference<Database>();
         self.set(new Database(new ModularDatabaseCreationContext(
@@ -77,7 +81,7 @@ public final class DatabaseFactory extends AbstractDatabaseContextFactory<Standa
                 new CommunityIOControllerService(),
                 new DatabaseTracers(global.getTracers(), id),
                 global.getDefaultCommandCommitListeners(),
-                TransactionsFactory.DEFAULT)));
+                feed.transactions())));
         return new StandaloneDatabaseContext(self.get());
     }
 

@@ -4,6 +4,7 @@ package heddle.server.databases;
 import static org.neo4j.dbms.systemgraph.TopologyGraphDbmsModel.COMPOSITE_DATABASE_LABEL;
 import static org.neo4j.dbms.systemgraph.TopologyGraphDbmsModel.DATABASE_LABEL;
 
+import heddle.server.feed.FeedOption;
 import heddle.server.store.SystemGraph;
 import java.util.List;
 import java.util.Optional;
@@ -60,7 +61,7 @@ public record DatabaseRows(
                 row.txCommitLag(),
                 id,
                 composite ? DatabaseDetails.TYPE_COMPOSITE : row.type(),
-                row.options(),
+                FeedOption.shown(node),
                 row.storeId(),
                 composite ? Optional.empty() : row.externalStoreId(),
                 row.actualPrimariesCount(),

@@ -7,6 +7,8 @@ import static org.neo4j.dbms.systemgraph.TopologyGraphDbmsModel.DATABASE_UUID_PR
 import static org.neo4j.dbms.systemgraph.TopologyGraphDbmsModel.DELETED_DATABASE_LABEL;
 import static org.neo4j.dbms.systemgraph.TopologyGraphDbmsModel.NAME_PROPERTY;
 
+import heddle.server.feed.Feed;
+import heddle.server.feed.FeedOption;
 import heddle.server.store.SystemGraph;
 import java.io.IOException;
 import java.util.List;
@@ -34,6 +36,8 @@ import org.neo4j.logging.InternalLog;
  */
 public final class Reconciler extends LifecycleAdapter {
     public record State(String status, Optional<String> failure) {}
+
+    private record Wanted(NamedDatabaseId id, boolean online, FeedOption feed) {}
 
     private static final CompletableFuture<Void> IDLE = CompletableFuture.completedFuture(null);
 
@@ -136,11 +140,11 @@ public final class Reconciler extends LifecycleAdapter {
 
     private void reconcile(String name) throws IOException {
         List<NamedDatabaseId> dropped;
-        List<Map.Entry<NamedDatabaseId, Boolean>> wanted;
+        List<Wanted> wanted;
         try (var tx = beginSystemTransaction()) {
             wanted = SystemGraph.readEach(
                     Iterators.asList(tx.findNodes(DATABASE_LABEL, NAME_PROPERTY, name)),
-                    node -> Map.entry(SystemGraph.idOf(node), isWantedOnline(node)));
+                    node -> new Wanted(SystemGraph.idOf(node), isWantedOnline(node), FeedOption.of(node)));
             dropped = SystemGraph.readEach(
                     Iterators.asList(tx.findNodes(DELETED_DATABASE_LABEL, NAME_PROPERTY, name)), SystemGraph::idOf);
         }
@@ -148,13 +152,14 @@ public final class Reconciler extends LifecycleAdapter {
             delete(id);
         }
         for (var database : wanted) {
-            if (dropped.contains(database.getKey())) {
+            if (dropped.contains(database.id())) {
                 continue;
             }
-            if (database.getValue()) {
-                bringOnline(database.getKey());
+            if (database.online()) {
+                bringOnline(database.id(), database.feed());
+                switchFeed(database.id(), database.feed());
             } else {
-                takeOffline(database.getKey(), false);
+                takeOffline(database.id(), false);
             }
         }
     }
@@ -164,11 +169,11 @@ public final class Reconciler extends LifecycleAdapter {
     }
 
     /** Always a new instance: an offline import may have replaced the files under a stopped one. */
-    private void bringOnline(NamedDatabaseId id) {
+    private void bringOnline(NamedDatabaseId id, FeedOption feed) {
         if (isOnline(id)) {
             return;
         }
-        var context = factory.create(id, null);
+        var context = factory.create(id, feed);
         databases.add(id, context);
         try {
             context.database().start();
@@ -176,6 +181,13 @@ public final class Reconciler extends LifecycleAdapter {
             databases.remove(id);
             throw e;
         }
+    }
+
+    private void switchFeed(NamedDatabaseId id, FeedOption option) throws IOException {
+        var database = databases.getDatabaseContext(id).orElseThrow().database();
+        Feed feed = database.getDependencyResolver().resolveDependency(Feed.class);
+        feed.capture(option);
+        feed.open(database);
     }
 
     private void takeOffline(NamedDatabaseId id, boolean forGood) {

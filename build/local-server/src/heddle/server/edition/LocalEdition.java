@@ -7,6 +7,8 @@ import heddle.server.databases.DatabaseFactory;
 import heddle.server.databases.DatabaseRows;
 import heddle.server.databases.Reconciler;
 import heddle.server.databases.Topology;
+import heddle.server.feed.FeedOption;
+import heddle.server.feed.FeedProcedure;
 import heddle.server.remote.AliasKeystore;
 import heddle.server.remote.RemoteDrivers;
 import heddle.server.security.Accounts;
@@ -84,7 +86,7 @@ public final class LocalEdition extends CommunityEditionModule {
             @Override
             public void init() {
                 var id = NamedDatabaseId.NAMED_SYSTEM_DATABASE_ID;
-                databases.add(id, factory.create(id, null));
+                databases.add(id, factory.create(id, FeedOption.OFF));
             }
 
             @Override
@@ -179,6 +181,9 @@ public final class LocalEdition extends CommunityEditionModule {
             throws KernelException {
         for (var function : GraphFunction.all(references, this::system)) {
             procedures.register(function);
+        }
+        for (var procedure : FeedProcedure.all()) {
+            procedures.register(procedure);
         }
     }
 
