@@ -12,6 +12,8 @@ import { Client, refused, sharedServer } from '../conformance/dbms';
 
 const PATIENT = { timeout: 120_000 };
 const STATE_FIXTURE = path.join(import.meta.dirname, '../../fixtures/formats/local-server-1.json');
+// With these, a cursor expires once a few hundred kilobytes are written and its database is stopped.
+const SHORT_LOGS = ['db.tx_log.rotation.size=128k', 'db.tx_log.rotation.retention_policy=keep_none'];
 const newFolder = () => fs.mkdtempSync(path.join(inject('serversRoot'), 'own-é '));
 
 function writeState(folder: string, changes: object) {
@@ -38,8 +40,11 @@ describe('one server through its life', () => {
     return use(client).finally(() => client.driver.close());
   }
 
+  const cursor = async (name: string) => (await admin.values('neo4j', `CALL db.cdc.${name}()`))[0];
+  const changes = (from: string) => admin.rows('neo4j', 'CALL db.cdc.query($from)', { from });
+
   beforeAll(async () => {
-    server = await testServer(folder, true, ['dbms.max_databases=6']);
+    server = await testServer(folder, true, ['dbms.max_databases=6', ...SHORT_LOGS]);
     await once(squatter.listen(0, '127.0.0.1'), 'listening');
   });
 
@@ -111,6 +116,7 @@ describe('one server through its life', () => {
       'GRANT ROLE readers TO rita',
       'REVOKE LOAD ON ALL DATA FROM PUBLIC',
       'DROP ROLE editor',
+      "ALTER DATABASE neo4j SET OPTION txLogEnrichment 'DIFF' WAIT",
     );
     const listings = ['DATABASES', 'ALIASES FOR DATABASE', 'USERS', 'PRIVILEGES'];
     const snapshot = () => Promise.all(listings.map((listing) => admin.rows('system', `SHOW ${listing}`)));
@@ -131,8 +137,10 @@ describe('one server through its life', () => {
     expect(await admin.values('both', 'USE both.far RETURN 7')).toEqual([7]);
   });
 
-  test('after a kill, commits are kept, and a drop that was under way is finished', async () => {
+  test('after a kill, commits and their changes are kept, and a drop that was under way is finished', async () => {
+    const from = await cursor('current');
     await admin.run('neo4j', 'CREATE (:Committed)');
+    const captured = await changes(from);
     // A database that is being dropped first waits for its open transactions.
     const blocker = await admin.session('doomed').beginTransaction();
     await blocker.run('CREATE (:Secret)');
@@ -141,6 +149,24 @@ describe('one server through its life', () => {
     await start();
     expect(await admin.values('neo4j', 'MATCH (n:Committed) RETURN count(n)')).toEqual([1]);
     expect(fs.readdirSync(file('data', 'databases'))).not.toContain('doomed');
+    expect([await cursor('earliest'), await cursor('current')]).toEqual([from, captured[0].id]);
+    await admin.run('neo4j', 'CREATE (:Later)');
+    expect(await changes(from)).toMatchObject([...captured, { event: { labels: ['Later'] } }]);
+  });
+
+  test('changes are read across log files, and a cursor expires when its file is pruned', async () => {
+    const from = await cursor('current');
+    for (let i = 0; i < 4; i++)
+      await admin.run('neo4j', 'CREATE (:Bulky {text: $text})', { text: 'x'.repeat(150_000) });
+    const ids = (await changes(from)).map((row) => row.id);
+    expect(ids).toHaveLength(4);
+    // The checkpoint of a stop prunes.
+    await admin.system('STOP DATABASE neo4j WAIT', 'START DATABASE neo4j WAIT');
+    await refused(changes(from), 'Neo.DatabaseError.ChangeDataCapture.ScanFailure');
+    await admin.run('neo4j', 'CREATE (:Last)');
+    const kept = await changes(await cursor('earliest'));
+    expect(kept.at(-1)).toMatchObject({ event: { labels: ['Last'] } });
+    expect(await changes(ids.at(-kept.length))).toEqual(kept);
   });
 
   test('the process ends when its folder is deleted', async () => {

@@ -45,7 +45,7 @@ public final class DatabaseFactory extends AbstractDatabaseContextFactory<Standa
     @Override
     public StandaloneDatabaseContext create(NamedDatabaseId id, FeedOption option) {
         var global = globalModule;
-        var feed = new Feed(global.getGlobalConfig());
+        var feed = new Feed(id.name(), global.getGlobalConfig());
         feed.capture(option);
         var dependencies = new Dependencies(global.getGlobalDependencies());
         dependencies.satisfyDependency(feed);

@@ -103,7 +103,8 @@ final class Capture implements ApplyEnrichmentStrategy, TransactionStateBehaviou
                 if (!stored.next()) {
                     throw new IllegalStateException("The relationship " + id + " is not in the store.");
                 }
-                state.relationshipDoDelete(id, stored.type(), stored.sourceNodeReference(), stored.targetNodeReference());
+                state.relationshipDoDelete(
+                        id, stored.type(), stored.sourceNodeReference(), stored.targetNodeReference());
             }
         }
     }

@@ -32,8 +32,8 @@ import org.neo4j.values.virtual.MapValue;
 import org.neo4j.values.virtual.MapValueBuilder;
 
 /**
- * Decodes what the kernel logged of one transaction, one change at a time. That is four buffers, each of which points
- * into the next: the order of the entities, a record of fixed size for each, lists of labels and properties, and values.
+ * Decodes what the kernel logged of one transaction, one change at a time. That is four buffers, each pointing into
+ * the next: the order of the entities, a record of fixed size for each, lists of labels and properties, and values.
  */
 final class Commit {
     // Offsets in an entity's record, which starts with its id.

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 package heddle.server.feed;
 
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.SYNC;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+
 import heddle.server.Background;
 import heddle.server.store.Refusal;
 import java.io.IOException;
@@ -29,6 +33,7 @@ public final class Feed {
     private static final String START_FILE = "change-feed-start";
     private static final long POLL_NANOS = 100_000;
 
+    private final String name;
     private final FeedConfig config;
     private volatile FeedOption option = FeedOption.OFF;
     /** From here on every transaction is captured. Null while the feed is off. */
@@ -38,7 +43,8 @@ public final class Feed {
 
     private volatile Database database;
 
-    public Feed(Config global) {
+    public Feed(String name, Config global) {
+        this.name = name;
         config = new FeedConfig(global);
     }
 
@@ -77,7 +83,7 @@ public final class Feed {
         }
         awaitUncapturedCommits();
         Cursor first = end(feed, () -> {});
-        Files.writeString(file, first.text());
+        Files.writeString(file, first.text(), CREATE, TRUNCATE_EXISTING, SYNC);
         start = first;
     }
 
@@ -159,6 +165,10 @@ public final class Feed {
 
     private Cursor start() {
         Cursor first = start;
+        if (first == null && option.isOn()) {
+            // About to open. Drivers retry this, where Disabled would tell a consumer that its cursor is lost.
+            throw Refusal.databaseUnavailable(name);
+        }
         if (first == null) {
             throw new Refusal(
                     Status.ChangeDataCapture.Disabled,
