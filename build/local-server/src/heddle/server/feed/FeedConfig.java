@@ -31,8 +31,10 @@ final class FeedConfig extends DatabaseConfig {
     @Override
     @SuppressWarnings("unchecked")
     public <T> T get(Setting<T> setting) {
-        boolean keepsNone = setting == keep_logical_logs && !feedIsOn && !isExplicitlySet(setting);
-        return keepsNone ? (T) "keep_none" : super.get(setting);
+        if (setting == keep_logical_logs && !isExplicitlySet(setting)) {
+            return (T) (feedIsOn ? "2 days 2G" : "keep_none");
+        }
+        return super.get(setting);
     }
 
     @Override
