@@ -2,7 +2,7 @@ import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource } from '@shared/csv/source';
 import { columnIndex } from '@shared/mapping/columns';
 import type { RowCondition } from '@shared/mapping/schema';
-import { readRows } from '@main/sources/csv/rows';
+import { readRows } from '@main/sources/rows';
 import type { Identity } from '../rows/identity';
 import { KeyTable } from '../rows/key-table';
 import { hasWholeKey, nodeIdentity, relationshipIdentity } from '../rows/keys';

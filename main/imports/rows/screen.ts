@@ -3,7 +3,7 @@ import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource, RowChunk } from '@shared/csv/source';
 import type { Slot } from '@shared/mapping/layout';
 import { compileRowReader, describeColumns } from '@shared/mapping/row-reader';
-import { readRows } from '@main/sources/csv/rows';
+import { readRows } from '@main/sources/rows';
 import { Deletions } from '../removal/deletions';
 import { Spared } from '../removal/spared';
 import type { Reading } from '../spec';

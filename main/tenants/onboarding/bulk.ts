@@ -10,7 +10,7 @@ import type { TenantLogin } from '@shared/tenant';
 import { keepsItsName } from '@shared/tenant-names';
 import type { Context } from '@main/catalog/context';
 import { openSource } from '@main/sources/open-source';
-import { readRows } from '@main/sources/csv/rows';
+import { readRows } from '@main/sources/rows';
 import type { JobDefinition } from '@main/jobs/definition';
 import { Drafter, type Draft } from '@main/fleet/provisioning/drafts';
 import { onboardingPlan, onboardingSpec, type OnboardingSpec } from './onboarding';

@@ -28,7 +28,7 @@ beforeAll(async () => {
 test("a killed job's fence is shown, and goes when the job is abandoned", async () => {
   const { page } = window;
   const file = path.join(heddle.folder, 'killed.heddle');
-  const job = await heddle.killCliBefore(['tenant', 'export', name, file], 'step/export');
+  const job = await heddle.killCliBefore(['tenant', 'export', name, file, '--stop-writes'], 'step/export');
   await window.open('/tenants');
   await expect(page.getByRole('row').filter({ hasText: name })).toContainText('writes stopped');
   await window.screenshot('tenants-fenced');

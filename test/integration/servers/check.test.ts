@@ -23,7 +23,7 @@ test('a check that is killed is cleaned up by the next job, and resumes from its
 
   const { result } = await heddle.service.resumeJob(job);
   expect(result.checks.filter(({ state }) => state === 'failed')).toEqual([]);
-  expect(inState(result, 'unsupported')).toEqual(['members', 'change-data-capture']);
+  expect(inState(result, 'unsupported')).toEqual(['members']);
   expect(await leftBehind()).toEqual([]);
 });
 

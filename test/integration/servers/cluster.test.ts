@@ -14,7 +14,8 @@ let cluster: Cluster;
 let administrator, login;
 
 const refusal = (kind, input) => heddle.service.runJob(kind, input).catch((error) => error);
-const exportNow = () => heddle.run('tenant-export', { name, file, overwrite: true });
+const fenced = { name, file, overwrite: true, stopWrites: true };
+const exportNow = () => heddle.run('tenant-export', fenced);
 const count = async (label) =>
   Number((await (await heddle.database(name)).read(`MATCH (n:${label}) RETURN count(n) AS n`))[0].n);
 const forbidden = { code: 'Neo.ClientError.Security.Forbidden', gqlStatus: '42NFF' };
@@ -215,7 +216,7 @@ describe('other servers, as their manuals describe them', () => {
         return { cypher: `SHOW ROLES YIELD role WHERE role = '${role}' RETURN role` };
       return cypher.startsWith('DENY') && parameters.role === role && { refusal: forbidden };
     });
-    const { notices } = await heddle.service.previewJob('tenant-export', { name, file, overwrite: true });
+    const { notices } = await heddle.service.previewJob('tenant-export', fenced);
     expect(notices.join()).toContain(`holders of the immutable ${role} are not stopped`);
     await exportNow();
     await administer(heddle, 'DROP ROLE $role', { role });
@@ -282,7 +283,7 @@ describe('other servers, as their manuals describe them', () => {
     expect((await heddle.service.call('schema/list', { targets: [name] })).notices.join()).toContain(
       'novel (NODE_CHECKSUM)',
     );
-    const { job, error } = await heddle.service.runJob('tenant-export', { name, file, overwrite: true });
+    const { job, error } = await heddle.service.runJob('tenant-export', fenced);
     expect([error.code, await tryAs(heddle, login, 'CREATE (n) DELETE n')]).toEqual(['schema-unknown', 'ok']);
     await heddle.service.call('jobs/abandon', { id: job });
 

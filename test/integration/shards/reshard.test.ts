@@ -99,7 +99,7 @@ describe('a set by time', () => {
     const write = () => app.database(`${name}-m201301`).run('CREATE (note:Note) DELETE note');
 
     const job = await heddle.killCliBefore(
-      ['shards', 'change', name, '--route', heddle.file('ranges.json', ranges)],
+      ['shards', 'change', name, '--route', heddle.file('ranges.json', ranges), '--stop-writes'],
       'step/verify',
     );
     await expect(write()).rejects.toMatchObject({ code: 'forbidden' });
@@ -123,7 +123,7 @@ describe('a set by time', () => {
         `CREATE (:Order:ShardCopy:_HeddleArriving {id: ${id}, day: date('2013-04-01')})`,
       );
     await plant('m201301', 1);
-    const stopped = await heddle.service.runJob('shards-change', { name, route: ranges });
+    const stopped = await heddle.service.runJob('shards-change', { name, route: ranges, stopWrites: true });
     expect(stopped.error.code).toBe('verification-failed');
     expect((await call('shards/show', { name })).route.kind).toBe('time');
     await plant('late', 2);
@@ -149,7 +149,7 @@ describe('a set by time', () => {
     const route = withRangesMerged(await routeOf(name), 'last', 'late');
     const { job } = await heddle.service.runJob(
       'shards-change',
-      { name, route },
+      { name, route, stopWrites: true },
       failAfterStep((step) => step === 'switch'),
     );
     const last = await heddle.database(`${name}-last`);

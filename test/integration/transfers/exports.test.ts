@@ -100,7 +100,7 @@ const SIZE = { nodes: ROWS + 9, relationships: ROWS + 2 };
 
 describe('an export', () => {
   test('stops writes, lets an open transaction finish first, and allows them again', async () => {
-    const input = { name, file };
+    const input = { name, file, stopWrites: true };
     const { job } = await asLogin(heddle, login, async ({ driver }) => {
       const transaction = driver.session().beginTransaction();
       await transaction.run('CREATE (:Passing)');
@@ -130,7 +130,7 @@ describe('an export', () => {
   test('keeps a DENY that the operator had set before', async () => {
     const denial = { name, role: `${name}_owner` };
     await administer(heddle, 'DENY WRITE ON GRAPH $name TO $role', denial);
-    const input = { name, file, overwrite: true };
+    const input = { name, file, overwrite: true, stopWrites: true };
     const { job } = await heddle.service.runJob(
       'tenant-export',
       input,
@@ -147,7 +147,7 @@ describe('an export', () => {
     const onEvent = ({ type }) => type === 'started' && fs.writeFileSync(blocked, '');
     const { state } = await heddle.service.runJob(
       'tenant-export',
-      { name, file: path.join(blocked, 'x') },
+      { name, file: path.join(blocked, 'x'), stopWrites: true },
       { onEvent },
     );
     expect([state, await tryAs(heddle, login, 'CREATE (n) DELETE n')]).toEqual(['failed', 'ok']);
