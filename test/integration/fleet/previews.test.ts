@@ -135,7 +135,7 @@ describe('a reshard', () => {
       'ok',
     ]);
 
-    expect((await heddle.service.resumeJob(job, failAfter('verify'))).state).toBe('failed');
+    expect((await heddle.service.resumeJob(job, failAfter('verify-online'))).state).toBe('failed');
     const target = (await call('shards/show', { name })).shards[0].database;
     await call('query/run', { target, cypher: 'MATCH (row:Row) WHERE toInteger(row.id) < 10 DELETE row', write: true });
     await call('query/run', {
@@ -169,7 +169,7 @@ describe('a reshard', () => {
 
   test('that is abandoned leaves a set that a repair mends', async () => {
     const input = { name, route: { kind: 'hash', shards: 1 } };
-    const { job } = await heddle.service.runJob('shards-change', input, failAfter('copy'));
+    const { job } = await heddle.service.runJob('shards-change', input, failAfter('copy-online'));
     await call('jobs/abandon', { id: job });
     await heddle.run('shards-repair', { name });
     const { total, notice } = await call('shards/show', { name });

@@ -98,7 +98,7 @@ describe('on another server with roles', () => {
     const { job } = await heddle.service.runJob(
       'tenant-move',
       { name, server: 'small' },
-      failAfterStep((id) => id === 'unchanged'),
+      failAfterStep((id) => id === 'pause'),
     );
     expect(await tryAs(heddle, login, 'CREATE (n) DELETE n')).toBe('ok');
     await heddle.service.rollBackJob(job);
