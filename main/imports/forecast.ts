@@ -64,7 +64,7 @@ async function countRemovals(
   const removal = new PreviewedRemoval(context, judge, options);
   await removal.deleteRows();
   await removal.settle(await readInUse(context, judge.screen.reading));
-  return { ...removal.removals, shares: [...removal.shares.values()] };
+  return { ...removal.removals, shares: [...removal.shares.values()], unsourced: removal.unsourced };
 }
 
 export async function findSyncDeletions(

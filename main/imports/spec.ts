@@ -29,10 +29,14 @@ export interface Reading {
   };
 }
 
+export type Names = Record<'labels' | 'types', string[]>;
+
 /** What a sync would do. */
 export interface SyncFindings extends Removals {
   shares: SyncShare[];
   rejected: number;
+  /** For each database: those of which it holds something that is in no source. */
+  unsourced: Names[];
 }
 
 /** Where `load-csv` writes its files, and the URL at which the server finds that folder. */

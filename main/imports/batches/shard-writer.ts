@@ -95,8 +95,9 @@ export class ShardWriter {
       returnsIds: recording !== undefined,
       lacksType: (type) => !types.includes(type),
     };
-    if (recording) await watchRows(recording, rows);
-    for (const group of groupRows(rows)) {
+    const groups = groupRows(rows);
+    if (recording) await watchRows(recording, groups, mode);
+    for (const group of groups) {
       const { cypher, rows: text, lookups } = new StatementBuilder(group, mode, supply).build();
       const [{ written, appended = [] }] = await supply.provide(text, (parameters) =>
         transaction.run<{ written: bigint; appended?: string[] }>(cypher, { batch: { ...parameters, ...lookups } }),

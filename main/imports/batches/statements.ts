@@ -40,6 +40,15 @@ export interface GroupStatement {
 
 const labelText = (labels: string[]): string => labels.map((label) => `:${cypherName(label)}`).join('');
 
+/** Which of a group's entities its statement creates without looking for them. */
+export function creations(
+  { node, isFirst }: Group,
+  mode: WriteMode,
+): { node: boolean; relationship(shape: RelationshipShape): boolean } {
+  const createsNode = node !== undefined && isFirst && (node.appends || mode.triesCreating(node));
+  return { node: createsNode, relationship: ({ type }) => createsNode || (isFirst && mode.lacksType(type)) };
+}
+
 /** Turns a group into one statement and its parameters. */
 export class StatementBuilder {
   private readonly columns: Field[];
@@ -84,11 +93,10 @@ export class StatementBuilder {
 
   private clauses(): string[] {
     const { group, mode } = this;
-    const { node, relationships, isFirst } = group;
-    const createsNode = node !== undefined && isFirst && (node.appends || mode.triesCreating(node));
-    const creates = ({ type }: RelationshipShape): boolean => createsNode || (isFirst && mode.lacksType(type));
+    const { node, relationships } = group;
+    const { node: createsNode, relationship: creates } = creations(group, mode);
     const created = [
-      ...(createsNode ? [this.newNode(node)] : []),
+      ...(node && createsNode ? [this.newNode(node)] : []),
       ...relationships.filter(creates).map((shape) => this.newRelationship(shape)),
     ];
     return [

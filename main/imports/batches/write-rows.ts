@@ -49,13 +49,14 @@ export class RowWriting {
   /** Deleting comes first, which frees the unique values that rows pass on to other nodes. */
   async delete(): Promise<void> {
     const { job, spec, judge } = this;
+    // A first run follows its preparation at once, so what that found is still true.
+    const known = job.generation === 1 ? spec.sync?.found?.unsourced : undefined;
+    const hasWork = known?.some(({ labels, types }) => labels.length + types.length > 0) ?? true;
     await judge.screen.deletions.survey(job.signal);
-    if (spec.sync) {
-      await rehearse(judge, job);
-      if (job.generation > 1) await requireAsConfirmed(job, judge);
-    }
+    if (spec.sync && hasWork) await rehearse(judge, job);
+    if (spec.sync && !known) await requireAsConfirmed(job, judge);
     await this.prepareShapes();
-    await new RunningRemoval(job, judge, this.writers).deleteRows();
+    await new RunningRemoval(job, judge, this.writers).deleteRows(known);
   }
 
   async writeRows(): Promise<void> {

@@ -6,7 +6,7 @@ import type { Database } from '@main/neo4j/database';
 import type { ShardWriter } from '../batches/shard-writer';
 import { inEachDatabase } from '../each-database';
 import type { Judge } from '../rows/judge';
-import { hasDeleteRows, type Reading } from '../spec';
+import { hasDeleteRows, type Names, type Reading } from '../spec';
 import { addRemovals, Changer } from './changer';
 import { Deleter } from './deleter';
 import { Counter, noRemovals, type Remover } from './remover';
@@ -14,7 +14,7 @@ import { Rules, type Shares } from './rules';
 import { StoredEntities } from './stored';
 
 /** The labels and the types that a database had before the import wrote to it. Undefined where any may be there. */
-export type InUse = Record<'labels' | 'types', string[]> | undefined;
+export type InUse = Names | undefined;
 
 /** Whether rows can make something that is stored out of date, by putting it elsewhere or by replacing it. */
 function mayDisplace({ set, mapping }: Reading): boolean {
@@ -31,6 +31,8 @@ export function readInUse(context: Context, reading: Reading): Promise<InUse[]> 
 /** Applies the rules of removal to each database of the target. */
 abstract class Removal<Taker extends Remover> {
   readonly shares: Shares = new Map();
+  readonly unsourced: Names[] = [];
+  protected abstract readonly isWritten: boolean;
   private readonly removers: Taker[] = [];
   private read = 0;
 
@@ -40,14 +42,14 @@ abstract class Removal<Taker extends Remover> {
     private readonly options: WorkOptions,
   ) {}
 
-  /** Before any row is written. For a sync, the judge must have read every source. */
-  async deleteRows(): Promise<void> {
+  /** Before any row is written. For a sync, the judge must have read every source, and `known` spares it scans. */
+  async deleteRows(known?: Names[]): Promise<void> {
     const { reading, deletions } = this.judge.screen;
     if (!reading.sync && !hasDeleteRows(reading)) return;
     await deletions.survey(this.options.signal);
-    await this.apply(async (rules) => {
+    await this.apply(async (rules, position) => {
       // First, so that a share is that of all which was there.
-      if (reading.sync) await rules.removeUnsourced(this.shares);
+      if (reading.sync) this.unsourced[position] = await rules.removeUnsourced(this.shares, known?.[position]);
       await rules.removeDeleted();
     });
   }
@@ -65,10 +67,13 @@ abstract class Removal<Taker extends Remover> {
     await this.apply((rules, position) => rules.removeReplaced(mayHave(position, 'types', judge.only.hasSuperseded)));
     if (!reading.set) return;
     await this.apply((rules, position) =>
-      rules.removeDisplaced({
-        label: mayHave(position, 'labels', judge.copiesChanged),
-        type: mayHave(position, 'types', judge.copiesChanged),
-      }),
+      rules.removeDisplaced(
+        {
+          label: mayHave(position, 'labels', judge.copiesChanged),
+          type: mayHave(position, 'types', judge.copiesChanged),
+        },
+        this.isWritten,
+      ),
     );
   }
 
@@ -93,6 +98,7 @@ abstract class Removal<Taker extends Remover> {
 /** Counts, and changes nothing. */
 export class PreviewedRemoval extends Removal<Counter> {
   readonly removals = noRemovals();
+  protected readonly isWritten = false;
 
   protected createRemover(database: Database, position: number): Counter {
     return new Counter(database, position, this.judge.screen.book.placement?.placements, this.removals);
@@ -100,6 +106,7 @@ export class PreviewedRemoval extends Removal<Counter> {
 }
 
 export class RunningRemoval extends Removal<Deleter> {
+  protected readonly isWritten = true;
   private readonly changers: Changer[];
 
   constructor(

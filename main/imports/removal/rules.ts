@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { COPY_LABEL, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { groupBy, unique } from '@shared/collections';
 import type { SyncShare } from '@shared/imports';
@@ -7,6 +8,7 @@ import type { Judge } from '../rows/judge';
 import { KeyTable } from '../rows/key-table';
 import { remembered } from '../rows/shape-book';
 import type { KeySpace, Place, RelationshipShape } from '../rows/shapes';
+import type { Names } from '../spec';
 import type { Moving, Remover } from './remover';
 import { identityFrom, roleOf, type StoredEntities, type StoredNode, type StoredRelationship } from './stored';
 
@@ -54,15 +56,20 @@ export class Rules {
     }
   }
 
-  /** What has a label or a type of the mapping, and is in no source. The judge must have read all of them. */
-  async removeUnsourced(shares: Shares): Promise<void> {
+  /**
+   * What has a label or a type of the mapping, and is in no source. The judge must have read all of them. It gives the
+   * labels and types of which it found any, and with `among` it looks only at those.
+   */
+  async removeUnsourced(shares: Shares, among?: Names): Promise<Names> {
     const { stored, remover } = this;
+    const found = { labels: new Set<string>(), types: new Set<string>() };
     const tally = (unit: SyncShare['unit'], name: string, all: number, gone: number): void => {
       const share = remembered(shares, `${unit} ${name}`, () => ({ unit, name, stored: 0, deleted: 0 }));
       [share.stored, share.deleted] = [share.stored + all, share.deleted + gone];
     };
     for (const shapes of kinds(stored.relationshipShapes, ({ type }) => type)) {
       const [{ type }] = shapes;
+      if (among && !among.types.includes(type)) continue;
       const counted = (some: StoredRelationship[]): number => some.filter((one) => remover.counts(type, one)).length;
       const starts = [...new Map(shapes.map(({ from }) => [from.space.label, from.space])).values()];
       for (const [index, space] of starts.entries()) {
@@ -73,6 +80,7 @@ export class Rules {
           const gone = mapped.filter((one) => !this.isSourced(one, shapes));
           const unasked = gone.filter((one) => !shapes.some((shape) => this.isDeleted(one, shape)));
           tally('relationships', type, counted(mapped), counted(unasked.filter((one) => !this.losesAnEnd(one))));
+          if (gone.length > 0) found.types.add(type);
           await remover.removeRelationships(type, gone);
         }
       }
@@ -81,14 +89,17 @@ export class Rules {
     const labels = unique(spaces.map(({ label }) => label));
     const counted = (some: StoredNode[]): number => some.filter((one) => remover.countsNode(one)).length;
     for (const [index, label] of labels.entries()) {
+      if (among && !among.labels.includes(label)) continue;
       const space = spaces.find((one) => one.label === label)!;
       for await (const batch of stored.nodes({ space }, index > 0 ? `!${anyOf(labels.slice(0, index))}` : undefined)) {
         const gone = batch.filter((one) => !this.isSourcedNode(one, spaces));
         const unasked = gone.filter((one) => !spaces.some((known) => this.isDeletedNode(one, known)));
         tally('nodes', label, counted(batch), counted(unasked));
+        if (gone.length > 0) found.labels.add(label);
         await remover.removeNodes(gone);
       }
     }
+    return { labels: [...found.labels], types: [...found.types] };
   }
 
   /** The other relationships of a node that is to have only one. */
@@ -114,7 +125,10 @@ export class Rules {
   }
 
   /** What the import has put on other shards. Relationships come first, since some of them follow a node. */
-  async removeDisplaced(mayHave: Record<'label' | 'type', (name: string) => boolean>): Promise<void> {
+  async removeDisplaced(
+    mayHave: Record<'label' | 'type', (name: string) => boolean>,
+    isWritten: boolean,
+  ): Promise<void> {
     const { stored, remover, judge, position } = this;
     const placed = stored.relationshipShapes.filter(({ followsNode, type }) => !followsNode && mayHave.type(type));
     for (const [shape] of kinds(placed, ({ spaceId }) => spaceId)) {
@@ -134,7 +148,10 @@ export class Rules {
     }
     const keyed = stored.nodeShapes.filter(({ appends, space }) => !appends && mayHave.label(space.label));
     for (const space of unique(keyed.map(({ space }) => space))) {
-      for await (const batch of stored.nodes({ space, keys: judge.named.of(space) }, `!${STAND_IN_LABEL}`)) {
+      const keys = judge.named.of(space);
+      // A shard that has no more nodes than the rows have just put there has none to give up.
+      if (!keys && isWritten && isDeepStrictEqual(await stored.count(space), judge.placedOn(space, position))) continue;
+      for await (const batch of stored.nodes({ space, keys }, `!${STAND_IN_LABEL}`)) {
         const displaced = batch.flatMap((entity): Moving<StoredNode>[] => {
           const identity = identityFrom(space.id, stored.keyOf(entity.node, space)!);
           const place = judge.finalPlace(identity);

@@ -83,6 +83,14 @@ RETURN elementId(link) AS id, ${this.sketch('start')} AS from, ${this.sketch('fi
     );
   }
 
+  async count({ label }: KeySpace): Promise<{ homes: number; copies: number }> {
+    const having = (more: string): string => `COUNT { (:${cypherName(label)}${more}) }`;
+    const [{ all, copies }] = await this.database.read<Record<'all' | 'copies', bigint>>(
+      `RETURN ${having('')} - ${having(`:${STAND_IN_LABEL}`)} AS all, ${having(`:${COPY_LABEL}`)} AS copies`,
+    );
+    return { homes: Number(all - copies), copies: Number(copies) };
+  }
+
   /** Undefined where the node lacks the space's label. */
   keyOf([labels, cells]: Sketch, { label, key }: KeySpace): Value[] | undefined {
     if (!labels.includes(label)) return undefined;

@@ -20,7 +20,10 @@ function scramble(word: number): number {
   return word ^ (word >>> 16);
 }
 
-/** A 96-bit hash of a sequence of values. One object is started afresh for each key, so that hashing allocates nothing. */
+/**
+ * A 96-bit hash of a sequence of values. One object is started afresh for each key, so that hashing allocates nothing.
+ * Undo files hold such hashes, so it must not change.
+ */
 export class Identity {
   a = 0;
   b = 0;
@@ -97,6 +100,11 @@ export class Identity {
     }
     return length % 2 === 1 ? this.word(text.charCodeAt(length - 1)) : this;
   }
+}
+
+/** Unlike a key, a value is compared with its type. */
+export function addTyped(identity: Identity, value: Value): void {
+  identity.word(Number(typeof (Array.isArray(value) ? value[0] : value) === 'bigint')).add(value);
 }
 
 const LETTERS = Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_');

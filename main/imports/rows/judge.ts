@@ -9,6 +9,7 @@ import type { Identity } from './identity';
 import { KeyTable } from './key-table';
 import { describeEntity, describeNode, hasWholeKey, identityOf, nodeIdentity, relationshipIdentity } from './keys';
 import type { Screen } from './screen';
+import { remembered } from './shape-book';
 import {
   NOWHERE,
   type EntityShape,
@@ -64,6 +65,8 @@ export class Judge {
   private readonly ordinals = new KeyTable();
   private readonly stored: StoredEnds;
   private readonly isSharded: boolean;
+  /** By a space and then by a place: how many nodes the rows have put there. Unknown once the server has refused one. */
+  private placed? = new Map<KeySpace, number[]>();
   private survey?: Survey;
 
   constructor(
@@ -125,6 +128,7 @@ export class Judge {
 
   /** The server refused a row that was accepted here, so its nodes may not exist. Later sources ask the target. */
   withdraw(row: Row): void {
+    this.placed = undefined;
     this.only.withdraw(row);
     for (const relationship of row.shape.relationships.filter(({ followsNode }) => !followsNode)) {
       const identity = identityOf(relationship, row.values);
@@ -144,6 +148,16 @@ export class Judge {
   /** Whether a row writes this entity, or creates it as an end. For relationships it is known only in a sync. */
   holds(identity: Identity): boolean {
     return (this.keys.get(identity) & (PLACE_BITS | HELD)) !== 0;
+  }
+
+  /** How many nodes of a space the rows have put on a shard. */
+  placedOn(space: KeySpace, database: number): { homes: number; copies: number } | undefined {
+    const counts = this.placed?.get(space);
+    const sum = (test: (place: Place) => boolean): number =>
+      this.screen.places.all.filter(test).reduce((total, { id }) => total + (counts![id] ?? 0), 0);
+    return (
+      counts && { homes: sum(({ home }) => home === database), copies: sum(({ others }) => others.includes(database)) }
+    );
   }
 
   /** The properties that the rows with this key have set or cleared. */
@@ -196,6 +210,7 @@ export class Judge {
     for (const node of shape.nodes) {
       const state = node.appends ? 0 : this.claim(nodeIdentity(node, values), row.place);
       if (state !== 0) (row.repeats ??= [])[node.index] = true;
+      if (this.isSharded) this.countPlaced(node.space, state & PLACE_BITS, row.place);
       if (state & PLACE_BITS) verdicts.repeat?.(node, row, line);
       for (const alias of node.aliases) if (hasWholeKey(alias, values)) this.mark(alias, values, DEFINED);
     }
@@ -214,6 +229,13 @@ export class Judge {
         verdicts.repeat?.(relationship, row, line);
       }
     }
+  }
+
+  private countPlaced(space: KeySpace, earlier: number, { id }: Place): void {
+    const counts = this.placed && remembered(this.placed, space, () => []);
+    if (!counts) return;
+    counts[id] = (counts[id] ?? 0) + 1;
+    if (earlier > 0) counts[earlier - 1]--;
   }
 
   private noteDisplacing(row: Row, sourceBit: number): void {

@@ -1,11 +1,14 @@
-import { createHash } from 'node:crypto';
 import { COPY_LABEL, FINGERPRINT_PREFIX, STAND_IN_LABEL } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
+import type { Value } from '@shared/conversion/values';
 import { cypherName } from '@shared/cypher';
 import { own } from '@shared/schema/model';
 import { cellOf, nodeAt, type Address, type Content, type Properties, type RowStatement } from '@main/graph/entities';
-import { contentText, encodeProperties, type Exact } from '@main/graph/values';
+import { encodeProperties, type Exact } from '@main/graph/values';
+import { addTyped, Identity } from '../rows/identity';
+import { fromStored } from '../stored-values';
 
-// The format of an undo file. Nodes go by the element ids that they had then, which `nodes` turns into keys.
+// The format of an undo file. Nodes go by ids that hold within one entry, which `nodes` turns into keys.
 
 export type Values = Record<string, Exact>;
 
@@ -31,8 +34,8 @@ export type NodeChange = { node: string } & (
   | { did: 'replace node'; digest: string; before: StoredContent; chunks: StoredContent[] }
 );
 
-export type RelationshipChange = { id: string; type: string; from: string; to: string; key: string[] } & (
-  | { did: 'create relationship'; after: Values }
+export type RelationshipChange = { id?: string; type: string; from: string; to: string; key: Values } & (
+  | { did: 'create relationship'; digest: string }
   | ({ did: 'update relationship' } & PropertyChanges)
   | {
       did: 'delete relationship';
@@ -62,6 +65,11 @@ export const UNDO_ORDER: UndoChange['did'][] = [
   'delete node',
   'delete relationship',
 ];
+
+export function nodesNamedBy(changes: UndoChange[]): string[] {
+  const peersOf = (change: RelationshipChange): string[] => ('only' in change && change.only?.peers) || [];
+  return unique(changes.flatMap((one) => ('node' in one ? [one.node] : [one.from, one.to, ...peersOf(one)])));
+}
 
 export interface RelationshipImage {
   id: string;
@@ -105,9 +113,24 @@ export function isVector(properties: Properties, name: string): boolean {
   return name.startsWith(FINGERPRINT_PREFIX) || Object.hasOwn(properties, FINGERPRINT_PREFIX + name);
 }
 
-export function digestOf({ labels, properties }: Content): string {
-  const text = contentText(labels, properties, (name) => isVector(properties, name));
-  return createHash('sha256').update(text).digest('base64').slice(0, 16);
+export type NamedValues = [name: string, value: Value][];
+
+/** Equal for a row's values and for what the server makes of them. It is part of the format. */
+export function digestOfValues(labels: string[], properties: NamedValues): string {
+  const digest = new Identity().start(labels.length);
+  for (const label of labels.toSorted()) digest.add(label);
+  for (const [name, value] of new Map(properties.toSorted(([one], [other]) => (one < other ? -1 : 1)))) {
+    addTyped(digest.add(name), value);
+  }
+  return digest.end().toString();
+}
+
+export function digestOf({ labels = [], properties }: { labels?: string[]; properties: Properties }): string {
+  const names = Object.keys(properties).filter((name) => !isVector(properties, name));
+  return digestOfValues(
+    labels,
+    names.map((name) => [name, fromStored(properties[name])]),
+  );
 }
 
 export function storedContent({ labels, properties }: Content): StoredContent {

@@ -1,7 +1,15 @@
 import { CHECKPOINT_LABEL, ORDINAL_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
-import { unique } from '@shared/collections';
+import { groupBy, unique } from '@shared/collections';
 import { cypherName } from '@shared/cypher';
-import { cellOf, nodeAt, runRows, type Content, type Identity, type RowStatement } from '@main/graph/entities';
+import {
+  cellOf,
+  nodeAt,
+  runRows,
+  type Content,
+  type Identity,
+  type Properties,
+  type RowStatement,
+} from '@main/graph/entities';
 import type { GraphNode } from '@main/graph/read';
 import { encodeProperties, toExact } from '@main/graph/values';
 import type { RunningJob } from '@main/jobs/definition';
@@ -18,6 +26,7 @@ import {
   marksOf,
   NODE_IMAGE,
   pick,
+  nodesNamedBy,
   RELATIONSHIP_IMAGE,
   storedContent,
   type NodeChange,
@@ -25,6 +34,7 @@ import {
   type Pair,
   type RelationshipChange,
   type RelationshipImage,
+  type UndoChange,
   type UndoEntry,
 } from './entries';
 import type { UndoFile } from './file';
@@ -37,6 +47,8 @@ export const COUNT_ENTRIES = `MATCH ${COUNTER} SET counter.at = timestamp() RETU
 
 type NodeImage = GraphNode & { chunks?: Content[] };
 type Indexed<Image> = Image & { index: number };
+/** Whether the transaction will leave what was found for the address at `index` as it is. */
+type Stays<Image> = (index: number, found: Image) => boolean;
 
 /** Gives what starts a recording in each transaction of one database. */
 export type Recorder = (database: Database) => Promise<(transaction: Transaction) => Recording>;
@@ -77,6 +89,7 @@ export class Recording {
   private readonly relationships = new Map<string, RelationshipImage>();
   private readonly absent: Identity[][] = [];
   private readonly pairs: Pair[][] = [];
+  private readonly created: UndoChange[] = [];
   private readonly appended: string[][] = [];
   private readonly watchedRelationships: string[][] = [];
 
@@ -85,10 +98,29 @@ export class Recording {
     private readonly parts: RecordingParts,
   ) {}
 
+  /** A node that is sure to be created, under an id that the caller makes up. */
+  noteNewNode(id: string, identity: Identity, digest: string): void {
+    this.refs.set(id, refOf(identity));
+    this.created.push({ node: id, did: 'create node', digest });
+  }
+
+  noteNewRelationship(ends: Record<Side, string>, pair: Pair, digest: string): void {
+    for (const side of ['from', 'to'] as const) {
+      if (!this.refs.has(ends[side])) this.refs.set(ends[side], refOf(pair[side] as Identity));
+    }
+    this.created.push({
+      ...ends,
+      type: pair.type,
+      key: encodeProperties(pair.key),
+      did: 'create relationship',
+      digest,
+    });
+  }
+
   /** Nodes that may be created or changed. */
-  async watchKeys(identities: Identity[]): Promise<void> {
+  async watchKeys(identities: Identity[], stays?: Stays<GraphNode>): Promise<void> {
     const found = await this.find<NodeImage>(identities, `${lock('node')} RETURN row[0] AS index, ${NODE_IMAGE}`);
-    for (const node of found) this.nodes.set(node.id, node);
+    for (const node of found) if (!stays?.(node.index, node)) this.nodes.set(node.id, node);
     this.noteAbsent(identities, found);
   }
 
@@ -107,9 +139,10 @@ export class Recording {
   }
 
   /** Relationships that may be created or changed. Their ends must be watched too. */
-  async watchPairs(pairs: Pair[]): Promise<void> {
-    this.pairs.push(pairs);
-    for (const link of await this.readPairs(pairs, lock('link'))) this.relationships.set(link.id, link);
+  async watchPairs(pairs: Pair[], stays?: Stays<RelationshipImage>): Promise<void> {
+    const found = groupBy(await this.readPairs(pairs, lock('link')), ({ index }) => index);
+    this.pairs.push(pairs.filter((_, index) => !found.get(index)?.every((link) => stays?.(index, link))));
+    for (const links of found.values()) for (const link of links) this.relationships.set(link.id, link);
   }
 
   /** Relationships that may be changed or deleted. */
@@ -130,17 +163,14 @@ export class Recording {
   async keep(): Promise<void> {
     const nodes = await this.nodeChanges();
     const deleted = new Set(nodes.filter(({ did }) => did === 'delete node').map(({ node }) => node));
-    const relationships = await this.relationshipChanges(deleted);
-    if (nodes.length + relationships.length === 0) return;
-    const named = unique([
-      ...nodes.map(({ node }) => node),
-      ...relationships.flatMap((one) => [one.from, one.to, ...(('only' in one && one.only?.peers) || [])]),
-    ]);
+    const changes = [...this.created, ...nodes, ...(await this.relationshipChanges(deleted))];
+    if (changes.length === 0) return;
+    const named = nodesNamedBy(changes);
     await this.describeAll(named);
     const [{ number }] = await this.transaction.run<{ number: bigint }>(NEXT_NUMBER, { job: this.parts.job });
     await this.parts.append(Number(number), {
       nodes: Object.fromEntries(named.map((id) => [id, this.refs.get(id)!])),
-      changes: [...nodes, ...relationships],
+      changes,
     });
   }
 
@@ -166,7 +196,7 @@ export class Recording {
     const remaining = new Map(present.map((link) => [link.id, link]));
     const changes = [...remaining.values()].flatMap((link): RelationshipChange[] => {
       const [earlier, after] = [this.relationships.get(link.id), encodeProperties(link.properties)];
-      if (!earlier) return [{ ...this.placeOf(link), did: 'create relationship', after }];
+      if (!earlier) return [{ ...this.placeOf(link), did: 'create relationship', digest: digestOf(link) }];
       const before = encodeProperties(earlier.properties);
       const isChanged = changedNames({ before, after }).length > 0;
       return isChanged ? [{ ...this.placeOf(link), did: 'update relationship', before, after }] : [];
@@ -182,7 +212,7 @@ export class Recording {
     const counted = await runRows<Indexed<{ twins: bigint }>>(
       this.transaction,
       links.flatMap((link, index) => {
-        const pair = { ...link, key: pick(link.properties, this.placeOf(link).key) };
+        const pair = { ...link, key: this.keyOf(link) };
         return isBetweenLiving(link) ? [between(pair, index, 'RETURN row[0] AS index, count(*) AS twins')] : [];
       }),
     );
@@ -204,13 +234,15 @@ export class Recording {
     }));
   }
 
+  private placeOf(link: RelationshipImage): Pick<RelationshipChange, 'id' | 'type' | Side | 'key'> {
+    const { id, type, from, to } = link;
+    return { id, type, from, to, key: encodeProperties(this.keyOf(link)) };
+  }
+
   /** The mapping's relationships go by their keys, and others by all that they have. */
-  private placeOf({ id, type, from, to, properties }: RelationshipImage): Omit<RelationshipImage, 'properties'> & {
-    key: string[];
-  } {
+  private keyOf({ type, properties }: RelationshipImage): Properties {
     const shape = this.parts.relationshipShapes.find((one) => one.type === type);
-    const key = shape ? [...shape.key.map(({ property }) => property), ORDINAL_PROPERTY] : Object.keys(properties);
-    return { id, type, from, to, key };
+    return shape ? pick(properties, [...shape.key.map(({ property }) => property), ORDINAL_PROPERTY]) : properties;
   }
 
   private async find<Found extends { id: string }>(identities: Identity[], rest: string): Promise<Indexed<Found>[]> {
@@ -227,8 +259,10 @@ export class Recording {
     this.absent.push(identities.filter((_, index) => !present.has(index)));
   }
 
-  private readPairs(pairs: Pair[], clause: string): Promise<RelationshipImage[]> {
-    const statements = pairs.map((pair, index) => between(pair, index, `${clause} RETURN ${RELATIONSHIP_IMAGE}`));
+  private readPairs(pairs: Pair[], clause: string): Promise<Indexed<RelationshipImage>[]> {
+    const statements = pairs.map((pair, index) =>
+      between(pair, index, `${clause} RETURN row[0] AS index, ${RELATIONSHIP_IMAGE}`),
+    );
     return runRows(this.transaction, statements);
   }
 

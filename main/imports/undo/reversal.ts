@@ -1,5 +1,5 @@
-import { CHUNK_TYPE } from '@shared/bookkeeping';
-import { groupBy, unique } from '@shared/collections';
+import { CHUNK_TYPE, ORDINAL_PROPERTY } from '@shared/bookkeeping';
+import { groupBy } from '@shared/collections';
 import { cypherName } from '@shared/cypher';
 import { own } from '@shared/schema/model';
 import { cellOf, nodeAt, runRows, type Address, type Content, type Properties } from '@main/graph/entities';
@@ -17,6 +17,7 @@ import {
   isVector,
   lock,
   NODE_IMAGE,
+  nodesNamedBy,
   pick,
   RELATIONSHIP_IMAGE,
   type NodeRef,
@@ -69,14 +70,21 @@ function nodeText(id: string, ref: NodeRef): string {
 
 export function describeChange(change: UndoChange, nodes: UndoEntry['nodes']): Pick<Conflict, 'entity' | 'identity'> {
   if ('node' in change) return { entity: 'node', identity: nodeText(change.node, nodes[change.node]) };
-  const key = keyOf(change);
+  const key = decodeProperties(change.key);
   const link = `[:${cypherName(change.type)}${mapText(Object.keys(key), Object.values(key))}]`;
   const [from, to] = [change.from, change.to].map((id) => nodeText(id, nodes[id]));
   return { entity: 'relationship', identity: `${from}-${link}->${to}` };
 }
 
-function keyOf(change: RelationshipChange): Properties {
-  return decodeProperties(pick('after' in change ? change.after : change.before, change.key));
+/** As in Neo4j, 1 and 1.0 are one key. */
+function hasKey(stored: Properties, key: Properties): boolean {
+  const text = (values: Properties): string =>
+    JSON.stringify(
+      Object.keys(values)
+        .sort()
+        .map((name) => [name, toJson(values[name])]),
+    );
+  return text(stored) === text(key);
 }
 
 /** Undoes some changes of one entry, in one transaction. Whatever is no longer as the import left it stays as it is. */
@@ -105,11 +113,7 @@ export class Reversal {
   }
 
   private async findNodes(changes: UndoChange[]): Promise<void> {
-    const ids = unique(
-      changes.flatMap((one) =>
-        'node' in one ? [one.node] : [one.from, one.to, ...(('only' in one && one.only?.peers) || [])],
-      ),
-    );
+    const ids = nodesNamedBy(changes);
     const deleted = new Set(changes.flatMap((one) => (one.did === 'delete node' ? [one.node] : [])));
     const statements = ids.flatMap((id): Change[] => {
       const ref = this.nodes[id];
@@ -140,25 +144,21 @@ export class Reversal {
         const values = this.earlierValues(change, link.properties);
         return [[`MATCH ()-[link]->() WHERE elementId(link) = row[0] SET link += row[1]`, [link.id, values]]];
       }
-      const now = encodeProperties(link.properties, (name) => isVector(link.properties, name));
-      const then = Object.fromEntries(Object.entries(change.after).filter(([name]) => !isVector(change.after, name)));
-      const isChanged = changedNames({ before: then, after: now }).length > 0;
-      return isChanged
+      return digestOf(link) !== change.digest
         ? this.leave(change, 'It was changed since')
         : [changeRelationship(link.id, 'DELETE relationship')];
     });
     await runRows(this.transaction, writes);
   }
 
-  /** By its id, or by its key where a roll-back has made it anew. */
+  /** By its id, or by its key where it has none or a roll-back has made it anew. */
   private async findRelationships(all: RelationshipChange[]): Promise<Map<RelationshipChange, RelationshipImage>> {
     const found = new Map<RelationshipChange, RelationshipImage>();
     const changes = all.filter(({ from, to }) => this.present.has(from) && this.present.has(to));
     if (changes.length === 0) return found;
     const image = `${lock('link')} RETURN ${RELATIONSHIP_IMAGE}`;
-    const links = await this.transaction.run<RelationshipImage>(`${EACH_RELATIONSHIP} ${image}`, {
-      ids: changes.map(({ id }) => id),
-    });
+    const ids = changes.flatMap(({ id }) => id ?? []);
+    const links = await this.transaction.run<RelationshipImage>(`${EACH_RELATIONSHIP} ${image}`, { ids });
     const byId = new Map(links.map((link) => [link.id, link]));
     const taken = new Set<string>();
     const take = (change: RelationshipChange, link: RelationshipImage | undefined): void => {
@@ -172,15 +172,12 @@ export class Reversal {
         link.to !== to
       )
         return;
-      const keys = {
-        before: encodeProperties(keyOf(change)),
-        after: encodeProperties(pick(link.properties, change.key)),
-      };
-      if (changedNames(keys).length > 0) return;
+      const stored = pick(link.properties, [...Object.keys(change.key), ORDINAL_PROPERTY]);
+      if (!hasKey(stored, decodeProperties(change.key))) return;
       found.set(change, link);
       taken.add(link.id);
     };
-    for (const change of changes) take(change, byId.get(change.id));
+    for (const change of changes) take(change, byId.get(change.id ?? ''));
     const lost = changes.filter((change) => !found.has(change));
     const searches = lost.map((change, index) => between(this.pairOf(change), index, `${image}, row[0] AS index`));
     for (const link of await runRows<RelationshipImage & { index: number }>(this.transaction, searches)) {
@@ -295,7 +292,7 @@ export class Reversal {
 
   private pairOf(change: RelationshipChange): { type: string; from: string; to: string; key: Properties } {
     const [from, to] = [change.from, change.to].map((end) => this.present.get(end)!.id);
-    return { type: change.type, from, to, key: keyOf(change) };
+    return { type: change.type, from, to, key: decodeProperties(change.key) };
   }
 
   private absenceOf(node: string): string {

@@ -6,14 +6,14 @@ import { mapToJson } from '@main/neo4j/values';
 import { identityFrom } from '../removal/stored';
 import { BareEnds } from '../rows/bare-ends';
 import type { EntitySink, FinalEntities } from '../rows/final-entities';
-import { Identity } from '../rows/identity';
+import { addTyped, Identity } from '../rows/identity';
 import { KeyTable } from '../rows/key-table';
 import type { Screen } from '../rows/screen';
 import { remembered } from '../rows/shape-book';
 import type { EntityShape, Place } from '../rows/shapes';
 import { shardName } from '../spec';
 import { fromStored } from '../stored-values';
-import { addTyped, shownFields, Subject, subjectId, type StoredEntity } from './subjects';
+import { shownFields, Subject, subjectId, type StoredEntity } from './subjects';
 
 const EXAMPLES_OF_A_KIND = 10;
 /** An expected entity has the digest of its values, or its count if it is keyless, and its shape's number until found. */

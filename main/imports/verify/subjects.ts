@@ -3,7 +3,7 @@ import { unique } from '@shared/collections';
 import type { Value } from '@shared/conversion/values';
 import { cypherName } from '@shared/cypher';
 import type { Field } from '@shared/mapping/layout';
-import { Identity } from '../rows/identity';
+import { addTyped, Identity } from '../rows/identity';
 import { describeEntity } from '../rows/keys';
 import type { ShapeBook } from '../rows/shape-book';
 import type { EndShape, EntityShape, KeySpace, NodeShape } from '../rows/shapes';
@@ -27,11 +27,6 @@ const scratch = new Identity();
 
 export const subjectId = (shape: EntityShape): number => (shape.kind === 'node' ? shape.space.id : shape.spaceId);
 export const shownFields = (fields: Field[]): Field[] => fields.filter(({ property }) => !isHiddenProperty(property));
-
-/** Unlike a key, a value is compared with its type. */
-export function addTyped(identity: Identity, value: Value): void {
-  identity.word(Number(typeof (Array.isArray(value) ? value[0] : value) === 'bigint')).add(value);
-}
 
 /** From the layouts, since a later row may bring a shape that no earlier one had. */
 function propertiesGiven(book: ShapeBook, kind: EntityShape['kind'], name: string): string[] {

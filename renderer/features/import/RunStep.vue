@@ -134,7 +134,7 @@ function setRunning(running: boolean): void {
           The {{ engine }} engine only makes a first load, so it has neither.
         </p>
       </div>
-      <div v-if="syncs" class="grid">
+      <div v-if="syncs" style="max-width: 400px">
         <FormField label="Deletion limit" hint="The sync asks first if it deletes more of a label or a type.">
           <NInputNumber
             v-model:value="maxDeletePercent"

@@ -237,6 +237,43 @@ describe('in one database', () => {
     expect([(await plain.rollBack(first.job)).changedSince, await state()]).toEqual([0, before]);
   });
 
+  test('values of every type are known again, in new entities and in changed ones', async () => {
+    const types = {
+      ...{ float: ['1', '-0.5'], boolean: ['true', 'false'], date: ['2024-02-29', '2024-03-01'] },
+      ...{ time: ['10:00+02:00', '10:00Z'], localdatetime: ['2024-01-01T10:00:00.5', '2024-01-01T11:00'] },
+      ...{
+        datetime: ['2024-07-01T10:00+02:00[Europe/Berlin]', '2024-07-01T08:00Z'],
+        duration: ['P1Y2DT90M', '-PT0.5S'],
+      },
+      ...{ 'integer[]': ['1;9007199254740993', '2'], 'string[]': ['a;b', 'ü'], string: [' ', ''] },
+    };
+    const names = Object.keys(types);
+    const properties = Object.fromEntries(names.map((type) => [type, { column: type, type }]));
+    const mapping = (turn) => ({
+      sources: { rows: { file: csv(`at,${names}\n2024-01-01,${Object.values(types).map((texts) => texts[turn])}\n`) } },
+      nodes: { thing: { source: 'rows', label: 'Thing', key: { at: { column: 'at', type: 'date' } }, properties } },
+      relationships: {
+        is: {
+          source: 'rows',
+          type: 'IS',
+          from: 'thing',
+          to: 'thing',
+          key: { at: { column: 'at', type: 'datetime' } },
+          properties,
+        },
+      },
+    });
+    const [states, jobs] = [[], []];
+    for (const turn of [0, 1, 1]) {
+      states.push(await plain.lines());
+      const { job, sources } = await plain.import(mapping(turn), { undoable: true });
+      expect(sources.rows.written).toBe(1);
+      jobs.unshift(job);
+    }
+    for (const job of jobs)
+      expect([(await plain.rollBack(job)).edits, await plain.lines()]).toEqual([[], states.pop()]);
+  });
+
   test('a roll-back that could not be finished is refused, and the job stays done', async () => {
     const delta = mappingOf({ orders: ['D,1,,,'] });
     const { job } = await plain.import(delta, { undoable: true });
@@ -360,6 +397,19 @@ describe('in a shard set', () => {
 
     for (const { job } of [second, first]) expect((await set.rollBack(job)).edits).toEqual([]);
     expect(await set.lines()).toEqual(before);
+  });
+
+  test('a move is found among more keys than are looked up one by one', async () => {
+    const rows = Array.from({ length: 50_010 }, (_, id) => `${id},2024-01-10`);
+    const mapping = (last) => ({
+      sources: {
+        rows: { file: csv(`id,day\n${rows.join('\n')}\n-1,${last}\n`), shardBy: { column: 'day', type: 'date' } },
+      },
+      nodes: { order: { source: 'rows', label: 'Order', key: { id: integer('id') } } },
+    });
+    await set.import(mappingOf({ orders: ['I,-1,2024-01-10,,'] }, { storesDay: false }));
+    expect((await set.import(mapping('2024-03-10'))).moved.nodes).toBe(1);
+    expect(await set.column('MATCH (o:Order) RETURN count(o)', 'm202401')).toEqual([50_010n]);
   });
 
   describe('after a kill', () => {
