@@ -12,7 +12,7 @@ import { cypherName } from '@shared/cypher';
 import { own } from '@shared/schema/model';
 import type { Placements } from '@shared/shard-set';
 import { runRows, type Content, type Identity, type Properties } from '@main/graph/entities';
-import { findParallels, type GraphNode } from '@main/graph/read';
+import { findNodes, findParallels, type GraphNode } from '@main/graph/read';
 import { contentText, toExact } from '@main/graph/values';
 import { changeNode, createRelationship, type Change } from '@main/graph/write';
 import type { Database } from '@main/neo4j/database';
@@ -57,6 +57,15 @@ interface Link extends Record<Side, Identity> {
   rank: number;
 }
 
+/** A home or a copy that is to leave. It has only the properties that the rows do not give. */
+interface Leaving extends Content {
+  id: string;
+  identity: Identity;
+  place: Place;
+  isHome: boolean;
+  chunks: Content[];
+}
+
 const shardsOf = ({ home, others }: Place): number[] => [home, ...others];
 const without = (properties: Properties, names: string[]): Properties =>
   Object.fromEntries(Object.entries(properties).filter(([name]) => !names.includes(name)));
@@ -82,14 +91,15 @@ export class Mover {
     const stored = await this.database.read<StoredLink>(`${EACH_RELATIONSHIP} ${LINK}`, { ids: [...places.keys()] });
     const ends = await this.endsOf(stored);
     const links = await this.route(stored, ends, ({ id }) => ({ place: places.get(id)!, follows: false }));
-    await this.carryRelationships(links);
-    await this.changeRelationships([...places.keys()], 'DELETE link', true);
+    await this.changeRelationships(idsOf(await this.carryRelationships(links)), 'DELETE link', true);
   }
 
   async moveNodes(space: KeySpace, moving: Moving<StoredNode>[]): Promise<void> {
-    for (const some of slices(moving, NODES_AT_ONCE)) {
-      const byId = new Map(some.map((one) => [one.entity.id, one]));
-      const isHome = (id: string): boolean => roleOf(byId.get(id)!.entity.node) === 'home';
+    for (const slice of slices(moving, NODES_AT_ONCE)) {
+      const some = await this.thoseWritten(space, slice);
+      if (some.length === 0) continue;
+      const byId = new Map(some.map((one) => [one.id, one]));
+      const isHome = (id: string): boolean => byId.get(id)!.isHome;
       const attached = await this.database.read<StoredLink>(READ_ATTACHED, { ids: [...byId.keys()] });
       const ends = await this.endsOf(attached);
       const leaders = new Map(
@@ -101,7 +111,7 @@ export class Mover {
         }),
       );
       const led = attached.filter(({ id }) => leaders.has(id));
-      await this.carryNodes(space, [...byId.keys()].filter(isHome), byId);
+      await this.carryNodes(some.filter((one) => one.isHome));
       const links = await this.route(
         led.filter(({ id }) => isHome(leaders.get(id)!.id)),
         ends,
@@ -172,18 +182,41 @@ export class Mover {
     return shard === place.home || (hasCopies && place.others.includes(shard));
   }
 
-  private async carryNodes(space: KeySpace, ids: string[], moving: Map<string, Moving<StoredNode>>): Promise<void> {
-    if (ids.length === 0) return;
-    const nodes = await this.database.read<GraphNode & { chunks: Content[] }>(`${READ_NODES}, ${CHUNKS}`, { ids });
-    const deliveries = nodes.flatMap((node) => {
-      const { place, identity: hash } = moving.get(node.id)!;
-      const identity = identify([space], node)!;
-      const properties = without(node.properties, [SHARD_KEY_PROPERTY, ...this.judge.propertiesGiven(space, hash!)]);
-      return shardsOf(place).map((shard) => {
-        const chunks = shard === place.home ? node.chunks : [];
-        return { shard, identity, change: changeNode(identity, FILL_NODE, properties, node.labels, chunks) };
-      });
+  /** Those that have their new home. While the job stood still, a later import may have moved a key on again. */
+  private async thoseWritten(space: KeySpace, moving: Moving<StoredNode>[]): Promise<Leaving[]> {
+    const byId = new Map(moving.map((one) => [one.entity.id, one]));
+    const stored = await this.database.read<GraphNode & { chunks: Content[] }>(`${READ_NODES}, ${CHUNKS}`, {
+      ids: [...byId.keys()],
     });
+    const nodes = stored.map((node): Leaving => {
+      const { place, identity, entity } = byId.get(node.id)!;
+      const properties = without(node.properties, [
+        SHARD_KEY_PROPERTY,
+        ...this.judge.propertiesGiven(space, identity!),
+      ]);
+      return { ...node, properties, place, identity: identify([space], node)!, isHome: roleOf(entity.node) === 'home' };
+    });
+    const written: Leaving[] = [];
+    for (const [home, some] of groupBy(nodes, ({ place }) => place.home)) {
+      const found = await this.changers[home].change(({ transaction }) =>
+        findNodes(
+          transaction,
+          some.map(({ identity }) => identity),
+        ),
+      );
+      const homes = new Set(found.filter(({ labels }) => roleOf([labels, []]) === 'home').map(({ index }) => index));
+      written.push(...some.filter((_, index) => homes.has(index)));
+    }
+    return written;
+  }
+
+  private async carryNodes(nodes: Leaving[]): Promise<void> {
+    const deliveries = nodes.flatMap(({ identity, place, properties, labels, chunks }) =>
+      shardsOf(place).map((shard) => {
+        const change = changeNode(identity, FILL_NODE, properties, labels, shard === place.home ? chunks : []);
+        return { shard, identity, change };
+      }),
+    );
     for (const [shard, some] of groupBy(deliveries, ({ shard }) => shard)) {
       await this.changers[shard].change(async ({ transaction, recording }) => {
         await recording?.watchKeys(some.map(({ identity }) => identity));
@@ -248,19 +281,18 @@ export class Mover {
   }
 
   /** What stays here through the overlap becomes a copy, and the rest a stand-in. */
-  private retire({ label, key }: KeySpace, nodes: Moving<StoredNode>[]): Promise<void> {
+  private retire({ label, key }: KeySpace, nodes: Leaving[]): Promise<void> {
     const toStandIn = `WITH node, [label IN labels(node) WHERE label <> $label] AS labels
 SET node = node {${key.map((property) => `.${cypherName(property)}`).join(', ')}}
 REMOVE node:$(labels)
 SET node:${STAND_IN_LABEL}`;
-    const entities = nodes.map(({ entity }) => entity);
     return this.changers[this.position].change(async ({ transaction, recording, removals }) => {
-      await recording?.watchNodes(idsOf(entities));
+      await recording?.watchNodes(idsOf(nodes));
       for (const [isCopy, some] of groupBy(nodes, ({ place }) => place.others.includes(this.position))) {
         const cypher = `${EACH_NODE} ${DROP_CHUNKS} ${isCopy ? `SET node:${COPY_LABEL}` : toStandIn}`;
-        await transaction.run(cypher, { ids: some.map(({ entity }) => entity.id), label });
+        await transaction.run(cypher, { ids: idsOf(some), label });
       }
-      removals.moved.nodes += entities.filter(({ node }) => roleOf(node) === 'home').length;
+      removals.moved.nodes += nodes.filter(({ isHome }) => isHome).length;
     });
   }
 }

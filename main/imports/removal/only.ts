@@ -42,6 +42,10 @@ export class OnlyRelationships {
     return Boolean(end && this.latest.get(end) !== digestOf(identityOf(shape, values)));
   }
 
+  isLeftWithNone(shape: RelationshipShape, key: Value[]): boolean {
+    return this.latest.get(this.endOf(shape, key)) === NONE;
+  }
+
   /** What becomes of a stored relationship at the node with this key, given each identity that it may have. */
   verdictOn(
     shape: RelationshipShape,

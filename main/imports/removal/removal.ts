@@ -64,7 +64,13 @@ abstract class Removal<Taker extends Remover> {
       (name: string): boolean =>
         isOwnDoing || (inUse[position]?.[kind].includes(name) ?? true);
     // On every shard before anything moves, so that no replaced relationship is taken along.
-    await this.apply((rules, position) => rules.removeReplaced(mayHave(position, 'types', judge.only.hasSuperseded)));
+    const all: Rules[] = [];
+    await this.apply((rules, position) =>
+      (all[position] = rules).findReplaced(mayHave(position, 'types', judge.only.hasSuperseded)),
+    );
+    await this.inEach((_remover, _database, position) =>
+      all[position].removeReplaced((end) => !this.isWritten || all.some((rules) => rules.hasSuccessor(end))),
+    );
     if (!reading.set) return;
     await this.apply((rules, position) =>
       rules.removeDisplaced(

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { COPY_LABEL, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { groupBy, unique } from '@shared/collections';
 import type { SyncShare } from '@shared/imports';
-import { anyOf } from '@main/graph/read';
+import { anyOf, BATCH_SIZE } from '@main/graph/read';
+import { slices } from '../by-id';
 import type { Identity } from '../rows/identity';
 import type { Judge } from '../rows/judge';
 import { KeyTable } from '../rows/key-table';
@@ -26,6 +27,8 @@ const isHeldOn = ({ home, others }: Place, database: number): boolean => home ==
 export class Rules {
   /** Relationships that a sync, or `only`, keeps. A second one like it goes. */
   private readonly kept = new KeyTable();
+  /** `isOwn` is one that an earlier row of this import wrote. */
+  private readonly replaced: { entity: StoredRelationship; type: string; awaits?: Identity; isOwn: boolean }[] = [];
 
   constructor(
     private readonly judge: Judge,
@@ -102,24 +105,43 @@ export class Rules {
     return { labels: [...found.labels], types: [...found.types] };
   }
 
-  /** The other relationships of a node that is to have only one. */
-  async removeReplaced(mayHave: (type: string) => boolean): Promise<void> {
-    const { stored, remover, judge } = this;
+  /**
+   * Finds the other relationships of a node that is to have only one. Each waits for its successor to be found on some
+   * shard, since someone may have replaced that one in turn, and the node must not be left with none.
+   */
+  async findReplaced(mayHave: (type: string) => boolean): Promise<void> {
+    const { stored, judge } = this;
     const sole = stored.relationshipShapes.filter(({ only, type }) => only && mayHave(type));
     for (const shapes of kinds(sole, ({ only }) => only!.id)) {
       const [first] = shapes;
       const { side, id, isAmongAll } = first.only!;
       const { space } = first[side];
       for await (const batch of stored.relationships(first.type, side, { space, keys: judge.named.of(space) })) {
-        const verdicts = groupBy(batch, (one) => {
-          const identities = this.identitiesOf(one, shapes);
-          if (identities.length === 0 && !isAmongAll) return 'unnamed';
-          const key = stored.keyOf(one[side], space)!;
-          const verdict = judge.only.verdictOn(first, key, identities);
-          return verdict === 'latest' && !this.keep(identityFrom(id, key)) ? 'replaced' : verdict;
-        });
-        await remover.removeRelationships(first.type, verdicts.get('replaced') ?? []);
-        await remover.dropRelationships(verdicts.get('superseded') ?? []);
+        for (const entity of batch) {
+          const identities = this.identitiesOf(entity, shapes);
+          if (identities.length === 0 && !isAmongAll) continue;
+          const key = stored.keyOf(entity[side], space)!;
+          const [verdict, end] = [judge.only.verdictOn(first, key, identities), identityFrom(id, key)];
+          if (verdict === 'unnamed' || (verdict === 'latest' && this.keep(end))) continue;
+          const awaits = judge.only.isLeftWithNone(first, key) ? undefined : end;
+          this.replaced.push({ entity, type: first.type, awaits, isOwn: verdict === 'superseded' });
+        }
+      }
+    }
+  }
+
+  hasSuccessor(end: Identity): boolean {
+    return this.kept.get(end) !== 0;
+  }
+
+  async removeReplaced(hasSuccessor: (end: Identity) => boolean): Promise<void> {
+    const due = this.replaced.filter(({ awaits }) => !awaits || hasSuccessor(awaits));
+    for (const some of slices(due, BATCH_SIZE)) {
+      for (const [type, alike] of groupBy(some, ({ type, isOwn }) => (isOwn ? undefined : type))) {
+        const entities = alike.map(({ entity }) => entity);
+        await (type === undefined
+          ? this.remover.dropRelationships(entities)
+          : this.remover.removeRelationships(type, entities));
       }
     }
   }

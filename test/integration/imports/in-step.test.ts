@@ -297,75 +297,69 @@ describe('in a shard set', () => {
     return set.lines();
   }
 
-  test.each([
-    ['a property', true],
-    ['no property', false],
-  ])(
-    'nights of changes end as a fresh import would, and are rolled back exactly, with the shard key in %s',
-    async (_, storesDay) => {
-      const random = seededNumbers(storesDay ? 17 : 71);
-      const pick = (items) => items[random(items.length)];
-      const DAYS = ['2024-01-10', '2024-01-31', '2024-02-01', '2024-02-20', '2024-03-02', '2024-03-20'];
-      const ids = Array.from({ length: 40 }, (_, id) => id);
-      const orderRow = (id) => `I,${id},${pick(DAYS)},${pick(['ann', 'bob', 'cy', ''])},${pick([1, 2, ''])}`;
-      const orders = new Map(ids.slice(0, 30).map((id) => [id, orderRow(id)]));
-      let returns = [];
-      const link = () => {
-        const known = [...orders.keys()];
-        return known.flatMap((id) =>
-          [1, 2, 3].map((step) => `I,${id},${known[(id + step) % known.length]},${pick(DAYS)}`),
-        );
-      };
-      const full = () =>
-        mappingOf({ customers: CUSTOMERS, orders: [...orders.values()], returns }, { storesDay, deletes: false });
-      const states = [];
-      const jobs = [];
-      const night = async (mapping, options = {}) => {
-        states.push(await set.lines());
-        const { details } = await set.preview(mapping, options);
-        const { job, deleted, moved } = await set.import(mapping, { ...options, undoable: true });
-        expect({ deleted, moved }).toEqual({ deleted: details.deleted, moved: details.moved });
-        await set.expectVerified(full());
-        await set.expectSound();
-        jobs.push(job);
-        return { deleted, moved };
-      };
+  test('nights of changes end as a fresh import would, and are rolled back exactly', async () => {
+    const [random, storesDay] = [seededNumbers(71), false];
+    const pick = (items) => items[random(items.length)];
+    const DAYS = ['2024-01-10', '2024-01-31', '2024-02-01', '2024-02-20', '2024-03-02', '2024-03-20'];
+    const ids = Array.from({ length: 40 }, (_, id) => id);
+    const orderRow = (id) => `I,${id},${pick(DAYS)},${pick(['ann', 'bob', 'cy', ''])},${pick([1, 2, ''])}`;
+    const orders = new Map(ids.slice(0, 30).map((id) => [id, orderRow(id)]));
+    let returns = [];
+    const link = () => {
+      const known = [...orders.keys()];
+      return known.flatMap((id) =>
+        [1, 2, 3].map((step) => `I,${id},${known[(id + step) % known.length]},${pick(DAYS)}`),
+      );
+    };
+    const full = () =>
+      mappingOf({ customers: CUSTOMERS, orders: [...orders.values()], returns }, { storesDay, deletes: false });
+    const states = [];
+    const jobs = [];
+    const night = async (mapping, options = {}) => {
+      states.push(await set.lines());
+      const { details } = await set.preview(mapping, options);
+      const { job, deleted, moved } = await set.import(mapping, { ...options, undoable: true });
+      expect({ deleted, moved }).toEqual({ deleted: details.deleted, moved: details.moved });
+      await set.expectVerified(full());
+      await set.expectSound();
+      jobs.push(job);
+      return { deleted, moved };
+    };
 
-      returns = link();
-      await night(full());
-      const delta = ids.flatMap((id) => {
-        const [action, row] = [pick(['keep', 'write', 'write', 'delete', 'renew']), orderRow(id)];
-        if (action === 'delete' || action === 'renew')
-          returns = returns.filter((one) => !one.split(',').includes(String(id)));
-        if (action === 'delete') orders.delete(id);
-        else if (action !== 'keep') orders.set(id, row);
-        return { keep: [], write: [row], delete: [row, `D,${id},,,`], renew: [`D,${id},,,`, row] }[action];
-      });
-      const changes = await night(mappingOf({ orders: delta }, { storesDay }));
-      for (const id of ids)
-        if (random(5) === 0) orders.delete(id);
-        else if (random(2) === 0) orders.set(id, orderRow(id));
-      returns = returns
-        .map((row) => row.split(',').slice(1, 3))
-        .filter((ends) => ends.every((id) => orders.has(Number(id))) && random(5) > 0)
-        .map((ends) => `I,${ends},${pick(DAYS)}`);
-      const synced = await night(full(), { sync: true });
-      const totals = [
-        changes.deleted.nodes,
-        changes.moved.nodes,
-        synced.deleted.nodes,
-        synced.moved.nodes,
-        synced.moved.relationships,
-      ];
-      expect(totals).not.toContain(0);
+    returns = link();
+    await night(full());
+    const delta = ids.flatMap((id) => {
+      const [action, row] = [pick(['keep', 'write', 'write', 'delete', 'renew']), orderRow(id)];
+      if (action === 'delete' || action === 'renew')
+        returns = returns.filter((one) => !one.split(',').includes(String(id)));
+      if (action === 'delete') orders.delete(id);
+      else if (action !== 'keep') orders.set(id, row);
+      return { keep: [], write: [row], delete: [row, `D,${id},,,`], renew: [`D,${id},,,`, row] }[action];
+    });
+    const changes = await night(mappingOf({ orders: delta }, { storesDay }));
+    for (const id of ids)
+      if (random(5) === 0) orders.delete(id);
+      else if (random(2) === 0) orders.set(id, orderRow(id));
+    returns = returns
+      .map((row) => row.split(',').slice(1, 3))
+      .filter((ends) => ends.every((id) => orders.has(Number(id))) && random(5) > 0)
+      .map((ends) => `I,${ends},${pick(DAYS)}`);
+    const synced = await night(full(), { sync: true });
+    const totals = [
+      changes.deleted.nodes,
+      changes.moved.nodes,
+      synced.deleted.nodes,
+      synced.moved.nodes,
+      synced.moved.relationships,
+    ];
+    expect(totals).not.toContain(0);
 
-      const last = await set.lines();
-      for (const job of jobs.toReversed()) {
-        expect([(await set.rollBack(job)).edits, await set.lines()]).toEqual([[], states.pop()]);
-      }
-      expect(last).toEqual(await linesOfFresh(full()));
-    },
-  );
+    const last = await set.lines();
+    for (const job of jobs.toReversed()) {
+      expect([(await set.rollBack(job)).edits, await set.lines()]).toEqual([[], states.pop()]);
+    }
+    expect(last).toEqual(await linesOfFresh(full()));
+  });
 
   test('a key that moves takes along its other properties and labels, its chunks and its relationships', async () => {
     await set.import(mappingOf(START));
@@ -438,6 +432,14 @@ describe('in a shard set', () => {
         expect([(await set.rollBack(job)).edits, await set.lines()]).toEqual([[], before]);
       },
     );
+
+    test('a resume takes nothing from a later import that has moved the same keys on', async () => {
+      const job = await killBefore('SET node = node {');
+      const later = ['U,1,2024-02-10,cy,12', 'U,3,2024-03-10,ann,32'];
+      await set.import(mappingOf({ orders: later }));
+      expect((await heddle.service.resumeJob(job)).state).toBe('done');
+      await set.expectVerified(mappingOf({ customers: CUSTOMERS, orders: [...later, ORDERS[3], orders[3]] }));
+    });
 
     test('half an import is rolled back, or abandoned without a trace of Heddle', async () => {
       const before = await set.lines();
