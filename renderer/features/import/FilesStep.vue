@@ -2,9 +2,9 @@
 import { pickFiles } from '@renderer/app/desktop';
 import { NButton } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
+import AddButtons from './AddButtons.vue';
 import SourceCard from './SourceCard.vue';
 import { DATA_FILES, useImportStore } from './store';
-import UrlButton from './UrlButton.vue';
 
 const emit = defineEmits<{ add: [locations: Promise<string[]> | string[]] }>();
 
@@ -35,7 +35,7 @@ watch(
         </NButton>
       </div>
       <NButton @click="emit('add', pickFiles({ filters: DATA_FILES, multiple: true }))">Add files</NButton>
-      <UrlButton @url="emit('add', [$event])" />
+      <AddButtons @add="emit('add', $event)" />
     </div>
     <SourceCard v-if="source" :key="source" :source />
   </div>

@@ -11,11 +11,11 @@ import StateTag from '@renderer/components/StateTag.vue';
 import TabBar from '@renderer/components/TabBar.vue';
 import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
+import AddButtons from './AddButtons.vue';
 import FilesStep from './FilesStep.vue';
 import MappingStep from './MappingStep.vue';
 import RunStep from './RunStep.vue';
 import { DATA_FILES, MAPPING_FILES, useImportStore } from './store';
-import UrlButton from './UrlButton.vue';
 
 const store = useImportStore();
 const step = ref<'files' | 'mapping' | 'run'>('files');
@@ -40,12 +40,13 @@ async function add(pending: Promise<string[]> | string[]): Promise<void> {
 
 function startOver(): void {
   asksToDiscard.value = false;
+  step.value = 'files';
   store.startOver();
 }
 </script>
 
 <template>
-  <PageFrame title="Import" description="Load CSV files into a tenant, a shard set or a database.">
+  <PageFrame title="Import" description="Load files and tables into a tenant, a shard set or a database.">
     <template v-if="store.file" #badge>
       <StateTag state="file" tone="neutral">{{ fileName(store.file) }}{{ store.isSaved ? '' : ' (edited)' }}</StateTag>
     </template>
@@ -74,12 +75,12 @@ function startOver(): void {
 
     <FileDrop
       v-if="store.sources.length === 0"
-      title="Drop CSV files here"
-      description="Heddle works out how they are written and suggests a graph. A mapping or a Data Importer model opens here too."
+      title="Drop files here"
+      description="CSV, Excel, Parquet, JSON, SQLite, RDF or documents: Heddle works out how they are written and suggests a graph. A mapping or a Data Importer model opens here too."
       :filters="DATA_FILES"
       @files="add"
     >
-      <UrlButton @url="add([$event])" />
+      <AddButtons @add="add" />
       <NButton @click="add(pickFiles({ title: 'Open a mapping', filters: MAPPING_FILES }))">Open a mapping</NButton>
     </FileDrop>
     <template v-else>

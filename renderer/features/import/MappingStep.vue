@@ -13,9 +13,13 @@ import { nameText } from './choices';
 import { diagramOf, nodeCaption } from './diagram';
 import NodeForm from './NodeForm.vue';
 import RelationshipForm from './RelationshipForm.vue';
+import RowRules from './RowRules.vue';
 import { useImportStore } from './store';
 
+const SHOWN_NOTES = 5;
+
 const store = useImportStore();
+const showsAllNotes = ref(false);
 const chosen = ref<string>();
 
 const diagram = computed(() => diagramOf(store.mapping));
@@ -73,7 +77,12 @@ function addRelationship(): void {
 
 <template>
   <div class="stack">
-    <NoticeBox v-for="note in store.notes.slice(0, 5)" :key="note">{{ note }}</NoticeBox>
+    <NoticeBox v-for="note in store.notes.slice(0, showsAllNotes ? undefined : SHOWN_NOTES)" :key="note">{{
+      note
+    }}</NoticeBox>
+    <div v-if="!showsAllNotes && store.notes.length > SHOWN_NOTES">
+      <NButton size="small" quaternary @click="showsAllNotes = true">Show all {{ store.notes.length }} notes</NButton>
+    </div>
     <div class="sides">
       <div class="stack overview">
         <GraphPicture
@@ -112,8 +121,11 @@ function addRelationship(): void {
           </p>
         </NoticeBox>
       </div>
-      <NodeForm v-if="selected?.isNode" :key="selected.path" :name="selected.name" />
-      <RelationshipForm v-else-if="selected" :key="selected.path" :name="selected.name" />
+      <div v-if="selected" class="stack">
+        <NodeForm v-if="selected.isNode" :key="selected.path" :name="selected.name" />
+        <RelationshipForm v-else :key="selected.path" :name="selected.name" />
+        <RowRules v-if="store.sources.includes(selected.source)" :key="selected.source" :source="selected.source" />
+      </div>
     </div>
   </div>
 </template>

@@ -3,13 +3,20 @@ import FormField from '@renderer/components/FormField.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import { NButton, NCheckbox, NSelect } from 'naive-ui';
 import { computed } from 'vue';
-import { asChoices, nameText } from './choices';
+import { asChoices, labelledChoices, nameText } from './choices';
 import EndField from './EndField.vue';
 import NameField from './NameField.vue';
 import { useImportStore } from './store';
 import ValueList from './ValueList.vue';
 
 const { name } = defineProps<{ name: string }>();
+
+const ANY = 'any';
+const COUNTS = labelledChoices({
+  [ANY]: 'Any number at both ends',
+  from: 'One for each "From" node: a row replaces its others',
+  to: 'One for each "To" node: a row replaces its others',
+});
 
 const store = useImportStore();
 const relationship = computed(() => store.mapping.relationships[name]);
@@ -28,6 +35,13 @@ const relationship = computed(() => store.mapping.relationships[name]);
     </div>
     <EndField v-model="relationship.from" label="From" :source="relationship.source" />
     <EndField v-model="relationship.to" label="To" :source="relationship.source" />
+    <FormField label="How many of this type">
+      <NSelect
+        :value="relationship.only ?? ANY"
+        :options="COUNTS"
+        @update:value="relationship.only = $event === ANY ? undefined : $event"
+      />
+    </FormField>
     <div class="stack tight">
       <NCheckbox
         :checked="relationship.optional === true"

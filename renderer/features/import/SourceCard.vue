@@ -2,9 +2,10 @@
 import { pickFiles } from '@renderer/app/desktop';
 import DisclosurePanel from '@renderer/components/DisclosurePanel.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
-import { fileName, formatBytes, formatCount } from '@renderer/components/format';
+import { fileName, formatBytes, formatCount, formatNumber } from '@renderer/components/format';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
+import { describeSql } from '@shared/mapping/databases';
 import { removeSource } from '@shared/mapping/edit';
 import { filesOf } from '@shared/mapping/schema';
 import { NButton } from 'naive-ui';
@@ -23,16 +24,26 @@ const options = computed(() => store.mapping.sources[source]);
 const preview = computed(() => store.previews.get(source));
 const showsSettings = ref(store.readErrors.has(source));
 
+const SHOWN_WARNINGS = 5;
+const showsAllWarnings = ref(false);
+
+const title = computed(() => {
+  const { sql, entry } = options.value;
+  return sql ? describeSql(sql) : (entry ?? filesOf(options.value).map(fileName).join(', '));
+});
+
 const summary = computed(() => {
   if (!preview.value) return undefined;
-  const { rowCount, columns, bytes } = preview.value;
-  return [formatCount(rowCount, 'row'), formatCount(columns.length, 'column'), formatBytes(bytes)].join(' · ');
+  const { rowCount, leftOut, columns, bytes } = preview.value;
+  const rows = formatCount(rowCount, 'row') + (leftOut > 0 ? ` and ${formatNumber(leftOut)} left out` : '');
+  return [rows, formatCount(columns.length, 'column'), formatBytes(bytes)].join(' · ');
 });
 
 async function chooseFiles(kept: string[]): Promise<void> {
   const picked = await pickFiles({ filters: DATA_FILES, multiple: true });
   const files = [...new Set([...kept, ...picked])];
-  if (picked.length > 0) await store.changeSource(source, { file: files.length === 1 ? files[0] : files });
+  if (picked.length > 0)
+    await store.changeSource(source, { file: files.length === 1 ? files[0] : files, sql: undefined });
 }
 
 function remove(): void {
@@ -42,9 +53,9 @@ function remove(): void {
 </script>
 
 <template>
-  <SectionCard :title="filesOf(options).map(fileName).join(', ')" :description="summary">
+  <SectionCard :title :description="summary">
     <template #actions>
-      <NButton size="small" quaternary @click="chooseFiles(filesOf(options))">Append files</NButton>
+      <NButton v-if="!options.sql" size="small" quaternary @click="chooseFiles(filesOf(options))">Append files</NButton>
       <NButton size="small" quaternary @click="chooseFiles([])">Replace</NButton>
       <NButton size="small" quaternary @click="remove">Remove</NButton>
     </template>
@@ -58,7 +69,17 @@ function remove(): void {
     </DisclosurePanel>
 
     <template v-if="preview">
-      <NoticeBox v-for="warning in preview.warnings.slice(0, 5)" :key="warning" tone="warning">{{ warning }}</NoticeBox>
+      <NoticeBox
+        v-for="warning in preview.warnings.slice(0, showsAllWarnings ? undefined : SHOWN_WARNINGS)"
+        :key="warning"
+        tone="warning"
+        >{{ warning }}</NoticeBox
+      >
+      <div v-if="!showsAllWarnings && preview.warnings.length > SHOWN_WARNINGS">
+        <NButton size="small" quaternary @click="showsAllWarnings = true"
+          >Show all {{ preview.warnings.length }} warnings</NButton
+        >
+      </div>
       <NoticeBox v-for="{ example, text, tone, answers } in questionsAbout(preview, options)" :key="example" :tone>
         <code>{{ example }}</code> {{ text }}
         <template #actions>

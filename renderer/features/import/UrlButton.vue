@@ -19,9 +19,12 @@ function add(): void {
 
 <template>
   <NButton @click="show = true">Add a URL</NButton>
-  <ModalDialog v-model:show="show" title="Add a file from the web" :width="520">
-    <FormField label="URL" hint="Heddle downloads it to this computer and reads it from there.">
-      <NInput v-model:value="url" placeholder="https://" @keydown.enter="add" />
+  <ModalDialog v-model:show="show" title="Add a file from the web or from S3" :width="520">
+    <FormField
+      label="URL"
+      hint="Heddle downloads it to this computer and reads it from there. An s3 URL may be a prefix or a glob, and uses your AWS login."
+    >
+      <NInput v-model:value="url" placeholder="https:// or s3://" @keydown.enter="add" />
     </FormField>
     <template #actions>
       <NButton @click="show = false">Cancel</NButton>

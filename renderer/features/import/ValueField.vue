@@ -134,6 +134,9 @@ function setOrigin(next: string | number): void {
         @update:value="set({ zone: $event || undefined })"
       />
     </div>
+    <div v-if="value.unit !== undefined" v-label="`Sign of ${name}`">
+      <NInput size="small" :value="value.unit" @update:value="set({ unit: $event || undefined })" />
+    </div>
     <div v-if="isListType(type)" v-label="`Separator of ${name}`">
       <NInput
         size="small"

@@ -27,6 +27,12 @@ export function questionsAbout({ columns }: SourcePreview, options: ReadOptions)
     const text = `can be read in two ways, and nothing in the file settles it for ${where(open)}.`;
     return [{ example: open[0].ambiguous[about]!.text, text, tone: 'warning', answers: AMBIGUITIES[about] }];
   });
+  const guesses = (['date', 'number'] as const).flatMap((about): Question[] => {
+    const open = columns.filter(({ guessed }) => guessed?.[about]);
+    if (open.length === 0 || columns.some(({ ambiguous }) => ambiguous[about])) return [];
+    const text = `is read by a guess in ${where(open)}. Choose a reading to be sure.`;
+    return [{ example: open[0].guessed![about]!.text, text, tone: 'info', answers: AMBIGUITIES[about] }];
+  });
   const markers = [...new Set(columns.flatMap((column) => Object.keys(column.nullMarkers)))].map(
     (marker): Question => ({
       example: marker,
@@ -35,5 +41,5 @@ export function questionsAbout({ columns }: SourcePreview, options: ReadOptions)
       answers: { [`Treat ${marker} as empty`]: { nulls: [...nullMarkers(options), marker] } },
     }),
   );
-  return [...ambiguities, ...markers];
+  return [...ambiguities, ...guesses, ...markers];
 }

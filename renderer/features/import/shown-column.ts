@@ -40,7 +40,8 @@ export function shownColumn(mapping: Mapping, place: ColumnPlace, preview: Sourc
   const profile = preview.columns[place.index];
   const stored = storedValue(mapping, place);
   const value = stored && !conversionFault(stored) ? stored : { type: 'string' as const, format: undefined };
-  const convert = compileConverter({ ...value, format: value.format ?? formatFor(profile, value.type) });
+  const unit = stored?.unit ?? profile.unit;
+  const convert = compileConverter({ ...value, unit, format: value.format ?? formatFor(profile, value.type) });
   const nulls = nullMarkers(mapping.sources[place.source]);
 
   const cells = preview.sample.map(({ cells: row }): ShownCell => {

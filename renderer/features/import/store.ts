@@ -5,19 +5,23 @@ import { toast } from '@renderer/app/toasts';
 import { useAction } from '@renderer/components/use-call';
 import type { SourcePreview } from '@shared/csv/profile';
 import { errorInfo, type ErrorInfo } from '@shared/errors';
+import { sqlitePath } from '@shared/mapping/databases';
 import { adoptNewSources, missingColumns } from '@shared/mapping/edit';
 import { checkMapping } from '@shared/mapping/parse';
 import type { Problem } from '@shared/mapping/problems';
-import { MAPPING_VERSION, type Mapping, type SourceMapping } from '@shared/mapping/schema';
+import { isUrl, MAPPING_VERSION, type Mapping, type SourceMapping } from '@shared/mapping/schema';
 import type { CallOptions } from '@shared/service';
 import { defineStore } from 'pinia';
 import { computed, ref, shallowReactive } from 'vue';
 
 export const DATA_FILES = [
-  { name: 'CSV files', extensions: ['csv', 'tsv', 'txt', 'psv', 'gz', 'zip'] },
+  {
+    name: 'Data files',
+    extensions: 'csv tsv txt psv xlsx xlsm parquet json jsonl ndjson ttl nt md db sqlite sqlite3 gz zip'.split(' '),
+  },
   { name: 'All files', extensions: ['*'] },
 ];
-export const MAPPING_FILES = [{ name: 'Mappings', extensions: ['yaml', 'yml', 'json'] }];
+export const MAPPING_FILES = [{ name: 'Mappings', extensions: ['yaml', 'yml', 'json', 'zip'] }];
 
 const STOPPED: ErrorInfo = {
   code: 'cancelled',
@@ -26,6 +30,9 @@ const STOPPED: ErrorInfo = {
 };
 
 const emptyMapping = (): Mapping => ({ version: MAPPING_VERSION, sources: {}, nodes: {}, relationships: {} });
+/** Where a source's rows come from, without the sheet or the table that a suggestion adds. */
+const originOf = ({ file, sql }: SourceMapping): string =>
+  sql ? (sqlitePath(sql.url) ?? sql.url ?? `$${sql.urlFrom}`) : String(file);
 const graphText = ({ nodes, relationships }: Mapping): string => JSON.stringify([nodes, relationships]);
 
 /** The mapping on the Import page, and what its files hold. */
@@ -41,7 +48,9 @@ export const useImportStore = defineStore('import', () => {
   const isSaved = computed(() => savedText.value === JSON.stringify(mapping.value));
   /** Until the operator edits it, the mapping follows the files. */
   const isAsSuggested = computed(() => suggestion.value.graph === graphText(mapping.value));
-  const notes = computed(() => (isAsSuggested.value ? suggestion.value.notes : []));
+  /** What the model that was opened has and its mapping lacks. */
+  const modelNotes = ref<string[]>([]);
+  const notes = computed(() => (isAsSuggested.value ? suggestion.value.notes : modelNotes.value));
 
   const headers = computed(
     () => new Map([...previews].map(([name, { columns }]) => [name, columns.map((one) => one.name)])),
@@ -63,7 +72,7 @@ export const useImportStore = defineStore('import', () => {
 
   // A new reading takes the place of the one under way, and takes over what that one has left to do.
   const unread = new Set<string>();
-  const unadded = new Set<string>();
+  const unadded = new Set<SourceMapping>();
 
   async function readSource(options: CallOptions, name: string): Promise<void> {
     try {
@@ -90,14 +99,27 @@ export const useImportStore = defineStore('import', () => {
   async function suggest(options: CallOptions, replacesEdits: boolean): Promise<void> {
     const asked = JSON.stringify(mapping.value);
     const added = [...unadded];
-    const given = [...Object.values(mapping.value.sources), ...added.map((file) => ({ file }))];
+    const given = [...Object.values(mapping.value.sources), ...added];
     const answer = await service
       .call('mappings/suggest', { sources: given }, options)
       .finally(() => options.signal?.aborted || unadded.clear());
 
     const wasEditedMeanwhile = JSON.stringify(mapping.value) !== asked;
     if (wasEditedMeanwhile || !(replacesEdits || isAsSuggested.value)) {
-      const isAdded = (name: string): boolean => added.some((file) => file === answer.mapping.sources[name].file);
+      const part = (source: SourceMapping): string =>
+        JSON.stringify([
+          originOf(source),
+          source.entry,
+          source.sheet,
+          source.records,
+          source.sql?.table,
+          source.sql?.query,
+        ]);
+      const known = new Set(Object.values(mapping.value.sources).map(part));
+      const isAdded = (name: string): boolean => {
+        const source = answer.mapping.sources[name];
+        return added.some((one) => originOf(one) === originOf(source)) && !known.has(part(source));
+      };
       for (const name of Object.keys(answer.mapping.sources).filter(isAdded)) {
         adoptNewSources(mapping.value, answer.mapping, [name]);
         previews.set(sources.value.at(-1)!, answer.previews[name]);
@@ -116,7 +138,9 @@ export const useImportStore = defineStore('import', () => {
   }
 
   async function open(options: CallOptions, path: string): Promise<void> {
-    clear((await service.call('mappings/open', { file: path }, options)).mapping);
+    const opened = await service.call('mappings/open', { file: path }, options);
+    clear(opened.mapping);
+    modelNotes.value = opened.notes;
     [file.value, savedText.value] = [path, JSON.stringify(mapping.value)];
     for (const name of sources.value) unread.add(name);
     await readUnread(options);
@@ -124,17 +148,29 @@ export const useImportStore = defineStore('import', () => {
 
   function clear(next: Mapping): void {
     mapping.value = next;
+    modelNotes.value = [];
     for (const held of [previews, readErrors, unread, unadded]) held.clear();
   }
 
   const reading = useAction((options, work: (options: CallOptions) => Promise<void>) => work(options));
 
-  /** Takes data files, URLs, or a mapping. */
-  function addFiles(locations: string[]): Promise<void> {
-    const mappingFile = locations.find((location) => /^(?!https?:).*\.(ya?ml|json)$/i.test(location));
-    if (mappingFile) return reading.run((options) => open(options, mappingFile));
-    for (const location of locations) unadded.add(location);
+  function addSources(added: SourceMapping[]): Promise<void> {
+    for (const source of added) unadded.add(source);
     return reading.run((options) => catchUp(options, false));
+  }
+
+  async function isMapping(location: string): Promise<boolean> {
+    if (isUrl(location) || !/\.(ya?ml|json|zip)$/i.test(location)) return false;
+    // Reading it as data reports what is wrong with it.
+    return (await service.call('mappings/recognise', { file: location }).catch(() => undefined))?.isMapping ?? false;
+  }
+
+  /** Takes data files, folders, URLs, or a mapping. */
+  async function addFiles(locations: string[]): Promise<void> {
+    for (const location of locations) {
+      if (await isMapping(location)) return reading.run((options) => open(options, location));
+    }
+    return addSources(locations.map((file) => ({ file })));
   }
 
   /** A setting that is undefined goes back to being detected. */
@@ -188,6 +224,7 @@ export const useImportStore = defineStore('import', () => {
     error: computed(() => reading.error.value ?? saving.error.value),
     columnsOf,
     addFiles,
+    addSources,
     changeSource,
     suggestAgain,
     stopReading,
