@@ -1,7 +1,7 @@
 import { groupBy, someOf, unique } from '@shared/collections';
 import { hasOwnNumbers, type ColumnKind, type OpenedSource } from '@shared/csv/source';
 import { inputError } from '@shared/errors';
-import { columnIndex, findColumn, foldName } from '@shared/mapping/columns';
+import { columnIndex, foldName } from '@shared/mapping/columns';
 import { originFault } from '@shared/mapping/problems';
 import { conditionTexts, filesOf, type RowCondition, type SourceMapping } from '@shared/mapping/schema';
 import { headerFileOptions } from './csv/header-file';

@@ -37,12 +37,19 @@ function isGroupRow(upper: SheetRow, lower: SheetRow | undefined, merges: Merge[
   return !isTitle && spans.every(({ left, right }) => lower.cells[left] && lower.cells[right]);
 }
 
+/** The lower names, with those of their groups where they would otherwise repeat. */
 function groupedNames(upper: SheetRow, lower: SheetRow, merges: Merge[]): string[] {
   const own = merges.filter(({ top }) => top === upper.line);
-  return Array.from({ length: Math.max(upper.cells.length, lower.cells.length) }, (_, column) => {
+  const pairs = Array.from({ length: Math.max(upper.cells.length, lower.cells.length) }, (_, column) => {
     const group = own.find(({ left, right }) => left <= column && column <= right)?.left ?? column;
-    return [upper.cells[group], lower.cells[column]].flatMap((name) => name?.trim() || []).join('.');
+    return [upper.cells[group], lower.cells[column]].flatMap((name) => name?.trim() || []);
   });
+  const short = pairs.flatMap((pair) => pair.slice(-1));
+  return pairs.map((pair) => (new Set(short).size < short.length ? pair : pair.slice(-1)).join('.'));
+}
+
+export function hasNames({ cells }: SheetRow, names: string[]): boolean {
+  return names.length > 1 && names.every((wanted) => cells.some((cell) => foldName(cell) === foldName(wanted)));
 }
 
 /** Finds the header among the first rows of a sheet. */
@@ -56,13 +63,11 @@ export function findHeader(
   if (rows.length === 0) return { skip: options.skip ?? 0, lastLine: Infinity, warnings: [] };
   const sample = asSample(rows);
   const isOpen = options.skip === undefined && options.header !== false;
-  const hasNames = ({ cells }: SheetRow): boolean =>
-    names.length > 1 && names.every((wanted) => cells.some((cell) => foldName(cell) === foldName(wanted)));
   const firstFull = rows.findIndex(({ cells }) => cells.filter(Boolean).length > 2);
   const grouping = rows
     .slice(0, isOpen && firstFull >= 0 ? firstFull + 1 : 1)
     .findIndex((row, index) => isGroupRow(row, rows[index + 1], merges));
-  const named = rows.findIndex(hasNames);
+  const named = rows.findIndex((row) => hasNames(row, names));
   const position = grouping >= 0 ? grouping : !isOpen ? 0 : named >= 0 ? named : headerPosition(sample);
   const first = rows[position];
   const skip = first.line - 1;
@@ -73,14 +78,12 @@ export function findHeader(
       : [];
 
   if (grouping >= 0 && options.header !== false) {
-    warnings.push(
-      `${name} has a header of two rows, whose names are joined with a dot. Set skip to ${first.line} for the lower row alone.`,
-    );
+    warnings.push(`${name} has a header of two rows. Set skip to ${first.line} for the lower row alone.`);
     return { names: groupedNames(first, rows[position + 1], merges), skip, lastLine: first.line + 1, warnings };
   }
   const isAllText =
     first.seen.every((seen) => seen === Seen.text) && !first.cells.some((cell) => /^\d{4}-\d\d-\d\d/.test(cell));
-  if (options.header ?? (hasNames(first) || isAllText || (startsWithHeader(sample.slice(position)) ?? true))) {
+  if (options.header ?? (hasNames(first, names) || isAllText || (startsWithHeader(sample.slice(position)) ?? true))) {
     return { names: Array.from(first.cells, (cell = '') => cell.trim()), skip, lastLine: first.line, warnings };
   }
   if (options.header === undefined && !options.columns) {

@@ -1,20 +1,22 @@
 import { basename } from 'node:path';
 import { someOf } from '@shared/collections';
-import { NO_DIALECT } from '@shared/csv/source';
+import { NO_DIALECT, type ColumnKind } from '@shared/csv/source';
 import { inputError } from '@shared/errors';
 import { foldName } from '@shared/mapping/columns';
 import { mayBeTotals, mayBeUnits } from '../asides';
-import { kindOfSeen } from '../cells';
+import { kindOfSeen, Seen } from '../cells';
 import type { StoredFile } from '../files/bytes';
 import { shownLocation } from '../files/download';
 import { damaged, type Format, type OpenRequest, type Records, type Table } from '../format';
 import { spoolRows } from '../spool';
-import { findHeader } from './header';
+import { findHeader, hasNames } from './header';
 import { mergeFiller, mergesOf, sheetRows, type Oddities, type SheetRow } from './sheet';
 import { openWorkbook, type Sheet, type Workbook } from './workbook';
 
 const SAMPLE_ROWS = 60;
 const LAST_ROWS = 5;
+/** A number that a spreadsheet of another language kept as text. */
+const COMMA_NUMBER = /^-?\d[\d\s.']*,\d[\d,.]*$/;
 
 async function firstRows(book: Workbook, sheet: Sheet, count: number): Promise<SheetRow[]> {
   const first: SheetRow[] = [];
@@ -33,6 +35,17 @@ async function filledSheets(book: Workbook): Promise<Sheet[]> {
     `${book.archive.name} has no visible sheet with rows.`,
     'Choose a workbook with at least a header, or set sheet.',
   );
+}
+
+/** The first sheet that has the columns of a mapping, or else the first that is more than a cover. */
+async function likeliestSheet(book: Workbook, sheets: Sheet[], names: string[] = []): Promise<Sheet> {
+  let table: Sheet | undefined;
+  for (const sheet of sheets.length > 1 ? sheets : []) {
+    const rows = await firstRows(book, sheet, SAMPLE_ROWS);
+    if (rows.some((row) => hasNames(row, names))) return sheet;
+    if (rows.some(({ cells }) => cells.filter(Boolean).length > 1)) table ??= sheet;
+  }
+  return table ?? sheets[0];
 }
 
 function sheetNamed({ sheets, archive }: Workbook, wanted: string): Sheet {
@@ -64,6 +77,7 @@ async function readSheet(book: Workbook, sheet: Sheet, request: OpenRequest): Pr
   const fillMerged = mergeFiller(merges.filter(({ top }) => top > lastLine));
   const oddities: Oddities = {};
   const seen: number[] = [];
+  const hasCommaNumbers: boolean[] = [];
   let last: SheetRow[] = [];
   let repeatsHeader = false;
 
@@ -73,7 +87,12 @@ async function readSheet(book: Workbook, sheet: Sheet, request: OpenRequest): Pr
       const rows = all.filter(({ line }) => line > lastLine);
       for (const row of rows) {
         fillMerged(row);
-        row.seen.forEach((kind, column) => (seen[column] |= kind));
+        row.seen.forEach((kind, column) => {
+          seen[column] |= kind;
+          if (kind === Seen.text) hasCommaNumbers[column] ||= COMMA_NUMBER.test(row.cells[column]);
+          // One column may have both the workbook's numbers and ones that were typed as text.
+          if (kind === Seen.number && options.decimal === ',') row.cells[column] = row.cells[column].replace('.', ',');
+        });
         if (options.trim) row.cells = row.cells.map((cell) => cell.trim());
         repeatsHeader ||= marker >= 0 && row.cells[marker] === names![marker];
       }
@@ -92,10 +111,14 @@ async function readSheet(book: Workbook, sheet: Sheet, request: OpenRequest): Pr
     const message = `${name} has ${kept.length} columns, and ${options.columns.length} are named for it.`;
     throw inputError('column-count', message, 'Give one name for each column.');
   }
+  const kindOf = (column: number): ColumnKind => {
+    const isWritten = seen[column] & Seen.number ? options.decimal === ',' : hasCommaNumbers[column];
+    return isWritten ? 'unknown' : kindOfSeen(seen[column]);
+  };
   const cellsOf = (row?: SheetRow): string[] => kept.map((column) => row?.cells[column] ?? '');
   return {
     columns: options.columns ?? kept.map((column, index) => (names ? (names[column] ?? '') : `column${index + 1}`)),
-    kinds: kept.map((column) => kindOfSeen(seen[column])),
+    kinds: kept.map(kindOf),
     warnings: [...warnings, ...oddityWarnings(oddities, name)],
     details: {
       spool: { ...spool, kept },
@@ -125,7 +148,9 @@ export const xlsx: Format = {
   open: (file, request) =>
     inWorkbook(file, request, async (book) => {
       const { sheet: wanted } = request.options;
-      const [sheet, ...others] = wanted === undefined ? await filledSheets(book) : [sheetNamed(book, String(wanted))];
+      const sheets = wanted === undefined ? await filledSheets(book) : [sheetNamed(book, String(wanted))];
+      const sheet = await likeliestSheet(book, sheets, request.names);
+      const others = sheets.filter((other) => other !== sheet);
       const table = await readSheet(book, sheet, request);
       const names = someOf(
         others.map(({ name }) => name),

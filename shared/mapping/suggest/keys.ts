@@ -15,6 +15,8 @@ const PART_WORDS = /^(line|pos|position|seq|sequence|num|version|year|quarter|mo
 const MOST_CANDIDATES = 10;
 const MOST_KEY_COLUMNS = 6;
 const MOST_LEADING_COLUMNS = 3;
+const MANY_ROWS = 1000;
+const CALENDAR = ['year', 'month', 'day'];
 
 const joined = (name: string): string => wordsOf(name).join('');
 const canBeKey = ({ type, unit, isRounded }: ColumnProfile): boolean =>
@@ -41,25 +43,38 @@ function subsets<Item>(items: Item[], size: number): Item[][] {
 
 /**
  * The sets of columns that may be a key, likeliest first. Any few columns of a small file differ from row to row, so
- * only those count that look like parts of a key, and the first few of the table.
+ * only those count that look like parts of a key, and the first few of the table. In a large file, texts count too.
  */
-export function compoundKeyCandidates({ columns, rowCount }: Table, links: Link[]): ColumnProfile[][] {
+export function compoundKeyCandidates({ columns, rowCount, label }: Table, links: Link[]): ColumnProfile[][] {
   const isUsable = (column: ColumnProfile): boolean =>
     column.empty === 0 && (canBeKey(column) || /^(local)?date(time)?$/.test(column.type));
   const looksLikePart = (column: ColumnProfile): boolean =>
     isNamedId(column.name) ||
     PART_WORDS.test(wordsOf(column.name).at(-1) ?? '') ||
+    joined(column.name) === label.toLowerCase() ||
     column.type.includes('date') ||
     links.some((link) => link.columns.includes(column));
   const parts = columns.filter((column) => isUsable(column) && looksLikePart(column)).slice(0, MOST_CANDIDATES);
+  const texts = columns.filter((column) => isUsable(column) && column.type === 'string' && !parts.includes(column));
+  const wider = rowCount >= MANY_ROWS ? [...parts, ...texts].slice(0, MOST_CANDIDATES) : [];
   const sizes = Array.from({ length: MOST_KEY_COLUMNS - 1 }, (_, index) => index + 2);
-  return sizes
-    .flatMap((size) => {
-      const leading = columns.slice(0, size);
-      const mayLead = size <= MOST_LEADING_COLUMNS && size < columns.length && leading.every(isUsable);
-      return [...subsets(parts, size), ...(mayLead ? [leading] : [])];
-    })
-    .filter((set) => rowCount > 1 && set.reduce((product, { distinct }) => product * distinct, 1) >= rowCount);
+  const likely = sizes.flatMap((size) => {
+    const leading = columns.slice(0, size);
+    const mayLead = size <= MOST_LEADING_COLUMNS && size < columns.length && leading.every(isUsable);
+    return [...subsets(parts, size), ...(mayLead ? [leading] : [])];
+  });
+  const others = sizes.flatMap((size) => subsets(wider, size)).filter((set) => set.some((one) => texts.includes(one)));
+  // A file of one year would do without the year, until the next year's file comes.
+  const rank = ({ name }: ColumnProfile): number => CALENDAR.indexOf(joined(name));
+  const completed = (set: ColumnProfile[]): ColumnProfile[] =>
+    columns.filter(
+      (column) =>
+        set.includes(column) ||
+        (parts.includes(column) && rank(column) >= 0 && set.some((own) => rank(own) > rank(column))),
+    );
+  return [...likely, ...others]
+    .filter((set) => rowCount > 1 && set.reduce((product, { distinct }) => product * distinct, 1) >= rowCount)
+    .map(completed);
 }
 
 function singleLinksOf(table: Table, tables: Table[], { overlap }: RowFacts): Link[] {

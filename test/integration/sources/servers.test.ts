@@ -130,7 +130,7 @@ describe('PostgreSQL', await needsPostgres(), () => {
     );
     expect(stopped.state).toBe('failed');
     vi.stubEnv('SHOP_URL', '');
-    expect(await home.service.resumeJob(stopped.id)).toMatchObject({
+    expect(await home.service.resumeJob(stopped.job)).toMatchObject({
       state: 'done',
       result: { sources: { order_details: { written: 120, rejected: 0 } } },
     });

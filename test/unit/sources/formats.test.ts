@@ -42,8 +42,8 @@ describe('a workbook', () => {
   test('has other sheets, rich text, and headers of two rows', async () => {
     expect(byColumn(await inspectFile(fixture('shop.xlsx'), { sheet: 'customers' }))).toEqual({
       id: ['integer', 7, 8],
-      'address.city': ['string', 'line\r\nbreak', 'Köln'],
-      'address.code': ['string', '12', '13'],
+      city: ['string', 'line\r\nbreak', 'Köln'],
+      code: ['string', '12', '13'],
     });
     expect(await refusal(inspectFile(fixture('shop.xlsx'), { sheet: 'Items' }))).toContain(
       'Orders, Customers, Empty, Hidden',
@@ -95,6 +95,32 @@ describe('a workbook', () => {
       ['9007199254740993', null],
       [2, 1.1],
     ]);
+  });
+
+  const texts = (...rows) =>
+    rows
+      .map(
+        (cells) =>
+          `<row>${cells.map((cell) => `<c t="${typeof cell === 'number' ? 'n' : 'str'}"><v>${cell}</v></c>`).join('')}</row>`,
+      )
+      .join('');
+
+  test('may have numbers with a decimal comma as text, alone or among its own', async () => {
+    const book = file(workbook(texts(['a', 'b'], ['1.250,5', 1.234], ['2', '2,5'])));
+    expect((await inspectFile(book)).rows).toEqual([
+      [1250.5, '1.234'],
+      [2, '2,5'],
+    ]);
+    expect((await inspectFile(book, { decimal: ',' })).rows).toEqual([
+      [1250.5, 1.234],
+      [2, 2.5],
+    ]);
+  });
+
+  test('joins the names of a header of two rows where the lower ones repeat', async () => {
+    const merges = '<mergeCell ref="B1:C1"/><mergeCell ref="D1:E1"/>';
+    const book = workbook(texts(['id', 'Q1', '', 'Q2'], ['', 'in', 'out', 'in', 'out'], [1, 2, 3, 4, 5]) + merges);
+    expect((await readSource({ file: file(book) })).columns).toEqual(['id', 'Q1.in', 'Q1.out', 'Q2.in', 'Q2.out']);
   });
 
   test.each([

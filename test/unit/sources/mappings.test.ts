@@ -46,6 +46,16 @@ describe('a suggestion', () => {
     ]);
   });
 
+  test('keeps the year in such a key, although the file has only one', async () => {
+    const text = table(
+      'year,month,day,carrier,flight,delay',
+      1200,
+      (n) => `2013,${(n % 3) + 1},${(n % 20) + 1},${n < 600 ? 'AA' : 'UA'},${Math.floor(n / 60) % 10},0.5`,
+    );
+    const { key } = (await suggest([file(text, 'flights.csv')])).mapping.nodes.flight;
+    expect(Object.keys(key)).toEqual(['year', 'month', 'day', 'carrier', 'flight']);
+  });
+
   test('makes no relationship the only one where two columns give its type', async () => {
     const { mapping } = await suggest([
       file('id,name\na,A\nb,B\n', 'tags.csv'),
