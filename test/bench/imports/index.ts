@@ -1,5 +1,16 @@
 import { airRoutes } from './air-routes';
+import { formatMemory, parquetImport } from './formats';
 import { offline } from './offline';
 import { engines, firstImport, importWindow, reimport, tenfold } from './sharded';
 
-export const importBenchmarks = [firstImport, reimport, airRoutes, engines, tenfold, offline, importWindow];
+export const importBenchmarks = [
+  firstImport,
+  reimport,
+  airRoutes,
+  engines,
+  tenfold,
+  offline,
+  importWindow,
+  parquetImport,
+  formatMemory,
+];

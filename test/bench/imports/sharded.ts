@@ -14,7 +14,7 @@ export function heddleImport(bench: Bench, file: string, engine = 'bolt') {
 
 const summariseSet = ({ databases }) => Promise.all([...databases.values()].map(summarise));
 
-function intoNewSet(bench: Bench, name: string, run) {
+export function intoNewSet(bench: Bench, name: string, run) {
   return { name, setUp: () => createSet(bench), run, outcome: summariseSet, tearDown: (set) => dropSet(bench, set) };
 }
 
