@@ -37,9 +37,7 @@ const cli = computed(() => [
 ]);
 
 const onDone = ({ agents }: { agents: number }): void =>
-  agents > 0
-    ? toast('success', `Schedule ${name.value} is saved.`)
-    : toast('warning', `Schedule ${name.value} is saved. ${NO_AGENT}`);
+  toast('info', `Schedule ${name.value} is saved. ${agents > 0 ? '' : NO_AGENT}`);
 </script>
 
 <template>

@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { Command } from 'commander';
 import { table } from '@main/cli/text';
+import { agentBenchmarks } from './agent';
 import { catalogBenchmarks } from './catalog';
 import { backfillBenchmarks } from './embeddings';
 import { Bench, type Benchmark } from './harness';
@@ -14,6 +15,7 @@ const benchmarks: Benchmark[] = [
   // One line for each feature.
   ...importBenchmarks,
   ...tenantBenchmarks,
+  ...agentBenchmarks,
   ...backfillBenchmarks,
   ...catalogBenchmarks,
   ...startBenchmarks,

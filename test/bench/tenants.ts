@@ -29,7 +29,7 @@ export async function dropFleet(bench: Bench, { names }: Fleet): Promise<void> {
   await bench.context.catalog.records(tenantRecords).remove(...names);
 }
 
-async function fleetOutcome(bench: Bench, { names }: Fleet) {
+export async function fleetOutcome(bench: Bench, { names }: Fleet) {
   const system = await bench.database('system');
   const described = new Set();
   for (const name of names) {

@@ -99,6 +99,7 @@ async function addRoutes(app: FastifyInstance, api: Api, gate: Gate, reachesCata
   app.addHook('onRequest', async (request, reply) => {
     void reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
     if (signal.aborted) throw stoppingError();
+    if (request.method === 'POST' && request.routeOptions.url === '/v1/tenants') api.signUps.expect(reply.raw);
     if (!request.routeOptions.config.isPublic)
       request.token = await gate.admit(request.headers.authorization, request.ip);
   });

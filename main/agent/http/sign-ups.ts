@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import type { ParsedJobInput } from '@shared/contract';
 import { requireFields } from '@shared/fields';
 import type { JobOutcome } from '@shared/jobs';
@@ -11,8 +12,9 @@ import { LIMITS, Slots } from './limits';
 
 const MOST_TOGETHER = 20;
 const JOBS_AT_ONCE = 4;
-/** A job waits this long for more sign-ups to join it, each time that one does. */
-const GATHER_MS = 30;
+/** A job starts once no sign-up has come for the first, and waits for those still being checked until the second. */
+const QUIET_MS = 25;
+const GATHER_MS = 1000;
 /** Two names can lead to one database's, and the later must then be numbered. */
 const WAIT_SECONDS = 30;
 
@@ -22,27 +24,44 @@ export interface SignUp extends Acting {
   onStarted?(job: string): void;
 }
 
-type Waiting = SignUp & { resolve(login: Done<TenantLogin>): void; reject(error: unknown): void };
+type Waiting = SignUp & { resolve(login: Done<TenantLogin>): void; reject(error: unknown): void; since: number };
 
 /** Sign-ups of one token that arrive together share a job, and so the transactions that cost the most. */
 export class SignUps {
   private waiting: Waiting[] = [];
   private running = 0;
+  /** Requests that are open, and those of them that have joined. */
+  private open = 0;
+  private joined = 0;
   private gathering?: NodeJS.Timeout;
   private readonly slots = new Slots(LIMITS.signUps, 'sign-ups');
 
   constructor(private readonly parts: AgentParts) {}
 
+  /** Hears of a request as it arrives, so that those before it wait while its token is checked. */
+  expect(response: EventEmitter): void {
+    this.open++;
+    response.once('close', () => this.open--);
+  }
+
   add(signUp: SignUp): Promise<Done<TenantLogin>> {
     return this.slots.hold(async () => {
       checkTenantName(signUp.tenant.name);
       requireFields(await getPlan(this.parts.service.context, signUp.tenant.plan), signUp.tenant.fields);
-      return new Promise((resolve, reject) => {
-        this.waiting.push({ ...signUp, resolve, reject });
-        clearTimeout(this.gathering);
-        this.gathering = setTimeout(() => this.startJobs(), this.waiting.length < MOST_TOGETHER ? GATHER_MS : 0);
-      });
+      this.joined++;
+      return new Promise<Done<TenantLogin>>((resolve, reject) => {
+        this.waiting.push({ ...signUp, resolve, reject, since: performance.now() });
+        this.gather();
+      }).finally(() => this.joined--);
     });
+  }
+
+  private gather(): void {
+    clearTimeout(this.gathering);
+    if (this.waiting.length === 0) return;
+    if (this.waiting.length >= MOST_TOGETHER || performance.now() - this.waiting[0].since > GATHER_MS)
+      return this.startJobs();
+    this.gathering = setTimeout(() => (this.open > this.joined ? this.gather() : this.startJobs()), QUIET_MS);
   }
 
   private startJobs(): void {
@@ -54,7 +73,7 @@ export class SignUps {
       this.running++;
       void this.onboard(group).finally(() => {
         this.running--;
-        this.startJobs();
+        this.gather();
       });
     }
   }

@@ -34,7 +34,7 @@ const what = computed(() => choices.value.find(({ label }) => label === chosen.v
   <ScheduleDialog :what="what && { command: what.command, work: what.work }">
     <FormField
       label="What to run"
-      hint="For an import, a roll or any other job, set it up on its own page and choose Schedule under its preview."
+      hint="For an import, a roll, an export or a migration, set it up on its own page and choose Schedule under its preview."
     >
       <NSelect v-model:value="chosen" :options filterable />
     </FormField>
