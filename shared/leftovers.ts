@@ -2,7 +2,7 @@
 export interface Leftover {
   /** The tenant or the shard set whose data it holds. That one may be gone. */
   target: string;
-  kind: 'old-copy' | 'late-writes' | 'detached-shard' | 'kept-shard' | 'rejects-file';
+  kind: 'old-copy' | 'late-writes' | 'detached-shard' | 'kept-shard' | 'rejects-file' | 'undo-file' | 'merged-nodes-file';
   /** The job that left it. */
   job: string;
   server?: string;
@@ -17,6 +17,8 @@ export const LEFTOVER_NOUNS: Record<Leftover['kind'], string> = {
   'detached-shard': 'the detached shard',
   'kept-shard': 'the retired shard',
   'rejects-file': 'the rejected rows',
+  'undo-file': 'what an import overwrote',
+  'merged-nodes-file': 'the nodes that a repair merged',
 };
 
 export function leftoverPlace({ server, database, file, host }: Leftover): string {

@@ -33,6 +33,8 @@ export interface JobRecord {
   order?: JobOrder;
   keepsLocks: boolean;
   canRollBack: boolean;
+  /** It has kept what it overwrote, so it can be rolled back when it is done too. */
+  undoesWhenDone?: boolean;
   pastNoReturn?: boolean;
   /** A roll-back has begun, so only a roll-back can end it. */
   rollingBack?: boolean;
@@ -70,12 +72,13 @@ export function isFinished(state: JobState): boolean {
   return state === 'done' || state === 'rolled-back' || state === 'abandoned';
 }
 
-export function mayRollBack({ state, rollingBack, canRollBack, pastNoReturn }: JobRecord): boolean {
+export function mayRollBack({ state, rollingBack, canRollBack, pastNoReturn, undoesWhenDone }: JobRecord): boolean {
+  if (state === 'done') return undoesWhenDone === true;
   return !isFinished(state) && (rollingBack === true || (canRollBack && !pastNoReturn));
 }
 
 export function actionsOf(record: JobRecord, state: JobState): JobAction[] {
-  if (isFinished(state)) return [];
+  if (isFinished(state)) return state === 'done' && record.undoesWhenDone ? ['roll-back'] : [];
   if (state === 'running') {
     const orders = record.order ? [] : (record.awaits ?? []);
     return record.pastNoReturn || record.rollingBack ? orders : ['cancel', ...orders];

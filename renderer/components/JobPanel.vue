@@ -139,7 +139,9 @@ defineExpose({ startOver });
       <NoticeBox v-for="notice in notices" :key="notice" tone="warning">{{ notice }}</NoticeBox>
       <slot v-if="preview && !started" name="details" :details="preview.details" />
       <template v-if="preview?.confirmation && !started">
-        <NoticeBox tone="error" title="This cannot be undone">{{ preview.confirmation.loses }}</NoticeBox>
+        <NoticeBox tone="error" :title="preview.confirmation.heading ?? 'This cannot be undone'">{{
+          preview.confirmation.loses
+        }}</NoticeBox>
         <FormField :label="`Type ${preview.confirmation.name} to confirm`">
           <NInput v-model:value="typedName" placeholder="" @keydown.enter="start()" />
         </FormField>
@@ -181,6 +183,7 @@ defineExpose({ startOver });
       <template v-else-if="started">
         <NButton v-if="state.outcome?.state === 'rolled-back' || isOutdated" @click="startOver()">Start over</NButton>
         <JobRecovery
+          :kind
           :actions="state.outcome?.actions ?? ['resume']"
           @resume="run((options) => service.resumeJob(state.job!, options))"
           @roll-back="run((options) => service.rollBackJob(state.job!, options))"

@@ -1,4 +1,5 @@
 import { airRoutes } from './air-routes';
+<<<<<<< ours
 import { formatMemory, parquetImport } from './formats';
 import { offline } from './offline';
 import { engines, firstImport, importWindow, reimport, tenfold } from './sharded';
@@ -14,3 +15,10 @@ export const importBenchmarks = [
   parquetImport,
   formatMemory,
 ];
+=======
+import { inStep } from './in-step';
+import { offline } from './offline';
+import { engines, firstImport, importWindow, reimport, tenfold } from './sharded';
+
+export const importBenchmarks = [firstImport, reimport, inStep, airRoutes, engines, tenfold, offline, importWindow];
+>>>>>>> theirs

@@ -196,8 +196,13 @@ export function addShardCommands(program: Command): void {
 
   withHints(shards.add('repair <name>', 'repair what "shards check" finds'))
     .choice('--only <part>', 'repair one part', ['aliases', 'data'])
-    .runOnTarget((cli, name: string, options: HintOptions & { only?: Repair }) =>
-      cli.job('shards-repair', { name, only: options.only, ...hintsOf(options) }, text.repaired),
+    .option(
+      '--keep <shard>',
+      'where a key has several homes, the values on this shard win; repeat it for several',
+      repeated,
+    )
+    .runOnTarget((cli, name: string, options: HintOptions & { only?: Repair; keep?: string[] }) =>
+      cli.job('shards-repair', { name, only: options.only, keep: options.keep, ...hintsOf(options) }, text.repaired),
     );
 
   shards
