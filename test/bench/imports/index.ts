@@ -1,12 +1,13 @@
 import { airRoutes } from './air-routes';
-<<<<<<< ours
 import { formatMemory, parquetImport } from './formats';
+import { inStep } from './in-step';
 import { offline } from './offline';
 import { engines, firstImport, importWindow, reimport, tenfold } from './sharded';
 
 export const importBenchmarks = [
   firstImport,
   reimport,
+  inStep,
   airRoutes,
   engines,
   tenfold,
@@ -15,10 +16,3 @@ export const importBenchmarks = [
   parquetImport,
   formatMemory,
 ];
-=======
-import { inStep } from './in-step';
-import { offline } from './offline';
-import { engines, firstImport, importWindow, reimport, tenfold } from './sharded';
-
-export const importBenchmarks = [firstImport, reimport, inStep, airRoutes, engines, tenfold, offline, importWindow];
->>>>>>> theirs
