@@ -6,6 +6,7 @@ const folder = (name: string): string => fileURLToPath(new URL(name, import.meta
 // These limits only end a hung test. Speed is measured in test/bench.
 const patience = { testTimeout: 600_000, hookTimeout: 600_000 };
 const onSharedServer = { ...patience, globalSetup: 'test/support/global-setup.ts' };
+const long = process.env.HEDDLE_SOAK_ONLINE ? ['test/soak/online.long.ts'] : [];
 
 export default defineConfig({
   resolve: {
@@ -27,7 +28,7 @@ export default defineConfig({
       { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.ts'], ...patience } },
       {
         extends: true,
-        test: { name: 'integration', include: ['test/{integration,soak}/**/*.test.ts'], ...onSharedServer },
+        test: { name: 'integration', include: ['test/{integration,soak}/**/*.test.ts', ...long], ...onSharedServer },
       },
       { extends: true, test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], ...onSharedServer } },
     ],

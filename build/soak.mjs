@@ -9,6 +9,7 @@ script(import.meta.url, async (args) => {
     seed,
     minutes = '',
     log,
+    online,
   } = parseArgs({
     args,
     options: {
@@ -16,19 +17,21 @@ script(import.meta.url, async (args) => {
       seed: { type: 'string', default: '1' },
       minutes: { type: 'string' },
       log: { type: 'boolean' },
+      online: { type: 'boolean' },
     },
   }).values;
   Object.assign(process.env, {
     HEDDLE_SOAK_FAULTS: faults,
     HEDDLE_SOAK_SEED: seed,
     HEDDLE_SOAK_MINUTES: minutes,
+    HEDDLE_SOAK_ONLINE: online ? '1' : '',
     HEDDLE_SOAK_LOG: log ? '1' : '',
   });
   await prepareTests();
   return nodeWithDisplay([
     inRoot('node_modules', 'vitest', 'vitest.mjs'),
     'run',
-    'test/soak',
+    online ? 'test/soak/online' : 'test/soak',
     '--disable-console-intercept',
   ]);
 });

@@ -8,6 +8,7 @@ import { catalogBenchmarks } from './catalog';
 import { backfillBenchmarks } from './embeddings';
 import { Bench, type Benchmark } from './harness';
 import { importBenchmarks } from './imports';
+import { onlineBenchmarks } from './online';
 import { startBenchmarks } from './starts';
 import { tenantBenchmarks } from './tenants';
 
@@ -15,6 +16,7 @@ const benchmarks: Benchmark[] = [
   // One line for each feature.
   ...importBenchmarks,
   ...tenantBenchmarks,
+  ...onlineBenchmarks,
   ...agentBenchmarks,
   ...backfillBenchmarks,
   ...catalogBenchmarks,

@@ -2,6 +2,8 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const LEASE_SECONDS = Number(process.env.HEDDLE_SOAK_LEASE_SECONDS ?? 4);
+/** A busy machine cannot switch within a second. */
+const UNHURRIED = ['--max-pause', '60000'];
 const pastTheLease = (random) => sleep((LEASE_SECONDS + 1) * 1000 + random(2000));
 
 export const isStopped = ({ state }) => ['failed', 'cancelled', 'interrupted'].includes(state);
@@ -41,13 +43,13 @@ async function newJob(world, name, random) {
       importing,
       importing,
       exporting,
-      () => ['tenant', 'move', name, tenant.server === 'east' ? 'west' : 'east', '--drop-source'],
+      () => ['tenant', 'move', name, tenant.server === 'east' ? 'west' : 'east', '--drop-source', ...UNHURRIED],
     ],
     [world.sharded]: [
       importing,
       importing,
       exporting,
-      () => ['shards', 'change', name, '--route', world.route(tenant.shards === 2 ? 3 : 2)],
+      () => ['shards', 'change', name, '--route', world.route(tenant.shards === 2 ? 3 : 2), ...UNHURRIED],
     ],
     [world.spare]: tenant
       ? [() => ['tenant', 'drop', name], () => ['tenant', 'drop', name, '--export', exporting().at(-1)]]

@@ -156,9 +156,9 @@ export class Ledger {
   }
 
   private async send(customer, cypher, parameters) {
-    for (const deadline = Date.now() + 240_000; ; await sleep(10)) {
+    for (let [deadline, hasFailed] = [Date.now() + 240_000, false]; ; hasFailed = await sleep(20, true)) {
       try {
-        const { database, holds } = await this.placeOf(customer);
+        const { database, holds } = await this.placeOf(customer, hasFailed);
         return await database.session('WRITE', async (session) => {
           const transaction = session.beginTransaction();
           const { records } = await transaction.run(cypher, parameters);
@@ -173,32 +173,34 @@ export class Ledger {
   }
 }
 
-/** Follows a tenant through the catalog, as `heddle/client` does through the agent. */
-export function routesOf(heddle, name, { user, password }) {
+/** Follows a tenant through the catalog, as `heddle/client` does through the agent. With `caches`, only after a refusal. */
+function routesOf(heddle, { name, user, password }, caches) {
   const connections = new Map();
-  const locate = async (key) => {
-    const { shardSet, entry } = await getTenant(heddle.context, name);
+  let known;
+  const locate = async (key, isStale = true) => {
+    if (!known || isStale || !caches) known = await getTenant(heddle.context, name);
+    const { shardSet, entry } = known;
     const shard = shardSet && compileRouter(shardSet.route).locate(key).shard;
     const { server, database } = shardSet?.shards.find((one) => one.name === shard) ?? entry;
     return { server, database, isSharded: Boolean(shardSet) };
   };
   return {
-    async placeOf(key) {
-      const place = await locate(key);
+    async placeOf(key, isStale = false) {
+      const place = await locate(key, isStale);
       const administrator = await heddle.context.servers.connect(place.server);
       const { uri } = administrator.address;
       if (!connections.has(uri)) connections.set(uri, administrator.as({ username: user, password }));
       const holds = async () => JSON.stringify(await locate(key)) === JSON.stringify(place);
-      return { database: connections.get(uri).database(place.database), holds: place.isSharded ? holds : undefined };
+      return { database: connections.get(uri).database(place.database), holds: place.isSharded && !caches ? holds : undefined };
     },
     close: () => Promise.all([...connections.values()].map((connection) => connection.close())),
   };
 }
 
 /** Gives a new tenant the ledger's schema and first data. */
-export async function ledgerOf(heddle, login, { customers = 8, seed = 1 } = {}) {
+export async function ledgerOf(heddle, login, { customers = 8, seed = 1, caches = false } = {}) {
   for (const database of await databasesOf(heddle, login.name)) for (const cypher of LEDGER_SCHEMA) await database.run(cypher);
-  const { placeOf, close } = routesOf(heddle, login.name, login);
+  const { placeOf, close } = routesOf(heddle, login, caches);
   return Object.assign(await new Ledger(customers, seed, placeOf).begin(), { close });
 }
 

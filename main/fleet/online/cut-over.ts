@@ -79,7 +79,14 @@ export class CutOver {
     for (let [tries, notBefore] = [1, 0]; ; tries++) {
       const isQuick = ({ changes, isSettled }: Round): boolean =>
         changes === 0 ? isSettled : this.roundMs < (this.limitMs * DRAIN_SHARE) / 2;
-      await this.followUntil(job, (round) => Date.now() >= notBefore && isQuick(round));
+      let tellAt = Date.now() + LONGEST_WAIT_MS;
+      await this.followUntil(job, (round) => {
+        if (Date.now() > tellAt) {
+          job.notice(`Writes come too fast for a pause of ${this.limitMs} ms. The job waits for a quieter moment.`);
+          tellAt = Infinity;
+        }
+        return Date.now() >= notBefore && isQuick(round);
+      });
       const hindrance = await this.tryPause(job, tries <= PATIENT_TRIES);
       if (!hindrance) return;
       const waitMs = Math.min(500 * 2 ** tries, LONGEST_WAIT_MS);

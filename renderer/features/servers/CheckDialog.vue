@@ -52,6 +52,8 @@ const TONES = { passed: 'success', failed: 'error', unsupported: undefined } as 
 <style scoped>
 .checks {
   display: grid;
+  margin: 0;
+  padding: 0;
   grid-template-columns: auto auto 1fr;
   gap: 8px 14px;
   align-items: baseline;
