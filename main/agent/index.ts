@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import v8 from 'node:v8';
 import { agentRecords, type AgentRecord } from '@main/catalog/automation';
 import { leaseMs } from '@main/jobs/lease';
 import { identifyProcess } from '@main/platform/processes';
@@ -29,6 +30,8 @@ export interface AgentOptions extends HttpOptions {
 
 /** Runs until it is stopped, and ends once its work is handed over. A job that cannot be stopped may still run then. */
 export async function runAgent(service: OpenService, options: AgentOptions): Promise<void> {
+  // V8 lets garbage grow to several times what is in use, and an agent that then falls idle would keep it all.
+  v8.setFlagsFromString('--heap-growing-percent=40');
   const [{ log }, { catalog }] = [options, service.context];
   const name = `${os.hostname().split('.')[0]}-${randomBytes(3).toString('hex')}`;
   const [asked, gone] = [new AbortController(), new AbortController()];
