@@ -3,7 +3,7 @@ import { hasOwnNumbers, type ColumnKind, type OpenedSource } from '@shared/csv/s
 import { inputError } from '@shared/errors';
 import { columnIndex, foldName } from '@shared/mapping/columns';
 import { originFault } from '@shared/mapping/problems';
-import { conditionTexts, filesOf, type RowCondition, type SourceMapping } from '@shared/mapping/schema';
+import { cellTest, filesOf, type RowCondition, type SourceMapping } from '@shared/mapping/schema';
 import { headerFileOptions } from './csv/header-file';
 import { sharing, type Access } from './files/access';
 import { shownLocation } from './files/download';
@@ -106,16 +106,16 @@ function joined(opened: OpenedFile[]): OpenedSource {
 
 async function filtered(source: OpenedSource, where: RowCondition, signal?: AbortSignal): Promise<OpenedSource> {
   const name = shownLocation(source.files[0].entry ?? source.files[0].location);
-  const filter = { column: columnIndex(source.columns, where.column, name), values: conditionTexts(where) };
-  const wanted = new Set(filter.values);
+  const filter = { column: columnIndex(source.columns, where.column, name), equals: [where.equals].flat() };
+  const isWanted = cellTest(filter.equals);
   let [all, dropped] = [0, 0];
   for await (const { rows, faults } of readRows(source, signal)) {
     all += rows.length;
-    dropped += rows.filter((cells, index) => !faults.has(index) && !wanted.has(cells[filter.column].trim())).length;
+    dropped += rows.filter((cells, index) => !faults.has(index) && !isWanted(cells[filter.column])).length;
   }
   const counts = `${dropped.toLocaleString('en')} of the ${all.toLocaleString('en')} rows`;
   const values = someOf(
-    filter.values.map((value) => JSON.stringify(value)),
+    filter.equals.map((value) => JSON.stringify(value)),
     5,
   );
   const warning = `Left out: ${counts} of ${name}, since only those are read whose ${where.column} is ${values}.`;

@@ -1,4 +1,5 @@
 import type { OpenedSource, RowChunk, SourceFile } from '@shared/csv/source';
+import { cellTest } from '@shared/mapping/schema';
 import { noRecords, type Piece, type Records } from './format';
 import { loadFormat } from './formats';
 import { readSpool } from './spool';
@@ -11,7 +12,7 @@ export async function* readFile(file: SourceFile, columns: string[], signal?: Ab
 /** Brings a file's rows into the source's columns, without those that are left out. */
 function rowPicker({ asides, constants, order }: SourceFile, { filter }: OpenedSource): (records: Records) => Records {
   if (!asides && !constants && !order && !filter) return (records) => records;
-  const [skipped, wanted] = [new Set(asides), new Set(filter?.values)];
+  const [skipped, isWanted] = [new Set(asides), cellTest(filter?.equals ?? [])];
   return ({ rows, lines, faults }) => {
     const picked = noRecords();
     rows.forEach((given, index) => {
@@ -21,7 +22,7 @@ function rowPicker({ asides, constants, order }: SourceFile, { filter }: OpenedS
       if (fault === undefined) {
         const own = constants ? given.concat(constants) : given;
         cells = order ? order.map((position) => own[position] ?? '') : own;
-        if (filter && !wanted.has(cells[filter.column].trim())) return;
+        if (filter && !isWanted(cells[filter.column])) return;
       } else picked.faults.set(picked.rows.length, fault);
       picked.rows.push(cells);
       picked.lines.push(lines[index]);

@@ -95,7 +95,7 @@ export interface OpenedSource {
   /** For each column, where the format has types. */
   kinds?: ColumnKind[];
   /** Only rows with one of these values in this column are read. */
-  filter?: { column: number; values: string[] };
+  filter?: { column: number; equals: (string | number | boolean)[] };
   /** The number of rows that the filter drops or that are no data. */
   leftOut?: number;
   /** What the operator should know about how it is read. */

@@ -125,7 +125,17 @@ export function isUrl(file: string): boolean {
   return /^(https?|s3):\/\//i.test(file);
 }
 
-/** The cells that meet a condition, once they are trimmed. */
+/** A condition's values as text. */
 export function conditionTexts({ equals }: RowCondition): string[] {
   return [equals].flat().map((value) => String(value).trim());
+}
+
+/** Whether a cell is one of the values: a text exactly, a number by its value, a boolean in any case. */
+export function cellTest(equals: RowCondition['equals']): (cell: string) => boolean {
+  const values = new Set([equals].flat().map((value) => (typeof value === 'string' ? value.trim() : value)));
+  const booleans = [true, false].filter((value) => values.has(value)).map(String);
+  return (cell) => {
+    const text = cell.trim();
+    return values.has(text) || (text !== '' && values.has(Number(text))) || booleans.includes(text.toLowerCase());
+  };
 }

@@ -13,7 +13,9 @@ export function hashOf(text: string): number {
 
 /** Counts distinct texts in bounded memory: exactly up to `capacity`, then by the share whose hash is smallest. */
 export class DistinctCounter {
-  private readonly hashes = new Set<number>();
+  /** An open hash table, with 0 for a free place. A Set would take four times the memory, all of it on the heap. */
+  private table = new Float64Array(8);
+  private size = 0;
   private share = 1;
   hasRepeats = false;
 
@@ -21,21 +23,23 @@ export class DistinctCounter {
 
   /** False where the text is known to have been added before. */
   add(text: string): boolean {
-    const hash = hashOf(text);
+    const hash = hashOf(text) || Number.MIN_VALUE;
     if (hash >= this.share) return true;
-    if (this.hashes.has(hash)) {
+    const place = this.placeOf(hash);
+    if (this.table[place] === hash) {
       this.hasRepeats = true;
       return false;
     }
-    if (this.hashes.add(hash).size > this.capacity) {
+    this.table[place] = hash;
+    if (++this.size > this.capacity) {
       this.share /= 2;
-      for (const kept of this.hashes) if (kept >= this.share) this.hashes.delete(kept);
-    }
+      this.rebuild(this.table.length);
+    } else if (this.size * 2 > this.table.length) this.rebuild(this.table.length * 2);
     return true;
   }
 
   get count(): number {
-    return this.hashes.size / this.share;
+    return this.size / this.share;
   }
 
   get isEstimate(): boolean {
@@ -45,11 +49,30 @@ export class DistinctCounter {
   /** The share of these texts that `other` has too. */
   shareIn(other: DistinctCounter): number {
     let [compared, found] = [0, 0];
-    for (const hash of this.hashes) {
-      if (hash >= other.share) continue;
-      if (other.hashes.has(hash)) found++;
+    for (const hash of this.table) {
+      if (hash === 0 || hash >= other.share) continue;
+      if (other.table[other.placeOf(hash)] === hash) found++;
       if (++compared === 1000) break;
     }
     return compared === 0 ? 0 : found / compared;
+  }
+
+  /** Where a hash is, or the free place where it belongs. */
+  private placeOf(hash: number): number {
+    const { table } = this;
+    const mask = table.length - 1;
+    let place = (hash * 2 ** 32) & mask;
+    while (table[place] !== 0 && table[place] !== hash) place = (place + 1) & mask;
+    return place;
+  }
+
+  private rebuild(length: number): void {
+    const old = this.table;
+    [this.table, this.size] = [new Float64Array(length), 0];
+    for (const hash of old) {
+      if (hash === 0 || hash >= this.share) continue;
+      this.table[this.placeOf(hash)] = hash;
+      this.size++;
+    }
   }
 }

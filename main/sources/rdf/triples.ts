@@ -8,9 +8,9 @@ import { fingerprintOf } from '../files/fingerprint';
 import { FrameWriter } from '../spool';
 
 const RDF_TYPE = 'http://www.w3.org/1999/02/22-rdf-syntax-ns#type';
-const BUCKET_BYTES = 8 * 1024 * 1024;
-const MOST_BUCKETS = 200;
-const BUFFERED_FACTS = 20_000;
+const BUCKET_BYTES = 1024 * 1024;
+const MOST_BUCKETS = 500;
+const BUFFERED_FACTS = 50_000;
 
 /** Something about a resource. With the resource alone, that it is mentioned. */
 export type Fact = [resource: string, column?: string, value?: string];

@@ -257,4 +257,8 @@ test('a filter leaves rows out and counts them, but hides no row that cannot be 
   });
   expect([valuesOf(result, 0), result.leftOut, result.rejected]).toEqual([[1, 3], 1, 1]);
   expect(result.warnings).toEqual(warned('1 of the 4 rows'));
+  const typed = await inspect(lines('id,v', '1,1.0', '2,TRUE', '3,', '4,2'), {
+    where: { column: 'v', equals: [1, 0, true] },
+  });
+  expect(valuesOf(typed, 0)).toEqual([1, 2]);
 });
