@@ -12,7 +12,8 @@ const resolve = { alias: { '@shared': at('shared'), '@main': at('main'), '@rende
 const NODE = 'node20.18';
 const CHROMIUM = 'chrome130';
 
-const NATIVE_PACKAGES = ['onnxruntime-node', '@napi-rs/keyring'];
+// SQLite is WebAssembly, but it too looks for a file beside its code. pg only tries pg-native, which is not installed.
+const NATIVE_PACKAGES = ['onnxruntime-node', '@napi-rs/keyring', 'node-sqlite3-wasm', 'pg-native'];
 // Without the two dashes, Node takes the command's --env-file for its own.
 const SHEBANG = '#!/usr/bin/env -S node --';
 const WORKER_SUFFIX = '.worker.ts';

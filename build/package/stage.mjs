@@ -64,7 +64,7 @@ function stageNativePackages() {
     .readdirSync(inRoot('node_modules', '@napi-rs'))
     .filter((name) => name.startsWith('keyring') && !name.endsWith('-musl'))
     .map((name) => `@napi-rs/${name}`);
-  const names = ['onnxruntime-node', 'onnxruntime-common', ...keyrings];
+  const names = ['onnxruntime-node', 'onnxruntime-common', 'node-sqlite3-wasm', ...keyrings];
   /** @param {string} file */
   const isNeeded = (file) => {
     const [, platform = process.platform, arch = process.arch] = /napi-v\d+[\\/](\w+)(?:[\\/](\w+))?/.exec(file) ?? [];

@@ -67,9 +67,11 @@ function cpuSecondsOf(pid: number | null): number {
   }
 }
 
-const REPORT_USAGE = `data:text/javascript,import { writeSync } from 'node:fs';
+// On Linux, maxRSS starts at the size of the parent, which may hold a benchmark's data.
+const REPORT_USAGE = `data:text/javascript,import { existsSync, readFileSync, writeSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
-if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
+const ownPeak = () => existsSync('/proc/self/status') && { maxRSS: parseInt(readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1]) };
+if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify({ ...process.resourceUsage(), ...ownPeak() })));`;
 
 const shown = (value?: number, digits = 2): string =>
   value === undefined || Number.isNaN(value) ? '' : value.toFixed(digits);

@@ -1,7 +1,7 @@
 import { Misfit, type Value } from '@shared/conversion/values';
 import type { PreparedSource } from '@shared/csv/source';
 import { columnIndex } from '@shared/mapping/columns';
-import type { RowCondition } from '@shared/mapping/schema';
+import { cellTest, type RowCondition } from '@shared/mapping/schema';
 import { readRows } from '@main/sources/rows';
 import type { Identity } from '../rows/identity';
 import { KeyTable } from '../rows/key-table';
@@ -24,11 +24,8 @@ type DeletionReader = (cells: string[]) => Deleted | Misfit | undefined;
 
 function compileCondition({ column, equals }: RowCondition, source: PreparedSource): (cells: string[]) => boolean {
   const index = columnIndex(source.columns, column, source.name);
-  const tests = [equals].flat().map((wanted) => (text: string): boolean => {
-    if (typeof wanted === 'number') return text !== '' && Number(text) === wanted;
-    return typeof wanted === 'string' ? text === wanted.trim() : text.toLowerCase() === String(wanted);
-  });
-  return (cells) => tests.some((test) => test(cells[index].trim()));
+  const test = cellTest(equals);
+  return (cells) => test(cells[index]);
 }
 
 /**

@@ -148,7 +148,7 @@ describe('in one database', () => {
       await codeOf(plain.preview(mappingOf(START), { target: `${set.name}.m202401` })),
     ]).toEqual([
       'key-needed',
-      'key-needed',
+      'invalid-mapping',
       'unknown-column',
       'invalid-input',
       'engine-unsuitable',
