@@ -85,7 +85,8 @@ export class NodeStore implements EntityStore<ShardNode> {
   }
 
   async read(database: Database, identities: Identity[]): Promise<ShardNode[]> {
-    return (await findNodes<NodeRow>(readerOf(database), identities, CHUNKS)).map((row) => this.entityOf(row));
+    const rows = await findNodes<NodeRow>(readerOf(database), identities, CHUNKS);
+    return [...new Map(rows.map((row) => [row.id, row])).values()].map((row) => this.entityOf(row));
   }
 
   /** Without their chunks. */

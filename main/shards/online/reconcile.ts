@@ -2,7 +2,7 @@ import { ID_PROPERTY } from '@shared/bookkeeping';
 import { groupBy } from '@shared/collections';
 import { errorInfo } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
-import { changeNode } from '@main/graph/write';
+import { changeNode, type Change } from '@main/graph/write';
 import { hasStatus } from '@main/neo4j/errors';
 import { together } from '@main/platform/together';
 import { attachedKeys, keyChanges } from '../data/attachment';
@@ -26,6 +26,15 @@ interface Difference {
   surplus: Entity[];
   /** By source. A relationship is found by its rank, so all that are parallel are sent. */
   wanted: Map<Shard, Wanted[]>;
+  /** Takes all but their keys from the copies that are to be replaced. */
+  outdated: Change[];
+}
+
+async function inHalves<T>(items: T[], send: (part: T[]) => Promise<boolean>): Promise<void> {
+  const middle = Math.ceil(items.length / 2);
+  for (const half of [items.slice(0, middle), items.slice(middle)]) {
+    if (half.length > 0 && !(await send(half)) && half.length > 1) await inHalves(half, send);
+  }
 }
 
 /**
@@ -94,7 +103,7 @@ export class Reconciliation {
 
   private async compare(shard: Shard, store: EntityStore<Entity>, held: Held): Promise<Difference> {
     const { walk } = this;
-    const difference: Difference = { store, surplus: [], wanted: new Map() };
+    const difference: Difference = { store, surplus: [], wanted: new Map(), outdated: [] };
     const [needed, homes] = [new Set<string>(), new Set<string>()];
     for (const [source, entities] of held) {
       const wanted = walk.changes.added.includes(source) ? undefined : walk.outgoing(entities, source).get(shard);
@@ -105,6 +114,11 @@ export class Reconciliation {
         if (found[index] && one.isHome) homes.add(found[index].id);
         if (isDelivered({ ...one, found: found[index] })) continue;
         difference.wanted.set(source, wanted);
+        const { identity } = one.entity;
+        if (identity && found[index] && found[index].state !== 'own') {
+          const key = Object.fromEntries(identity.key.map((name, part) => [name, identity.values[part]]));
+          difference.outdated.push(changeNode(found[index].id, 'SET node = row[1]', key));
+        }
         this.unsettled.push(...subjectsOf(one.entity, source));
       }
     }
@@ -119,8 +133,27 @@ export class Reconciliation {
     const differences = await together([this.compare(shard, walk.nodes, nodes), this.compare(shard, walk.relationships, relationships)]);
     const withdrawals = differences.toReversed().flatMap(({ store, surplus }) => store.withdraw(surplus));
     if (withdrawals.length > 0) await (await this.writerOf(shard)).write(withdrawals);
-    for (const { store, wanted } of differences) {
-      for (const [source, due] of wanted) await deliver(await this.writerOf(shard), store, source, due);
+    for (const { store, wanted, outdated } of differences) {
+      const writer = wanted.size > 0 && (await this.writerOf(shard));
+      if (!writer) continue;
+      for (const [source, due] of wanted) {
+        const send = (part: Wanted[]): Promise<boolean> => this.unlessInConflict(deliver(writer, store, source, part));
+        if (await send(due)) continue;
+        // A source that is newer than the feed can want a value that a copy still holds. That must not hold up the rest.
+        await writer.write(outdated.splice(0));
+        await inHalves(due, send);
+      }
+    }
+  }
+
+  private async unlessInConflict(work: Promise<unknown>): Promise<boolean> {
+    try {
+      await work;
+      return true;
+    } catch (error) {
+      if (!isPassingConflict(error)) throw error;
+      this.conflict = error;
+      return false;
     }
   }
 }
