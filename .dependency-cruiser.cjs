@@ -26,6 +26,7 @@ module.exports = {
       { path: '^main/([^/]+)/', pathNot: inMain([...ABOVE_FEATURES, ...BELOW_FEATURES]) },
       { path: '^main/', pathNot: inMain(['$1', ...BELOW_FEATURES]) },
     ),
+    rule('the-client-sees-only-shared', { path: '^main/client/' }, { path: '^main/', pathNot: '^main/client/' }),
     rule('only-desktop-imports-electron', { pathNot: '^main/desktop/' }, { path: 'node_modules/electron/' }),
     rule('main-never-imports-the-renderer', { path: '^main/' }, { path: '^renderer/' }),
     rule('the-renderer-sees-only-shared', { path: '^renderer/' }, { path: '^main/|node_modules/neo4j-driver' }),

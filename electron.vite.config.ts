@@ -35,6 +35,7 @@ export default defineConfig(({ mode }) => {
           desktop: at('main/desktop/main.ts'),
           cli: at('main/cli/main.ts'),
           library: at('main/library.ts'),
+          client: at('main/client/index.ts'),
           ...workersIn('main'),
         };
 

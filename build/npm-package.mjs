@@ -34,7 +34,8 @@ async function writeTypes() {
     outDir: TYPES,
   };
   fs.rmSync(TYPES, { recursive: true, force: true });
-  ts.createProgram([inRoot('main', 'library.ts')], { ...options, ...emit }).emit(undefined, (file, text) =>
+  const entries = [inRoot('main', 'library.ts'), inRoot('main', 'client', 'index.ts')];
+  ts.createProgram(entries, { ...options, ...emit }).emit(undefined, (file, text) =>
     ts.sys.writeFile(file, withPlainImports(file, text)),
   );
 }

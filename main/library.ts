@@ -1,12 +1,9 @@
-import { Misfit } from '@shared/conversion/values';
-import { inputError } from '@shared/errors';
+import { compileLocator, type ShardKey } from '@shared/route/given-keys';
 import { compileRouter, parseRoute } from '@shared/route/router';
 
 export { hashKey, SLOT_COUNT, slotOf } from '@shared/route/hash';
 export type { Route } from '@shared/route/schema';
-
-/** A `Date` is a moment, which a time route places in its zone. Give a day as text, such as `2013-01-31`. */
-export type ShardKey = string | bigint | number | boolean | Date;
+export type { ShardKey };
 
 export interface ShardLocation {
   shard: string;
@@ -24,21 +21,13 @@ export interface ShardRouter {
 
 /** Routes keys as Heddle does. `route` is the parsed content of a route file, as `heddle shards export` prints it. */
 export function createRouter(route: unknown): ShardRouter {
-  const { shards, reference, locate } = compileRouter(parseRoute(route));
+  const parsed = parseRoute(route);
+  const [{ shards, reference }, locate] = [compileRouter(parsed), compileLocator(parsed)];
   return {
     shards,
     reference,
     locate(key) {
-      if (typeof key === 'number' && Number.isInteger(key) && !Number.isSafeInteger(key)) {
-        throw inputError(
-          'no-shard',
-          `The key ${key} is too large for an exact number.`,
-          'Give it as a bigint or as text.',
-        );
-      }
-      const location = locate(key instanceof Date ? key.toISOString() : typeof key === 'number' ? String(key) : key);
-      if (location instanceof Misfit)
-        throw inputError('no-shard', `${location.reason}.`, 'Check the key against the route.');
+      const location = locate(key);
       return { shard: location.shard, copies: [...location.copies] };
     },
   };

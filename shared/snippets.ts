@@ -1,6 +1,6 @@
 import { envFileText } from './env-file';
 
-export const SNIPPET_KEYS = ['env', 'cypher-shell', 'javascript', 'python', 'nestjs'] as const;
+export const SNIPPET_KEYS = ['env', 'cypher-shell', 'javascript', 'python', 'nestjs', 'write', 'client'] as const;
 
 export interface Snippet {
   key: (typeof SNIPPET_KEYS)[number];
@@ -19,9 +19,11 @@ export interface Destination {
 const COUNT = 'MATCH (n) RETURN count(n) AS nodes';
 const COUNT_BY_SHARD = `UNWIND graph.names() AS shard CALL (shard) { USE graph.byName(shard) ${COUNT} } RETURN shard, nodes`;
 
+export const countQuery = (isComposite: boolean): string => (isComposite ? COUNT_BY_SHARD : COUNT);
+
 /** Only the .env file holds names and secrets. The others read it. */
 export function snippetsFor({ uri, user, database, isComposite }: Destination): Snippet[] {
-  const query = isComposite ? COUNT_BY_SHARD : COUNT;
+  const query = countQuery(isComposite);
   const env = envFileText({ NEO4J_URI: uri, NEO4J_USERNAME: user, NEO4J_PASSWORD: '', NEO4J_DATABASE: database });
   const shell = `set -a; . ./.env; set +a
 cypher-shell --address "$NEO4J_URI" --database "$NEO4J_DATABASE" \\

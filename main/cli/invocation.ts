@@ -32,6 +32,8 @@ export interface GlobalOptions {
 export interface Presentation<Result> {
   text(result: Result): string;
   hasDifferences?(result: Result): boolean;
+  /** It means exit status 1. */
+  hasFailed?(result: Result): boolean;
   /** Warnings, which go to standard error with or without `--json`. */
   notices?(result: Result): string[];
   /** Those that a job hands out. They follow the text, and are what `--save-login` saves. */
@@ -194,12 +196,13 @@ export class Invocation {
   }
 
   print<Result>(result: Result, shown: Shown<NoInfer<Result>>): void {
-    const { text, hasDifferences, notices }: Presentation<Result> =
+    const { text, hasDifferences, hasFailed, notices }: Presentation<Result> =
       typeof shown === 'function' ? { text: shown } : shown;
     this.display.clear();
     process.stdout.write(`${this.options.json ? JSON.stringify(result, null, 2) : printable(text(result))}\n`);
     for (const notice of notices?.(result) ?? []) this.display.line(`Note: ${notice}`);
     if (hasDifferences?.(result)) process.exitCode = EXIT.differences;
+    if (hasFailed?.(result)) process.exitCode = EXIT.failed;
   }
 
   fail(error: ErrorInfo, besides: object = {}): void {

@@ -1,13 +1,15 @@
 import type { JobEvent, Progress, TimedProgress } from '@shared/jobs';
+import { millisecondsText } from '@shared/online-text';
 import { printable } from './text';
 
 const BAR_WIDTH = 24;
 const PLAIN_LINE_EVERY_MS = 1000;
 
-function describe({ unit, done, total, perSecond, secondsLeft }: Progress & Partial<TimedProgress>): string {
+function describe({ unit, done, total, lagMs, perSecond, secondsLeft }: Progress & Partial<TimedProgress>): string {
   const amount = (value: number): string => value.toLocaleString('en-US');
   return [
     `${amount(done)}${total ? ` of ${amount(total)}` : ''} ${unit}`,
+    ...(lagMs === undefined ? [] : [`${millisecondsText(lagMs)} behind`]),
     ...(perSecond ? [`${amount(perSecond)} a second`] : []),
     ...(secondsLeft ? [`${secondsLeft < 120 ? `${secondsLeft} s` : `${Math.round(secondsLeft / 60)} min`} left`] : []),
   ].join(', ');

@@ -15,16 +15,16 @@ export function sizeText({ nodes, relationships }: { nodes: number; relationship
 
 /** Aligned columns under a header. Columns of numbers are aligned to the right. */
 export function table(header: string[], rows: Cell[][]): string {
-  const lines = [header, ...rows].map((row) => row.map((cell) => String(cell ?? '').replace(/\r?\n|\t/g, ' ')));
+  const cells = [header, ...rows].map((row) => row.map((cell) => String(cell ?? '').replace(/\r?\n|\t/g, ' ')));
   const widths = header.map((_, column) =>
-    lines.reduce((widest, line) => Math.max(widest, line[column]?.length ?? 0), 0),
+    cells.reduce((widest, line) => Math.max(widest, line[column]?.length ?? 0), 0),
   );
   const isNumeric = header.map(
     (_, column) => rows.length > 0 && rows.every((row) => typeof (row[column] ?? 0) === 'number'),
   );
   const pad = (cell: string, column: number): string =>
     isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
-  return lines.map((line) => line.map(pad).join('  ').trimEnd()).join('\n');
+  return cells.map((line) => line.map(pad).join('  ').trimEnd()).join('\n');
 }
 
 /** A table of items, with a field under each heading. */
@@ -43,6 +43,10 @@ export function fields(values: Record<string, Cell>): string {
   const entries = Object.entries(values).filter(([, value]) => value !== undefined && value !== null);
   const width = Math.max(...entries.map(([label]) => label.length));
   return entries.map(([label, value]) => `${label.padEnd(width)}  ${value}`).join('\n');
+}
+
+export function lines(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join('\n');
 }
 
 export function paragraphs(...parts: (string | false | undefined)[]): string {

@@ -1,7 +1,8 @@
 <script setup lang="ts" generic="Kind extends JobKind">
 import { ENDS_IN_PASSWORDS } from '@shared/agent/passwords';
 import type { JobDetails, JobInput, JobKind, JobResult } from '@shared/contract';
-import type { JobOutcome } from '@shared/jobs';
+import type { JobAction, JobOutcome } from '@shared/jobs';
+import { waitingText } from '@shared/online-text';
 import type { RunOptions } from '@shared/service';
 import { NButton, NInput } from 'naive-ui';
 import { computed, onScopeDispose, ref, watch } from 'vue';
@@ -10,13 +11,14 @@ import CliCommand from './CliCommand.vue';
 import ErrorNotice from './ErrorNotice.vue';
 import FormField from './FormField.vue';
 import JobLater from './JobLater.vue';
+import JobOrders from './JobOrders.vue';
 import JobProgress from './JobProgress.vue';
 import JobRecovery from './JobRecovery.vue';
 import JobSteps from './JobSteps.vue';
 import LoadingState from './LoadingState.vue';
 import NoticeBox from './NoticeBox.vue';
 import StateTag from './StateTag.vue';
-import { useAction } from './use-call';
+import { useAction, useCall } from './use-call';
 import { useJobRun } from './use-job-run';
 
 type Outcome = JobOutcome<JobResult<Kind>>;
@@ -49,12 +51,20 @@ const REPEATED = /^(import|embed(-saved)?|link|migrate|shards-(roll|repair)|sche
 const previewing = useAction((options) => service.previewJob(props.kind, props.input as JobInput<Kind>, options));
 const { data: preview, error: previewError, loading: previewLoading, progress: previewProgress } = previewing;
 const { state, follow, cancel, reset } = useJobRun<JobResult<Kind>>();
+const record = useCall('jobs/show', () => (state.running && state.job ? { id: state.job } : undefined), {
+  afterJobs: false,
+  pollMs: 1000,
+});
 const typedName = ref('');
 const reason = ref('');
 const waiting = ref(false);
 let pause: ReturnType<typeof setTimeout> | undefined;
 
 const started = computed(() => state.job !== undefined);
+// Until the record says otherwise, a job that runs can be cancelled.
+const actions = computed<JobAction[]>(() =>
+  record.data.value?.state === 'running' ? record.data.value.actions : ['cancel'],
+);
 const stale = computed(() => waiting.value || previewLoading.value);
 const confirmed = computed(() => !preview.value?.confirmation || typedName.value === preview.value.confirmation.name);
 const ready = computed(() => preview.value !== undefined && !stale.value && confirmed.value);
@@ -130,6 +140,7 @@ defineExpose({ startOver });
         :outcome="state.outcome"
       />
     </template>
+    <NoticeBox v-if="waitingText(actions)">{{ waitingText(actions) }}</NoticeBox>
     <JobProgress v-if="state.progress" :progress="state.progress" />
     <JobProgress v-else-if="previewProgress" :progress="previewProgress" />
     <LoadingState v-else-if="state.running && !started" label="Waiting to start…" />
@@ -177,7 +188,10 @@ defineExpose({ startOver });
       <NButton v-if="!started && state.error?.code === 'target-busy'" :disabled="!ready" @click="start(WAIT_SECONDS)">
         Wait, then start
       </NButton>
-      <NButton v-if="state.running" :loading="state.cancelling" @click="cancel">Cancel job</NButton>
+      <template v-if="state.running">
+        <NButton v-if="actions.includes('cancel')" :loading="state.cancelling" @click="cancel">Cancel job</NButton>
+        <JobOrders v-if="state.job" :id="state.job" :actions :reload="record.reload" />
+      </template>
       <template v-else-if="started">
         <NButton v-if="state.outcome?.state === 'rolled-back' || isOutdated" @click="startOver()">Start over</NButton>
         <JobRecovery

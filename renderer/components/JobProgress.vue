@@ -11,8 +11,9 @@ const outOf = ({ done, total }: { done: number; total?: number }): string =>
   total === undefined ? formatNumber(done) : `${formatNumber(done)} of ${formatNumber(total)}`;
 
 const pace = computed(() => {
-  const { perSecond, secondsLeft, unit } = progress;
+  const { perSecond, secondsLeft, unit, lagMs } = progress;
   return [
+    lagMs !== undefined && `${formatDuration(lagMs / 1000)} behind`,
     perSecond && `${formatNumber(perSecond < 10 ? perSecond : Math.round(perSecond))} ${unit}/s`,
     secondsLeft && `${formatDuration(Math.ceil(secondsLeft))} left`,
     formatPercent(fractionDone(progress)),

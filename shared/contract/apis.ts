@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { TargetAddress } from '../address';
 import type { Snippet } from '../snippets';
 import { call, filePath } from './define';
 import { targetFields } from './targets';
@@ -49,6 +50,9 @@ export const apiCalls = {
     edited: boolean;
   }>(),
   'mcp/configuration': call(served).returns<{ configuration: object }>(),
+  /** Of a tenant or a shard set, from the catalog alone. It holds no secret. */
+  'connect/address': call(z.object({ name: z.string().min(1) })).returns<TargetAddress>(),
+  /** `tenant` may name a shard set too. */
   'connect/snippets': call(z.object({ tenant: z.string().min(1) })).returns<{ snippets: Snippet[] }>(),
 };
 

@@ -1,50 +1,15 @@
 import { SECONDS_A_DAY } from '../conversion/calendar';
-import { Misfit, misfit, valueText, type Value } from '../conversion/values';
 import { parseInput, requireKnownVersion } from '../formats';
-import { hashSpace } from './hash';
-import { routeError, type KeySpace, type Location } from './keys';
-import { listSpace } from './list';
-import { rangeSpace } from './range';
-import { ROUTE_FORMAT_VERSION, routeSchema, type Route } from './schema';
-import { readOverlap, timeSpace } from './time';
+import { compileRouter } from './compile';
+import { routeError } from './keys';
+import { ROUTE_FORMAT_VERSION } from './limits';
+import { routeSchema, type Route } from './schema';
+import { readOverlap } from './time';
 
+export { compileRouter, type Router } from './compile';
 export type { Location } from './keys';
 
-export interface Router {
-  /** The shards that take keys, in the order of the key space. */
-  shards: string[];
-  reference?: string;
-  /** Takes a typed key or its text. A `Misfit` says why no shard takes it. */
-  locate(key: Value): Location | Misfit;
-}
-
 const LONGEST_OVERLAP_YEARS = 100;
-const EMPTY_KEY = new Misfit('the shard key is empty');
-
-function keySpaceOf(route: Route): KeySpace {
-  switch (route.kind) {
-    case 'time':
-      return timeSpace(route);
-    case 'hash':
-      return hashSpace(route);
-    case 'range':
-      return rangeSpace(route);
-    case 'list':
-      return listSpace(route);
-  }
-}
-
-export function compileRouter(route: Route): Router {
-  const { shards, locate } = keySpaceOf(route);
-  return {
-    shards: [...new Set(shards)],
-    reference: route.reference,
-    locate(key) {
-      if (key === null || key === '') return EMPTY_KEY;
-      return Array.isArray(key) ? misfit(valueText(key), 'is a list, which cannot be a shard key') : locate(key);
-    },
-  };
-}
 
 /** Every shard, with the reference shard last. */
 export function shardNames(route: Route): string[] {

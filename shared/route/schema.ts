@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { recordOf } from '../dictionaries';
-
-export const ROUTE_FORMAT_VERSION = 1;
-export const MAX_SHARDS = 4096;
+import { MAX_SHARDS, ROUTE_FORMAT_VERSION } from './limits';
 export const KEY_TYPES = ['string', 'integer', 'float', 'date', 'datetime', 'localdatetime'] as const;
 
 const shardName = z

@@ -11,7 +11,8 @@ import {
 import { readDuration } from '../conversion/durations';
 import { Misfit, misfit, valueText, type Clock, type Day, type Scalar, type Span } from '../conversion/values';
 import { keyReader, routeError, unrouted, type KeySpace, type Location } from './keys';
-import { MAX_SHARDS, type TimeRoute } from './schema';
+import { MAX_SHARDS } from './limits';
+import type { TimeRoute } from './schema';
 
 /** One shard of a time route. `from` and `until` are wall-clock times in its zone, as seconds since 1970. */
 export interface Period {

@@ -49,6 +49,9 @@ test('the tarball builds its local server and runs the demo', async () => {
 
 test('its library imports, with types', async () => {
   const source = `import { createRouter, type Route } from 'heddle';
+    import { openFleet, type Fleet } from 'heddle/client';
+    const fleet: Fleet = await openFleet({ url: 'http://127.0.0.1:7480', token: 'unused', login: { user: 'a', password: 'b' } });
+    await fleet.close();
     const kind: Route['kind'] = 'hash';
     const shards: string[] = createRouter({ kind, shards: 2 }).shards;
     console.log(shards.join());`;

@@ -74,6 +74,14 @@ export const routeDetail = z.object({
   route: routeSchema,
   shards: z.array(z.object({ name: text, server: text, database: text })),
 });
+const bolt = z.object({ name: text, uri: text, database: text });
+export const address = bolt.extend({
+  version: text.describe('Differs whenever anything here but `changing` does.'),
+  changing: z.boolean().describe('The route can be replaced at any moment, so ask again before each commit.'),
+  route: routeSchema.optional(),
+  keyType: text.optional(),
+  shards: z.array(bolt).optional(),
+});
 export const location = z.object({ shard: text, copies: z.array(text), server: text, database: text });
 
 export const job = z.object({
@@ -84,9 +92,9 @@ export const job = z.object({
   startedBy: text,
   startedAt: text,
   endedAt: text.optional(),
-  progress: z.object({ unit: text, done: count, total: count.optional() }).optional(),
+  progress: z.object({ unit: text, done: count, total: count.optional(), lagMs: count.optional() }).optional(),
   error: error.optional(),
-  actions: z.array(text),
+  actions: z.array(text).describe('Any of cancel, switch, reverse, resume, roll-back and abandon.'),
 });
 export const jobList = z.object({ jobs: z.array(job), next });
 export const jobDetail = job.extend({

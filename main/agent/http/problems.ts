@@ -29,7 +29,8 @@ export const refusal = (status: number, code: string, message: string, remedy: s
 export const tooMany = (code: string, message: string, retryAfter: number): Refusal =>
   new Refusal(429, { code, message, remedy: `Try again in ${retryAfter} s.` }, { retryAfter });
 
-const CONFLICT = /-(exists|busy|in-use|unfinished|suspended)$|^(not-ours|last-plan|past-no-return|job-done)$/;
+const CONFLICT =
+  /-(exists|busy|in-use|unfinished|suspended)$|^(not-ours|last-plan|past-no-return|job-done|job-not-waiting)$/;
 const FRAMEWORK_CODES: Record<number, string> = { 413: 'too-large', 415: 'unsupported-media-type' };
 
 function statusOf(error: unknown, { code, badInput }: ErrorInfo, subject?: string): number {

@@ -35,7 +35,7 @@ export interface Route<Input extends z.ZodObject = z.ZodObject, Output = unknown
   /** Any one of them will do. */
   scopes: Scope[];
   /** What the path names. A missing one is a 404. */
-  subject?: 'tenant' | 'plan' | 'job' | 'shard-set';
+  subject?: 'tenant' | 'plan' | 'job' | 'shard-set' | 'target';
   /** A token that is bound to a tenant may use it: where the path names that tenant, or as the handler narrows it. */
   bound?: 'own-name' | 'narrowed';
   /** Picked from the contract by name, so that a field which is added there is not served before it is meant to be. */

@@ -1,5 +1,5 @@
 import type { apiCalls, apiJobs } from '@shared/contract/apis';
-import { connectSnippets } from '@main/apis/connect';
+import { connectSnippets, targetAddress } from '@main/apis/connect';
 import { endpointStatus, startEndpoint, stopEndpoint } from '@main/apis/graphql/endpoints';
 import { mcpConfiguration } from '@main/apis/mcp/configuration';
 import type { Definitions, Handlers } from '../bindings';
@@ -15,6 +15,7 @@ export const calls: Handlers<typeof apiCalls> = {
   'graphql/types': async (context, input) => (await typeDefinitions()).readTypeDefinitions(context, input),
   'graphql/save-types': async (context, input) => (await typeDefinitions()).saveTypeDefinitions(context, input),
   'mcp/configuration': mcpConfiguration,
+  'connect/address': (context, { name }) => targetAddress(context, name),
   'connect/snippets': async (context, { tenant }) => ({ snippets: await connectSnippets(context, tenant) }),
 };
 

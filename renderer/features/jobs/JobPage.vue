@@ -5,6 +5,7 @@ import CliCommand from '@renderer/components/CliCommand.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import FactList from '@renderer/components/FactList.vue';
 import { formatDuration, formatTime } from '@renderer/components/format';
+import JobOrders from '@renderer/components/JobOrders.vue';
 import JobProgress from '@renderer/components/JobProgress.vue';
 import JobRecovery from '@renderer/components/JobRecovery.vue';
 import JobSteps from '@renderer/components/JobSteps.vue';
@@ -16,6 +17,7 @@ import StateTag from '@renderer/components/StateTag.vue';
 import { useAction, useCall } from '@renderer/components/use-call';
 import { useJobRun } from '@renderer/components/use-job-run';
 import { abandonWarning } from '@shared/jobs';
+import { offeredOrders, waitingText } from '@shared/online-text';
 import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
 import { secondsTaken } from './job-facts';
@@ -40,6 +42,12 @@ const job = record.data;
 const isStopped = computed(() => ['failed', 'cancelled', 'interrupted'].includes(job.value?.state ?? ''));
 const isOwn = computed(() => own.job === id);
 const running = computed(() => (isOwn.value && own.running) || job.value?.state === 'running');
+// The record of a job that this page has just resumed is a moment behind.
+const mayCancel = computed(() =>
+  job.value?.state === 'running'
+    ? job.value.actions.includes('cancel')
+    : running.value || job.value?.state === 'interrupted',
+);
 const steps = computed(() => (isOwn.value && own.running ? own.steps : (job.value?.steps ?? [])));
 const progress = computed(() => (isOwn.value && own.running ? own.progress : job.value?.progress));
 // Only the answer to a resume holds a password that was issued anew. The record never does.
@@ -65,9 +73,8 @@ const facts = computed(() => {
     <template #badge><StateTag v-if="job" :state="running ? 'running' : job.state" /></template>
     <template #actions>
       <NButton v-if="isStopped && !running" :loading="abandoning.loading.value" @click="asking = true">Abandon</NButton>
-      <NButton v-if="running || job?.state === 'interrupted'" :loading="cancelling" @click="cancel()"
-        >Cancel job</NButton
-      >
+      <NButton v-if="mayCancel" :loading="cancelling" @click="cancel()">Cancel job</NButton>
+      <JobOrders v-if="job && running" :id :key="id" :actions="job.actions" :reload="record.reload" />
       <JobRecovery
         v-if="job && !running && !own.running"
         :kind="job.kind"
@@ -82,11 +89,14 @@ const facts = computed(() => {
         The process that ran this job ended before the job did. Resuming continues where it stopped. Cancelling opens
         its fence, if it has one, and undoes nothing.
       </NoticeBox>
+      <NoticeBox v-if="waitingText(data.actions)">{{ waitingText(data.actions) }}</NoticeBox>
       <NoticeBox v-for="notice in isOwn ? own.notices : []" :key="notice" tone="warning">{{ notice }}</NoticeBox>
       <div class="columns">
         <div class="stack">
           <SectionCard v-if="progress && (running || !['done', 'rolled-back'].includes(data.state))" title="Progress">
-            <JobProgress :progress="running ? progress : { ...progress, perSecond: 0, secondsLeft: undefined }" />
+            <JobProgress
+              :progress="running ? progress : { ...progress, perSecond: 0, secondsLeft: undefined, lagMs: undefined }"
+            />
           </SectionCard>
           <SectionCard v-if="result != null && !running" title="Result">
             <JobResult :kind="data.kind" :job="id" :result />
@@ -95,7 +105,8 @@ const facts = computed(() => {
         </div>
         <SectionCard title="Details">
           <FactList :facts />
-          <CliCommand v-if="running" :args="['job', 'cancel', id]" />
+          <CliCommand v-for="{ order } in offeredOrders(data.actions)" :key="order" :args="['job', order, id]" />
+          <CliCommand v-if="running && mayCancel" :args="['job', 'cancel', id]" />
           <CliCommand v-else-if="data.actions.includes('resume')" :args="['job', 'resume', id]" />
           <CliCommand v-else-if="data.actions.includes('roll-back')" :args="['job', 'roll-back', id]" />
         </SectionCard>

@@ -112,7 +112,13 @@ const flags = computed(() => [
         >
           <template #cell-state="{ row }"><StateTag :state="row.state" /></template>
           <template #cell-progress="{ row }">
-            <ProgressBar v-if="row.state === 'running'" :fraction="fractionDone(row.progress)" :label="row.title" />
+            <span v-if="row.actions.includes('reverse')">Can be reversed</span>
+            <span v-else-if="row.actions.includes('switch')">Waits to switch</span>
+            <ProgressBar
+              v-else-if="row.state === 'running'"
+              :fraction="fractionDone(row.progress)"
+              :label="row.title"
+            />
             <span v-else-if="row.error" class="muted" :title="row.error.message">{{ row.error.message }}</span>
             <span v-else-if="row.progress" class="muted"
               >{{ formatNumber(row.progress.done) }} {{ row.progress.unit }}</span

@@ -3,6 +3,8 @@ import DataTable from '@renderer/components/DataTable.vue';
 import FactList from '@renderer/components/FactList.vue';
 import { formatNumber, formatPercent } from '@renderer/components/format';
 import JobDialog from '@renderer/components/JobDialog.vue';
+import { emptyOnlineForm, onlineFlags, onlineInput } from '@renderer/components/online-options';
+import OnlineFields from '@renderer/components/OnlineFields.vue';
 import type { Column } from '@renderer/components/table';
 import type { ChangeDetails, Move, ShardSetDetail } from '@shared/contract/shards';
 import { withInheritedSlots } from '@shared/route/edits';
@@ -25,6 +27,7 @@ const columns: Column<Move>[] = [
 
 const draft = ref(draftOf(set.route));
 const options = ref({ ...defaultOptions(), tls: !set.remoteAccess.plaintext, remoteWrites: set.remoteAccess.writes });
+const online = ref(emptyOnlineForm());
 const file = ref<string>();
 
 // The picture shows the slots as they will be handed over.
@@ -38,7 +41,15 @@ watch(
 
 const input = computed(() => {
   const { route } = readDraft(draft.value);
-  return route && { name: set.name, route, ...hintsOf(options.value), ...remoteAccessOf(options.value) };
+  return (
+    route && {
+      name: set.name,
+      route,
+      ...hintsOf(options.value),
+      ...remoteAccessOf(options.value),
+      ...onlineInput(online.value),
+    }
+  );
 });
 const cli = computed(() => [
   'shards',
@@ -48,6 +59,7 @@ const cli = computed(() => [
   file.value ?? 'route.json',
   ...hintFlags(options.value),
   ...remoteFlags(options.value),
+  ...onlineFlags(online.value),
 ]);
 
 function factsOf({ moved, total, added, retired }: ChangeDetails): Record<string, string | undefined> {
@@ -75,6 +87,7 @@ function factsOf({ moved, total, added, retired }: ChangeDetails): Record<string
   >
     <RouteForm v-model="draft" v-model:options="options" v-model:file="file" :home="set.server" />
     <HintFields v-model="options" />
+    <OnlineFields v-model="online" switches />
     <template #details="{ details }">
       <FactList :facts="factsOf(details)" />
       <DataTable v-if="details.moves.length > 0" label="Moves" :rows="details.moves" :columns :max-height="220" />

@@ -1,16 +1,22 @@
 <script setup lang="ts">
+import { cliFlags } from '@renderer/components/cli-flags';
 import FilePicker from '@renderer/components/FilePicker.vue';
-import { formatBytes } from '@renderer/components/format';
+import { formatBytes, formatTime } from '@renderer/components/format';
+import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
+import { emptyOnlineForm, onlineFlags, onlineInput } from '@renderer/components/online-options';
+import OnlineFields from '@renderer/components/OnlineFields.vue';
 import ServerSelect from '@renderer/components/ServerSelect.vue';
+import { pauseText } from '@shared/online-text';
 import type { TenantDetail } from '@shared/tenant';
-import { NCheckbox } from 'naive-ui';
+import { NCheckbox, NInputNumber } from 'naive-ui';
 import { computed, ref } from 'vue';
 import { useRouter } from 'vue-router';
 import { ACTIONS, type JobAction } from './actions';
 import { EXPORT_FILES, exportFileName, sizeText } from './facts';
 import IssuedLogins from './IssuedLogins.vue';
+import MoveOutcome from './MoveOutcome.vue';
 import NewTenantFields from './NewTenantFields.vue';
 import PlanSelect from './PlanSelect.vue';
 
@@ -31,9 +37,28 @@ const refused = ref(false);
 const dropSource = ref(false);
 const exportFirst = ref(canExport);
 const keepData = ref(false);
+const online = ref(emptyOnlineForm());
+const reversibleMinutes = ref<number | null>(null);
+const keepPasswords = ref(false);
 
 const flag = (isSet: unknown, ...words: string[]): string[] => (isSet ? words : []);
 const exportTo = computed(() => (exportFirst.value ? file.value : undefined));
+const move = computed(() => {
+  const minutes = (!online.value.stopWrites && reversibleMinutes.value) || undefined;
+  const loginsFile = keepPasswords.value ? file.value : undefined;
+  const input = {
+    name,
+    server: server.value,
+    dropSource: dropSource.value,
+    reversibleSeconds: minutes && minutes * 60,
+  };
+  const flags = cliFlags({ 'drop-source': dropSource.value, reversible: minutes && `${minutes}m`, logins: loginsFile });
+  return {
+    input:
+      server.value === home || loginsFile === null ? undefined : { ...input, loginsFile, ...onlineInput(online.value) },
+    cli: ['tenant', 'move', name, server.value, ...flags, ...onlineFlags(online.value)],
+  };
+});
 </script>
 
 <template>
@@ -62,14 +87,19 @@ const exportTo = computed(() => (exportFirst.value ? file.value : undefined));
     v-else-if="action === 'export'"
     v-bind="shared"
     kind="tenant-export"
-    :input="file ? { name, file, overwrite: true } : undefined"
-    :cli="['tenant', action, name, file ?? '']"
+    :input="file ? { name, file, overwrite: true, ...onlineInput(online) } : undefined"
+    :cli="['tenant', action, name, file ?? '', ...onlineFlags(online)]"
   >
     <p>{{ meaning }}</p>
     <FilePicker v-model="file" label="Export file" :filters="EXPORT_FILES" :save-as="exportFileName(database)" />
+    <OnlineFields v-model="online" />
     <template #result="{ result }">
       <NoticeBox tone="success" :title="`Exported and verified ${sizeText(result)}`">
-        {{ result.file }} ({{ formatBytes(result.bytes) }})
+        <p>{{ result.file }} ({{ formatBytes(result.bytes) }})</p>
+        <p>
+          It holds the state of <time :datetime="result.asOf" :title="result.asOf">{{ formatTime(result.asOf) }}</time>.
+          {{ pauseText(result) }}
+        </p>
       </NoticeBox>
     </template>
   </JobDialog>
@@ -78,8 +108,15 @@ const exportTo = computed(() => (exportFirst.value ? file.value : undefined));
     v-else-if="action === 'clone'"
     v-bind="shared"
     kind="tenant-clone"
-    :input="copyName.trim() && !refused ? { name, to: copyName.trim(), server } : undefined"
-    :cli="['tenant', action, name, copyName.trim(), ...flag(server !== home, '--server', server)]"
+    :input="copyName.trim() && !refused ? { name, to: copyName.trim(), server, ...onlineInput(online) } : undefined"
+    :cli="[
+      'tenant',
+      action,
+      name,
+      copyName.trim(),
+      ...flag(server !== home, '--server', server),
+      ...onlineFlags(online),
+    ]"
   >
     <p>{{ meaning }}</p>
     <NewTenantFields
@@ -89,24 +126,35 @@ const exportTo = computed(() => (exportFirst.value ? file.value : undefined));
       :sharded="Boolean(shardSet)"
       @refused="refused = $event"
     />
+    <OnlineFields v-model="online" />
     <template #result="{ result }">
-      <IssuedLogins :logins="[result]" :note="`Copied and verified ${sizeText(result)}.`" />
+      <IssuedLogins :logins="[result]" :note="`Copied and verified ${sizeText(result)}. ${pauseText(result)}`" />
     </template>
   </JobDialog>
 
-  <JobDialog
-    v-else-if="action === 'move'"
-    v-bind="shared"
-    kind="tenant-move"
-    :input="server === home ? undefined : { name, server, dropSource }"
-    :cli="['tenant', action, name, server, ...flag(dropSource, '--drop-source')]"
-  >
+  <JobDialog v-else-if="action === 'move'" v-bind="shared" kind="tenant-move" :input="move.input" :cli="move.cli">
     <p>{{ meaning }}</p>
     <ServerSelect v-model="server" label="New server" :hint="`It is on ${home} now.`" />
     <NCheckbox v-model:checked="dropSource">Drop its database on {{ home }} afterwards</NCheckbox>
-    <template #result="{ result }">
-      <IssuedLogins :logins="result.users" :note="`Moved and verified ${sizeText(result)}.`" />
-    </template>
+    <NCheckbox v-model:checked="keepPasswords">Keep its passwords</NCheckbox>
+    <FilePicker
+      v-if="keepPasswords"
+      v-model="file"
+      label="Logins file"
+      hint="The .env or CSV file that Heddle gave out. Heddle itself keeps no password."
+    />
+    <OnlineFields v-model="online" switches>
+      <FormField label="Reversible for (minutes)" hint="The old place is kept caught up for so long.">
+        <NInputNumber
+          v-model:value="reversibleMinutes"
+          :min="1"
+          :precision="0"
+          :show-button="false"
+          placeholder="Not reversible"
+        />
+      </FormField>
+    </OnlineFields>
+    <template #result="{ result }"><MoveOutcome :result /></template>
   </JobDialog>
 
   <JobDialog

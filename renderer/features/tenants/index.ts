@@ -28,6 +28,6 @@ export default defineFeature({
     'tenant-rotate-password': logins,
     'tenant-restore': logins,
     'tenant-clone': logins,
-    'tenant-move': logins,
+    'tenant-move': () => import('./MoveOutcome.vue'),
   },
 });

@@ -72,17 +72,27 @@ test('it rolls, and a dead shard is marked while the rest is counted', async () 
   await system.run('START DATABASE $name WAIT', { name: `${name}-m201303` });
 });
 
-test('its route is changed in the form, after a preview of the moves', async () => {
+test('its route is changed in the form, after a preview of the moves, and switches when told', async () => {
   const { page } = window;
   await button('Change the route').click();
   await tab('Hash').click();
   await page.getByRole('dialog').getByLabel('Shards', { exact: true }).fill('2');
   await page.keyboard.press('Tab');
+  await button('Writes and the switch').click();
+  await page.getByRole('checkbox', { name: /switch when I say so/ }).click();
+  await page.getByLabel('Longest pause (ms)').fill('30000');
+  await page.keyboard.press('Tab');
+  await look('shards-change-form');
   await button('Preview').click();
   await expect(page.getByText('40 of 40 (100%)')).toBeVisible();
   await window.screenshot('shards-change');
-  await window.runJob('Change route');
-  await expect(page.getByText('Moved 40 nodes')).toBeVisible();
+  await button('Change route').click();
+  await expect(page.getByText('waits to be told to switch')).toBeVisible({ timeout: 300_000 });
+  await expect(page.getByText(/\d m?s behind/)).toBeVisible();
+  await look('shards-change-held');
+  await window.runJob('Switch now');
+  await expect(page.getByText(/Moved 40 nodes.* Writes were stopped for/)).toBeVisible();
+  await window.screenshot('shards-change-done');
   await button('Close').click();
   await tab('Route versions').click();
   await expect(page.getByText('Version 3', { exact: true })).toBeVisible();

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { calls } from '@shared/contract';
-import type { JobDetail } from '@shared/jobs';
+import type { JobDetail, JobOrder } from '@shared/jobs';
 import { findToken } from '@main/automation/tokens';
 import { maySeeJob } from '../access';
 import * as outputs from '../outputs';
@@ -61,6 +61,20 @@ async function streamEvents(exchange: Exchange<{ id: string }>, first: JobDetail
   }
 }
 
+function order(action: 'cancel' | JobOrder, summary: string): Route {
+  return route({
+    ...one,
+    bound: undefined,
+    id: `${action}Job`,
+    method: 'POST',
+    path: `/v1/jobs/{id}/${action}`,
+    summary,
+    scopes: ['operate'],
+    output: outputs.job,
+    handle: ({ service, input, api }) => service.call(`jobs/${action}`, input, { signal: api.signal }),
+  });
+}
+
 export const jobRoutes = [
   route({
     id: 'listJobs',
@@ -93,15 +107,7 @@ export const jobRoutes = [
     output: z.string(),
     handle: (exchange) => exchange.api.streamSlots.hold(async () => streamEvents(exchange, await visibleJob(exchange))),
   }),
-  route({
-    ...one,
-    bound: undefined,
-    id: 'cancelJob',
-    method: 'POST',
-    path: '/v1/jobs/{id}/cancel',
-    summary: 'Stop a job, and wait until it has stopped',
-    scopes: ['operate'],
-    output: outputs.job,
-    handle: ({ service, input, api }) => service.call('jobs/cancel', input, { signal: api.signal }),
-  }),
+  order('cancel', 'Stop a job, and wait until it has stopped'),
+  order('switch', 'Let a job that holds switch, or one that can be reversed finish, and wait until it has'),
+  order('reverse', 'Send a moved tenant back to its old server, and wait until it is there'),
 ];

@@ -45,4 +45,14 @@ export const shardRoutes = [
     output: outputs.location,
     handle: ({ service, input }) => service.call('shards/locate', input),
   }),
+  route({
+    ...one,
+    subject: 'target',
+    id: 'getAddress',
+    path: '/v1/addresses/{name}',
+    summary: 'The Bolt address of a tenant or a shard set, with its route and the addresses of its shards',
+    input: calls['connect/address'].input.pick({ name: true }),
+    output: outputs.address,
+    handle: ({ service, input }) => service.call('connect/address', input),
+  }),
 ];

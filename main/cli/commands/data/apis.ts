@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import path from 'node:path';
 import type { Served } from '@shared/contract/apis';
+import { inputError } from '@shared/errors';
 import { SNIPPET_KEYS } from '@shared/snippets';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
@@ -99,12 +100,22 @@ export function addApiCommands(program: Command): void {
     );
 
   program
-    .add('connect <tenant>', "print a .env file without the password, and code that connects to a tenant's database")
+    .add(
+      'connect <tenant>',
+      'print a .env file without the password, and code that connects to a tenant or a shard set',
+    )
     .choice('--snippet <name>', 'only this one', SNIPPET_KEYS)
     .runOnTarget(async (cli, tenant: string, { snippet }: { snippet?: string }) => {
       const snippets = (await cli.call('connect/snippets', { tenant })).snippets.filter(
         ({ key }) => !snippet || key === snippet,
       );
+      if (snippets.length === 0) {
+        throw inputError(
+          'usage',
+          `${tenant} has no shards, so a write to it needs nothing special.`,
+          'Leave out --snippet.',
+        );
+      }
       const texts = snippets.map(({ title, text }) => (snippet ? text : `--- ${title}\n${text}`));
       cli.print({ snippets }, () => texts.join('\n').trimEnd());
     });

@@ -1,35 +1,59 @@
 import type { CallInput } from '@shared/contract';
 import { JOB_LIST_STATES } from '@shared/contract/jobs';
 import { errorText } from '@shared/errors';
-import type { JobDetail } from '@shared/jobs';
+import type { JobDetail, JobOrder, JobSummary } from '@shared/jobs';
 import { abandonWarning } from '@shared/jobs';
+import { millisecondsText, offeredOrders, waitingText } from '@shared/online-text';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
 import { EXIT } from '../../invocation';
 import { presentResult } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
 import { nextPageNotice, paged } from '../../paging';
-import { fields, listing, paragraphs, table } from '../../text';
+import { fields, lines, listing, paragraphs, table } from '../../text';
+
+function ordersText({ id, actions }: JobSummary): string {
+  const orders = offeredOrders(actions).map(({ order, meaning }) => `To ${meaning} now: heddle job ${order} ${id}`);
+  return lines(waitingText(actions), ...orders);
+}
 
 function jobText(job: JobDetail): string {
-  const { id, title, state, startedBy, startedAt, endedAt, error, steps } = job;
+  const { id, title, state, startedBy, startedAt, endedAt, error, steps, progress } = job;
   const head = fields({
     Job: `${id} (${title})`,
     State: state,
+    Lag: state === 'running' && progress?.lagMs !== undefined ? millisecondsText(progress.lagMs) : undefined,
     Started: `${startedAt} by ${startedBy}`,
     Ended: endedAt,
     Error: error && errorText(error),
   });
   const rows = steps.map((step) => [step.state, step.title]);
-  return `${head}\n\n${table(['STATE', 'STEP'], rows)}`;
+  return paragraphs(head, ordersText(job), table(['STATE', 'STEP'], rows));
 }
 
 async function show(cli: Invocation, id: string): Promise<void> {
   await cli.show('jobs/show', { id }, jobText);
 }
 
+function giveOrder(cli: Invocation, order: JobOrder, id: string): Promise<void> {
+  return cli.change(
+    `Tell job ${id} to ${order}`,
+    `jobs/${order}`,
+    { id },
+    {
+      text: (job) =>
+        lines(
+          `Job ${id} was told to ${order}, and is ${job.state}.`,
+          job.error && errorText(job.error),
+          ordersText(job),
+        ),
+      hasFailed: ({ state }) => state !== 'running' && state !== 'done',
+    },
+  );
+}
+
 export function addJobCommands(program: Command): void {
-  const job = program.add('job', 'list, wait for, resume, cancel, roll back and abandon jobs');
+  const job = program.add('job', 'list, wait for, resume, cancel, switch, reverse, roll back and abandon jobs');
 
   paged(job.add('list', 'list jobs, newest first'), 'the title, the kind, the id or the operator', 1000)
     .choice('--state <state>', 'stopped is failed, cancelled or interrupted', JOB_LIST_STATES)
@@ -58,6 +82,14 @@ export function addJobCommands(program: Command): void {
     .run((cli, id: string) =>
       cli.change(`Cancel job ${id}`, 'jobs/cancel', { id }, ({ state }) => `Job ${id} is ${state}.`),
     );
+
+  job
+    .add('switch <id>', 'let a job that ran with --hold switch, or one that can still be reversed finish')
+    .run((cli, id: string) => giveOrder(cli, 'switch', id));
+
+  job
+    .add('reverse <id>', 'send a tenant that was moved with --reversible back to its old server')
+    .run((cli, id: string) => giveOrder(cli, 'reverse', id));
 
   job
     .add('wait <id>', 'wait until a job no longer runs, for at most --wait seconds; the status is 1 unless it is done')

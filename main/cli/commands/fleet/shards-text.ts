@@ -1,5 +1,6 @@
 import type { CallName, CallOutput } from '@shared/contract';
 import type { Finding, ShardSetResult } from '@shared/contract/shards';
+import { lateWritesText, pauseText } from '@shared/online-text';
 import type { Presentation } from '../../invocation';
 import { presentJob } from '../../job-results';
 import { count, fields, listing, paragraphs, sizeText, table } from '../../text';
@@ -117,11 +118,13 @@ export const changed = presentJob('shards-change', {
   text: (result) =>
     paragraphs(
       `${result.name} is at route version ${result.routeVersion}. Moved ${sizeText({ nodes: result.moved, relationships: result.movedRelationships })}.`,
+      pauseText(result),
       shardTable(result),
+      lateWritesText(result.lateWrites),
       result.stranded > 0 &&
         `${count(result.stranded, 'entity', 'entities')} reached an old shard after the verification, and stayed there.`,
     ),
-  hasDifferences: ({ stranded }) => stranded > 0,
+  hasDifferences: ({ stranded, lateWrites }) => stranded > 0 || Boolean(lateWrites?.count),
 });
 
 export const rolled = presentJob('shards-roll', {

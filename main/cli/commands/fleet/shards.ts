@@ -4,6 +4,7 @@ import { inputError } from '@shared/errors';
 import type { Route } from '@shared/route/schema';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
+import { onlineInput, withSwitchOptions, type OnlineOptions } from '../../online';
 import { repeated, wholeNumber } from '../../options';
 import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import * as text from './shards-text';
@@ -168,17 +169,18 @@ export function addShardCommands(program: Command): void {
   addReadingCommands(shards);
 
   const change = shards
-    .add('change <name>', 'change the route: stop writes, copy what moves, verify, switch and clean up')
+    .add('change <name>', 'change the route while the set is written to: copy what moves, verify, switch and clean up')
     .option('--route <file>', 'the new route')
     .option('--shards <count>', 'the new number of hash shards', wholeNumber)
     .option('--split <key=shard>', 'split a range at a key; the new shard takes the upper part', pairs)
     .option('--merge <shard=neighbour>', "merge a shard's range into its neighbour's", pairs)
     .option('--pin <key=shard>', 'give a key a shard of its own', pairs)
     .option('--move <shard=server>', 'move a shard to another server', pairs);
-  withRemoteAccess(withHints(change)).runOnTarget(
-    async (cli, name: string, options: EditOptions & HintOptions & RemoteOptions) => {
+  withSwitchOptions(withRemoteAccess(withHints(change))).runOnTarget(
+    async (cli, name: string, options: EditOptions & HintOptions & RemoteOptions & OnlineOptions) => {
       const route = await editedRoute(cli, name, options);
-      await cli.job('shards-change', { name, route, ...hintsOf(options), ...remoteAccessOf(options) }, text.changed);
+      const input = { name, route, ...hintsOf(options), ...remoteAccessOf(options), ...onlineInput(options) };
+      await cli.job('shards-change', input, text.changed);
     },
   );
 
@@ -194,7 +196,7 @@ export function addShardCommands(program: Command): void {
       cli.job('shards-roll', { name, exportFolder, ...options }, text.rolled),
     );
 
-  withHints(shards.add('repair <name>', 'repair what "shards check" finds'))
+  withHints(shards.add('repair <name>', 'repair what "shards check" finds; writes stop while data is repaired'))
     .choice('--only <part>', 'repair one part', ['aliases', 'data'])
     .runOnTarget((cli, name: string, options: HintOptions & { only?: Repair }) =>
       cli.job('shards-repair', { name, only: options.only, ...hintsOf(options) }, text.repaired),
