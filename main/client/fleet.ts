@@ -6,7 +6,6 @@ import neo4j, {
   type Result,
   type SessionMode,
   type Transaction,
-  type TransactionConfig,
 } from 'neo4j-driver';
 import type { BoltAddress, TargetAddress } from '@shared/address';
 import { HeddleError, inputError } from '@shared/errors';
@@ -16,7 +15,7 @@ import { ROUTE_FORMAT_VERSION } from '@shared/route/limits';
 import { fetchAddress, type Agent } from './agent';
 import { CachedAddress } from './cached-address';
 import { commitFailure, mayPass, unconfirmed } from './failures';
-import type { Fleet, FleetTarget, Work } from './types';
+import type { Fleet, FleetTarget, TransactionConfig, Work } from './types';
 
 const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [20, 500];
 

@@ -1,4 +1,6 @@
-import type { ManagedTransaction, TransactionConfig } from 'neo4j-driver';
+import type { ManagedTransaction, Session } from 'neo4j-driver';
+
+export type TransactionConfig = Parameters<Session['beginTransaction']>[0];
 
 /** A tenant or a shard set by name, or the shard that takes a key. A `Date` is a moment: give a day as text. */
 export type FleetTarget = string | { target: string; key: string | bigint | number | boolean | Date };
