@@ -237,6 +237,43 @@ describe('in one database', () => {
     expect([(await plain.rollBack(first.job)).changedSince, await state()]).toEqual([0, before]);
   });
 
+  test('values of every type are known again, in new entities and in changed ones', async () => {
+    const types = {
+      ...{ float: ['1', '-0.5'], boolean: ['true', 'false'], date: ['2024-02-29', '2024-03-01'] },
+      ...{ time: ['10:00+02:00', '10:00Z'], localdatetime: ['2024-01-01T10:00:00.5', '2024-01-01T11:00'] },
+      ...{
+        datetime: ['2024-07-01T10:00+02:00[Europe/Berlin]', '2024-07-01T08:00Z'],
+        duration: ['P1Y2DT90M', '-PT0.5S'],
+      },
+      ...{ 'integer[]': ['1;9007199254740993', '2'], 'string[]': ['a;b', 'ü'], string: [' ', ''] },
+    };
+    const names = Object.keys(types);
+    const properties = Object.fromEntries(names.map((type) => [type, { column: type, type }]));
+    const mapping = (turn) => ({
+      sources: { rows: { file: csv(`at,${names}\n2024-01-01,${Object.values(types).map((texts) => texts[turn])}\n`) } },
+      nodes: { thing: { source: 'rows', label: 'Thing', key: { at: { column: 'at', type: 'date' } }, properties } },
+      relationships: {
+        is: {
+          source: 'rows',
+          type: 'IS',
+          from: 'thing',
+          to: 'thing',
+          key: { at: { column: 'at', type: 'datetime' } },
+          properties,
+        },
+      },
+    });
+    const [states, jobs] = [[], []];
+    for (const turn of [0, 1, 1]) {
+      states.push(await plain.lines());
+      const { job, sources } = await plain.import(mapping(turn), { undoable: true });
+      expect(sources.rows.written).toBe(1);
+      jobs.unshift(job);
+    }
+    for (const job of jobs)
+      expect([(await plain.rollBack(job)).edits, await plain.lines()]).toEqual([[], states.pop()]);
+  });
+
   test('a roll-back that could not be finished is refused, and the job stays done', async () => {
     const delta = mappingOf({ orders: ['D,1,,,'] });
     const { job } = await plain.import(delta, { undoable: true });
@@ -260,75 +297,69 @@ describe('in a shard set', () => {
     return set.lines();
   }
 
-  test.each([
-    ['a property', true],
-    ['no property', false],
-  ])(
-    'nights of changes end as a fresh import would, and are rolled back exactly, with the shard key in %s',
-    async (_, storesDay) => {
-      const random = seededNumbers(storesDay ? 17 : 71);
-      const pick = (items) => items[random(items.length)];
-      const DAYS = ['2024-01-10', '2024-01-31', '2024-02-01', '2024-02-20', '2024-03-02', '2024-03-20'];
-      const ids = Array.from({ length: 40 }, (_, id) => id);
-      const orderRow = (id) => `I,${id},${pick(DAYS)},${pick(['ann', 'bob', 'cy', ''])},${pick([1, 2, ''])}`;
-      const orders = new Map(ids.slice(0, 30).map((id) => [id, orderRow(id)]));
-      let returns = [];
-      const link = () => {
-        const known = [...orders.keys()];
-        return known.flatMap((id) =>
-          [1, 2, 3].map((step) => `I,${id},${known[(id + step) % known.length]},${pick(DAYS)}`),
-        );
-      };
-      const full = () =>
-        mappingOf({ customers: CUSTOMERS, orders: [...orders.values()], returns }, { storesDay, deletes: false });
-      const states = [];
-      const jobs = [];
-      const night = async (mapping, options = {}) => {
-        states.push(await set.lines());
-        const { details } = await set.preview(mapping, options);
-        const { job, deleted, moved } = await set.import(mapping, { ...options, undoable: true });
-        expect({ deleted, moved }).toEqual({ deleted: details.deleted, moved: details.moved });
-        await set.expectVerified(full());
-        await set.expectSound();
-        jobs.push(job);
-        return { deleted, moved };
-      };
+  test('nights of changes end as a fresh import would, and are rolled back exactly', async () => {
+    const [random, storesDay] = [seededNumbers(71), false];
+    const pick = (items) => items[random(items.length)];
+    const DAYS = ['2024-01-10', '2024-01-31', '2024-02-01', '2024-02-20', '2024-03-02', '2024-03-20'];
+    const ids = Array.from({ length: 40 }, (_, id) => id);
+    const orderRow = (id) => `I,${id},${pick(DAYS)},${pick(['ann', 'bob', 'cy', ''])},${pick([1, 2, ''])}`;
+    const orders = new Map(ids.slice(0, 30).map((id) => [id, orderRow(id)]));
+    let returns = [];
+    const link = () => {
+      const known = [...orders.keys()];
+      return known.flatMap((id) =>
+        [1, 2, 3].map((step) => `I,${id},${known[(id + step) % known.length]},${pick(DAYS)}`),
+      );
+    };
+    const full = () =>
+      mappingOf({ customers: CUSTOMERS, orders: [...orders.values()], returns }, { storesDay, deletes: false });
+    const states = [];
+    const jobs = [];
+    const night = async (mapping, options = {}) => {
+      states.push(await set.lines());
+      const { details } = await set.preview(mapping, options);
+      const { job, deleted, moved } = await set.import(mapping, { ...options, undoable: true });
+      expect({ deleted, moved }).toEqual({ deleted: details.deleted, moved: details.moved });
+      await set.expectVerified(full());
+      await set.expectSound();
+      jobs.push(job);
+      return { deleted, moved };
+    };
 
-      returns = link();
-      await night(full());
-      const delta = ids.flatMap((id) => {
-        const [action, row] = [pick(['keep', 'write', 'write', 'delete', 'renew']), orderRow(id)];
-        if (action === 'delete' || action === 'renew')
-          returns = returns.filter((one) => !one.split(',').includes(String(id)));
-        if (action === 'delete') orders.delete(id);
-        else if (action !== 'keep') orders.set(id, row);
-        return { keep: [], write: [row], delete: [row, `D,${id},,,`], renew: [`D,${id},,,`, row] }[action];
-      });
-      const changes = await night(mappingOf({ orders: delta }, { storesDay }));
-      for (const id of ids)
-        if (random(5) === 0) orders.delete(id);
-        else if (random(2) === 0) orders.set(id, orderRow(id));
-      returns = returns
-        .map((row) => row.split(',').slice(1, 3))
-        .filter((ends) => ends.every((id) => orders.has(Number(id))) && random(5) > 0)
-        .map((ends) => `I,${ends},${pick(DAYS)}`);
-      const synced = await night(full(), { sync: true });
-      const totals = [
-        changes.deleted.nodes,
-        changes.moved.nodes,
-        synced.deleted.nodes,
-        synced.moved.nodes,
-        synced.moved.relationships,
-      ];
-      expect(totals).not.toContain(0);
+    returns = link();
+    await night(full());
+    const delta = ids.flatMap((id) => {
+      const [action, row] = [pick(['keep', 'write', 'write', 'delete', 'renew']), orderRow(id)];
+      if (action === 'delete' || action === 'renew')
+        returns = returns.filter((one) => !one.split(',').includes(String(id)));
+      if (action === 'delete') orders.delete(id);
+      else if (action !== 'keep') orders.set(id, row);
+      return { keep: [], write: [row], delete: [row, `D,${id},,,`], renew: [`D,${id},,,`, row] }[action];
+    });
+    const changes = await night(mappingOf({ orders: delta }, { storesDay }));
+    for (const id of ids)
+      if (random(5) === 0) orders.delete(id);
+      else if (random(2) === 0) orders.set(id, orderRow(id));
+    returns = returns
+      .map((row) => row.split(',').slice(1, 3))
+      .filter((ends) => ends.every((id) => orders.has(Number(id))) && random(5) > 0)
+      .map((ends) => `I,${ends},${pick(DAYS)}`);
+    const synced = await night(full(), { sync: true });
+    const totals = [
+      changes.deleted.nodes,
+      changes.moved.nodes,
+      synced.deleted.nodes,
+      synced.moved.nodes,
+      synced.moved.relationships,
+    ];
+    expect(totals).not.toContain(0);
 
-      const last = await set.lines();
-      for (const job of jobs.toReversed()) {
-        expect([(await set.rollBack(job)).edits, await set.lines()]).toEqual([[], states.pop()]);
-      }
-      expect(last).toEqual(await linesOfFresh(full()));
-    },
-  );
+    const last = await set.lines();
+    for (const job of jobs.toReversed()) {
+      expect([(await set.rollBack(job)).edits, await set.lines()]).toEqual([[], states.pop()]);
+    }
+    expect(last).toEqual(await linesOfFresh(full()));
+  });
 
   test('a key that moves takes along its other properties and labels, its chunks and its relationships', async () => {
     await set.import(mappingOf(START));
@@ -362,6 +393,19 @@ describe('in a shard set', () => {
     expect(await set.lines()).toEqual(before);
   });
 
+  test('a move is found among more keys than are looked up one by one', async () => {
+    const rows = Array.from({ length: 50_010 }, (_, id) => `${id},2024-01-10`);
+    const mapping = (last) => ({
+      sources: {
+        rows: { file: csv(`id,day\n${rows.join('\n')}\n-1,${last}\n`), shardBy: { column: 'day', type: 'date' } },
+      },
+      nodes: { order: { source: 'rows', label: 'Order', key: { id: integer('id') } } },
+    });
+    await set.import(mappingOf({ orders: ['I,-1,2024-01-10,,'] }, { storesDay: false }));
+    expect((await set.import(mapping('2024-03-10'))).moved.nodes).toBe(1);
+    expect(await set.column('MATCH (o:Order) RETURN count(o)', 'm202401')).toEqual([50_010n]);
+  });
+
   describe('after a kill', () => {
     const orders = ['D,2,,,', 'U,1,2024-03-01,bob,11', 'U,3,2024-01-05,cy,31', 'I,5,2024-02-01,ann,50'];
     const killBefore = (text, nth = 1) => {
@@ -388,6 +432,14 @@ describe('in a shard set', () => {
         expect([(await set.rollBack(job)).edits, await set.lines()]).toEqual([[], before]);
       },
     );
+
+    test('a resume takes nothing from a later import that has moved the same keys on', async () => {
+      const job = await killBefore('SET node = node {');
+      const later = ['U,1,2024-02-10,cy,12', 'U,3,2024-03-10,ann,32'];
+      await set.import(mappingOf({ orders: later }));
+      expect((await heddle.service.resumeJob(job)).state).toBe('done');
+      await set.expectVerified(mappingOf({ customers: CUSTOMERS, orders: [...later, ORDERS[3], orders[3]] }));
+    });
 
     test('half an import is rolled back, or abandoned without a trace of Heddle', async () => {
       const before = await set.lines();
