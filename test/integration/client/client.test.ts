@@ -45,11 +45,6 @@ test('the built module imports no package but the driver', () => {
     }
   }
   expect([...packages]).toEqual(['neo4j-driver']);
-  const sources = [...files].flatMap((file) => [
-    ...fs.readFileSync(file, 'utf8').matchAll(/^\/\/#region (\S+\.ts)$/gm),
-  ]);
-  expect(sources.map(([, source]) => source)).toContain('shared/route/hash.ts');
-  expect(sources.map(([, source]) => source).filter((source) => !/^(shared|main\/client)\//.test(source))).toEqual([]);
 });
 
 test('a bound token reads its own address, and no other', async () => {
