@@ -18,7 +18,11 @@ let [agent, token, login, fleet, snippets] = [];
 
 beforeAll(async () => {
   await call('plans/save', { plan: { name: 'bare', title: 'Bare', price: 0, termDays: 30, scripts: [] } });
-  login = await heddle.run('tenant-create', { name, plan: 'bare', route: heddle.file('route.json', { kind: 'hash', shards: 2 }) });
+  login = await heddle.run('tenant-create', {
+    name,
+    plan: 'bare',
+    route: heddle.file('route.json', { kind: 'hash', shards: 2 }),
+  });
   heddle.file('orders.csv', `id,customer\n${Array.from({ length: 20 }, (_, id) => `first${id},${id}`).join('\n')}`);
   // The customer is mapped to no property, so the import keeps it in the hidden one.
   const mapping = heddle.file('orders.json', {
