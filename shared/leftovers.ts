@@ -2,7 +2,8 @@
 export interface Leftover {
   /** The tenant or the shard set whose data it holds. That one may be gone. */
   target: string;
-  kind: 'old-copy' | 'late-writes' | 'detached-shard' | 'kept-shard' | 'rejects-file' | 'undo-file' | 'merged-nodes-file';
+  kind:
+    'old-copy' | 'late-writes' | 'detached-shard' | 'kept-shard' | 'rejects-file' | 'undo-file' | 'merged-nodes-file';
   /** The job that left it. */
   job: string;
   server?: string;

@@ -171,7 +171,11 @@ async function record({ context, id }: RunningJob, byServer: Map<string, Databas
 }
 
 /** A transaction that began before a DENY may still write. False if one was spared. */
-async function endWriters({ context, signal }: RunningJob, byServer: Map<string, DatabaseRef[]>, patience: Patience): Promise<boolean> {
+async function endWriters(
+  { context, signal }: RunningJob,
+  byServer: Map<string, DatabaseRef[]>,
+  patience: Patience,
+): Promise<boolean> {
   const endOn = async ([server, places]: [string, DatabaseRef[]]): Promise<boolean> => {
     const connection = await context.servers.connect(server);
     const mayWrite = ({ database, username }: OpenTransaction): boolean =>
@@ -234,7 +238,9 @@ export class Gate {
 
   /** A server that is down does not keep the fence up on the others. */
   async open(job: RunningJob, only = this.databases): Promise<void> {
-    await together([...groupBy(only, ({ server }) => server)].map(([server, places]) => twice(() => openOn(job, server, places))));
+    await together(
+      [...groupBy(only, ({ server }) => server)].map(([server, places]) => twice(() => openOn(job, server, places))),
+    );
     this.bypass();
   }
 

@@ -66,10 +66,15 @@ export interface Pair<End> {
 /** The Cypher for what is read of a node. */
 type Describe = (node: string) => string;
 
-const pairColumns = (describe: Describe): string => `RETURN ${describe('start')} AS from, ${describe('end')} AS to, parallel`;
+const pairColumns = (describe: Describe): string =>
+  `RETURN ${describe('start')} AS from, ${describe('end')} AS to, parallel`;
 
 /** The relationships that start in the scope, a pair of nodes at a time. */
-export function readPairs<End>(database: Database, { nodes, types }: Scope, describe: Describe): AsyncGenerator<Pair<End>> {
+export function readPairs<End>(
+  database: Database,
+  { nodes, types }: Scope,
+  describe: Describe,
+): AsyncGenerator<Pair<End>> {
   return database.stream(`MATCH (start:${nodes})
     CALL (start) { MATCH (start)-[${having('relationship', types)}]->(end) RETURN end, collect(${PARALLEL}) AS parallel }
     ${pairColumns(describe)}`);
@@ -93,7 +98,11 @@ export function findPairs<End>(
   return runRows(reader, wanted.map(find));
 }
 
-export async function nodesById<Found extends GraphNode>(database: Database, ids: string[], more: string[] = []): Promise<Found[]> {
+export async function nodesById<Found extends GraphNode>(
+  database: Database,
+  ids: string[],
+  more: string[] = [],
+): Promise<Found[]> {
   const cypher = `UNWIND $ids AS id MATCH (node) WHERE elementId(node) = id RETURN ${nodeColumns(more)}`;
   return ids.length === 0 ? [] : database.read<Found>(cypher, { ids });
 }
@@ -137,7 +146,9 @@ export async function namesInUse(database: Database, entity: 'node' | 'relations
 }
 
 /** Each statement is a read of its own. */
-export const readerOf = (database: Database): Transaction => ({ run: (cypher, parameters) => database.read(cypher, parameters) });
+export const readerOf = (database: Database): Transaction => ({
+  run: (cypher, parameters) => database.read(cypher, parameters),
+});
 
 export async function* inBatches<Item>(
   items: AsyncIterable<Item>,

@@ -16,13 +16,19 @@ export async function orderOf({ context, id }: RunningJob): Promise<JobOrder | u
 }
 
 /** Answers once the job has carried the order out, or has stopped. */
-export async function giveOrder(context: Context, id: string, order: JobOrder, signal?: AbortSignal): Promise<JobSummary> {
+export async function giveOrder(
+  context: Context,
+  id: string,
+  order: JobOrder,
+  signal?: AbortSignal,
+): Promise<JobSummary> {
   const { catalog } = context;
   const records = catalog.records(jobRecords);
   const now = await catalog.now();
   const { title } = await records.update(id, (record) => {
     const state = stateOf(record, now);
-    if (state === 'running' && record.awaits?.includes(order) && (record.order ?? order) === order) return { ...record, order };
+    if (state === 'running' && record.awaits?.includes(order) && (record.order ?? order) === order)
+      return { ...record, order };
     const option = order === 'switch' ? '--hold' : '--reversible';
     throw inputError(
       'job-not-waiting',

@@ -53,7 +53,11 @@ export async function probeCapabilities(system: Database, release: Release, read
     plans('CREATE DATABASE probe'),
     plans('CREATE COMPOSITE DATABASE probe'),
     plans('CREATE ROLE probe'),
-    attempt(system.read<{ name: string }>("SHOW PROCEDURES YIELD name WHERE name IN ['apoc.import.csv', 'db.cdc.query'] RETURN name")),
+    attempt(
+      system.read<{ name: string }>(
+        "SHOW PROCEDURES YIELD name WHERE name IN ['apoc.import.csv', 'db.cdc.query'] RETURN name",
+      ),
+    ),
     attempt(
       system.read<{ name: string; value: string }>('SHOW SETTINGS $names YIELD name, value', {
         names: ['dbms.max_databases', 'db.query.default_language', 'db.format'],

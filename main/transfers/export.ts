@@ -8,9 +8,24 @@ import type { DatabaseRef } from '@shared/targets';
 import { totalSize } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { serversOf } from '@main/fleet/access/privileges';
-import { fenceConfirmation, fenceNotices, fenceSteps, Gate, planFence, type Denial, type FencePlan } from '@main/fleet/fence';
+import {
+  fenceConfirmation,
+  fenceNotices,
+  fenceSteps,
+  Gate,
+  planFence,
+  type Denial,
+  type FencePlan,
+} from '@main/fleet/fence';
 import { requireReadable } from '@main/fleet/health';
-import { CaptureSwitch, followingNotices, planFollowing, type Capture, type Following, type Needs } from '@main/fleet/online/capture';
+import {
+  CaptureSwitch,
+  followingNotices,
+  planFollowing,
+  type Capture,
+  type Following,
+  type Needs,
+} from '@main/fleet/online/capture';
 import type { TenantRecords, TenantTarget } from '@main/fleet/targets';
 import { getTenant, unfinishedError } from '@main/fleet/tenants';
 import { removeMirrors } from '@main/graph/feed/mirror';
@@ -136,7 +151,9 @@ export async function writeAndRemember(
     await job.remember(ENDS, ends);
   };
   if (!source.capture) return write(await frozenSnapshot(job, source));
-  await feedsOf(source.capture).retrying(job, () => withSnapshot(job, source.databases, new Throttle(source.rate), write));
+  await feedsOf(source.capture).retrying(job, () =>
+    withSnapshot(job, source.databases, new Throttle(source.rate), write),
+  );
 }
 
 export const feedsOf = (capture: Capture): CaptureSwitch => new CaptureSwitch('feed', capture);
@@ -165,7 +182,10 @@ export function exportedEnds(job: RunningJob): GraphEnd[] {
   return job.recall<GraphEnd[]>(ENDS) ?? [];
 }
 
-type Reading = Required<Pick<JobPlan<unknown>, 'steps' | 'notices' | 'changesServers'>> & { confirmation?: Confirmation; gate: Gate };
+type Reading = Required<Pick<JobPlan<unknown>, 'steps' | 'notices' | 'changesServers'>> & {
+  confirmation?: Confirmation;
+  gate: Gate;
+};
 
 /** `exporting` with what it needs around it: the change feed, or else a fence. */
 export function readingOf(source: TenantSource, exporting: Step, until: string): Reading {
@@ -178,7 +198,13 @@ export function readingOf(source: TenantSource, exporting: Step, until: string):
     return { steps: [on, exporting, off], notices, changesServers: serversOf(capture.off), gate };
   }
   notices.push(...fenceNotices(fenceOf(source), tenant.name, until));
-  return { steps: [...raise, exporting, ...open], notices, changesServers: serversOf(source.guarded), confirmation, gate };
+  return {
+    steps: [...raise, exporting, ...open],
+    notices,
+    changesServers: serversOf(source.guarded),
+    confirmation,
+    gate,
+  };
 }
 
 const writeStep = (spec: Source & Output): Step => exportStep(`Write ${spec.file} and verify it`, spec, () => spec);
@@ -215,7 +241,10 @@ export const exportTenantJob: JobDefinition<
     const target = await getTenant(context, name);
     // One that is being dropped is exported by the job that drops it, which holds its locks.
     if (target.tenant.state === 'onboarding') throw unfinishedError(target.tenant);
-    return { ...(await prepareOutput(file, overwrite)), ...(await tenantSource(context, target, { ...options, perSecond: EXPORTED_PER_SECOND })) };
+    return {
+      ...(await prepareOutput(file, overwrite)),
+      ...(await tenantSource(context, target, { ...options, perSecond: EXPORTED_PER_SECOND })),
+    };
   },
   plan(_context, spec) {
     const { gate, ...reading } = readingOf(spec, writeStep(spec), 'the file is written');

@@ -107,7 +107,10 @@ export async function prepareReceiver(
     databases,
     graphs,
     carried: { schemaFile: about.schemaFile, lenses: about.lenses, embeddings: about.embeddings },
-    notices: [...languageNotices(about.language, defaultLanguage, draft.tenant.database), ...(moving ? [] : carriedNotices(about))],
+    notices: [
+      ...languageNotices(about.language, defaultLanguage, draft.tenant.database),
+      ...(moving ? [] : carriedNotices(about)),
+    ],
   };
 }
 

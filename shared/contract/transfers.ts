@@ -50,7 +50,9 @@ export const transferJobs = {
     z.object({ name, file: filePath, plan: name.optional(), server: name.default(LOCAL_SERVER) }),
   ).returns<TenantLogin & GraphSize>(),
   /** Without a server, on the original's. */
-  'tenant-clone': job(z.object({ name, to: name, server: name.optional(), ...copyFields })).returns<TenantLogin & GraphSize & Paused>(),
+  'tenant-clone': job(z.object({ name, to: name, server: name.optional(), ...copyFields })).returns<
+    TenantLogin & GraphSize & Paused
+  >(),
   'tenant-move': job(
     z.object({
       name,

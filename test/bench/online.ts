@@ -38,13 +38,20 @@ async function longestGap(bench: Bench, { name, ledger }, args: string[]) {
   const startedAt = performance.now();
   const { json } = await ledger.during(() => bench.cli([...args, '--yes']), PACE);
   const seconds = (performance.now() - startedAt) / 1000;
-  if (String(await linesIn(await databasesOf(bench, name))) !== String(ledger.lines())) throw new Error('The graph differs from the ledger.');
-  console.error(`${args.join(' ')}: ${seconds.toFixed(1)} s, ${Math.round(ledger.acknowledged / seconds)} writes a second, writePauseMs ${json.writePauseMs}`);
+  if (String(await linesIn(await databasesOf(bench, name))) !== String(ledger.lines()))
+    throw new Error('The graph differs from the ledger.');
+  console.error(
+    `${args.join(' ')}: ${seconds.toFixed(1)} s, ${Math.round(ledger.acknowledged / seconds)} writes a second, writePauseMs ${json.writePauseMs}`,
+  );
   return ledger.longestGapMs / 1000;
 }
 
 /** `commands` go there with writes stopped, which also warms the servers up, and back online. */
-function pauseBenchmark(name: string, route: object | undefined, commands: (bench: Bench, tenant) => string[][]): Benchmark {
+function pauseBenchmark(
+  name: string,
+  route: object | undefined,
+  commands: (bench: Bench, tenant) => string[][],
+): Benchmark {
   return {
     name,
     about: 'the longest gap between two acknowledged writes, beside --stop-writes, and at ten times the data',
@@ -53,13 +60,19 @@ function pauseBenchmark(name: string, route: object | undefined, commands: (benc
       const { uri, username, password } = await second.start();
       process.env.HEDDLE_SERVER_SECOND_PASSWORD = password;
       await bench.service.call('servers/add', { name: 'second', uri, username });
-      await bench.service.call('plans/save', { plan: { name: 'bare', title: 'Bare', price: 0, termDays: 1, scripts: [] } });
+      await bench.service.call('plans/save', {
+        plan: { name: 'bare', title: 'Bare', price: 0, termDays: 1, scripts: [] },
+      });
       try {
         for (const entities of [ENTITIES, 10 * ENTITIES].map((size) => bench.scaled(size))) {
           const tenant = await busyTenant(bench, entities, route);
           const [there, back] = commands(bench, tenant);
           const what = `${name}, ${entities} entities: longest gap`;
-          bench.figure({ what: `${what} with --stop-writes`, value: await longestGap(bench, tenant, [...there, '--stop-writes']), unit: 's' });
+          bench.figure({
+            what: `${what} with --stop-writes`,
+            value: await longestGap(bench, tenant, [...there, '--stop-writes']),
+            unit: 's',
+          });
           bench.figure({ what, value: await longestGap(bench, tenant, back), unit: 's', atMost: 1 });
           await tenant.ledger.close();
           await bench.job('tenant-drop', { name: tenant.name });
@@ -79,7 +92,10 @@ export const onlineBenchmarks = [
     ROUTES.toReversed().map((route, index) => {
       const file = bench.scratch(`route-${index}.json`);
       fs.writeFileSync(file, JSON.stringify(route));
-      const keys = Object.entries({ ...LEDGER_KEYS, Row: 'customer' }).flatMap((pair) => ['--shard-key', pair.join('=')]);
+      const keys = Object.entries({ ...LEDGER_KEYS, Row: 'customer' }).flatMap((pair) => [
+        '--shard-key',
+        pair.join('='),
+      ]);
       return ['shards', 'change', name, '--route', file, ...keys];
     }),
   ),

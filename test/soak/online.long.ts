@@ -41,9 +41,13 @@ async function killInEveryStep(command, serverDiesIn) {
 /** A copy holds the first so many writes of each customer, whole. */
 async function expectEarlierState(tenant) {
   const counts = await Promise.all(
-    (await databasesOf(heddle, tenant)).map((database) => database.read('MATCH (c:Customer) RETURN c.id AS id, c.writes AS writes')),
+    (await databasesOf(heddle, tenant)).map((database) =>
+      database.read('MATCH (c:Customer) RETURN c.id AS id, c.writes AS writes'),
+    ),
   );
-  expect(await stored(tenant)).toEqual(ledger.lines(Object.fromEntries(counts.flat().map(({ id, writes }) => [id, writes]))));
+  expect(await stored(tenant)).toEqual(
+    ledger.lines(Object.fromEntries(counts.flat().map(({ id, writes }) => [id, writes]))),
+  );
 }
 
 beforeAll(async () => {

@@ -23,13 +23,17 @@ const OPERATIONS = {
     (items, { fresh }) => items.set(fresh, { code: fresh, links: [], notes: [] }),
   ],
   update: [`${ONE} SET one.size = $size`, (items, { one, size }) => (items.get(one).size = size)],
-  unset: [`${ONE} REMOVE one.size, one:Hot`, (items, { one }) => Object.assign(items.get(one), { size: undefined, isHot: false })],
+  unset: [
+    `${ONE} REMOVE one.size, one:Hot`,
+    (items, { one }) => Object.assign(items.get(one), { size: undefined, isHot: false }),
+  ],
   label: [`${ONE} SET one:Hot`, (items, { one }) => (items.get(one).isHot = true)],
   swap: [
     `${TWO} WITH one, two, one.code AS first, two.code AS second REMOVE one.code SET two.code = first SET one.code = second`,
     (items, { one, two }) => ([items.get(one).code, items.get(two).code] = [items.get(two).code, items.get(one).code]),
   ],
-  link: [`${TWO} CREATE (one)-[:LINK {size: $size}]->(two), (one)-[:LINK {size: $size}]->(two)`,
+  link: [
+    `${TWO} CREATE (one)-[:LINK {size: $size}]->(two), (one)-[:LINK {size: $size}]->(two)`,
     (items, { one, two, size }) => items.get(one).links.push([two, size], [two, size]),
   ],
   unlink: [
@@ -54,7 +58,10 @@ const LINES = `MATCH (item:Item&!ShardStandIn) RETURN [item.id, [(customer)-[:OW
 
 export async function linesIn(databases) {
   const rows = await Promise.all(databases.map((database) => database.read(LINES)));
-  return rows.flat().map(({ line }) => JSON.stringify(line)).sort();
+  return rows
+    .flat()
+    .map(({ line }) => JSON.stringify(line))
+    .sort();
 }
 
 /** Customers whose writers keep a model of each write that was acknowledged. The seed fixes the writes, not their timing. */
@@ -67,8 +74,17 @@ export class Ledger {
   private isStopped = false;
 
   /** `placeOf` gives a customer's database now, under the application's login, and whether that still holds. */
-  constructor(count: number, seed: number, public placeOf) {
-    this.customers = Array.from({ length: count }, (_, index) => ({ id: `c${index}`, writes: 0, items: new Map(), state: seed * 7919 + index + 1 }));
+  constructor(
+    count: number,
+    seed: number,
+    public placeOf,
+  ) {
+    this.customers = Array.from({ length: count }, (_, index) => ({
+      id: `c${index}`,
+      writes: 0,
+      items: new Map(),
+      state: seed * 7919 + index + 1,
+    }));
   }
 
   async begin() {
@@ -102,7 +118,8 @@ export class Ledger {
 
   /** Waits for so many more writes. */
   async goesOn(writes = 10) {
-    for (const wanted = this.acknowledged + writes; this.acknowledged < wanted; ) await Promise.race([this.writing, sleep(20)]);
+    for (const wanted = this.acknowledged + writes; this.acknowledged < wanted;)
+      await Promise.race([this.writing, sleep(20)]);
   }
 
   async during(work, pace = {}) {
@@ -135,7 +152,10 @@ export class Ledger {
 
   /** For each customer, how many writes were acknowledged before a time, and how many had been sent by then. */
   countsAt(time: number) {
-    const count = (index) => Object.fromEntries(this.customers.map(({ id, history }) => [id, history.filter((entry) => entry[index] < time).length]));
+    const count = (index) =>
+      Object.fromEntries(
+        this.customers.map(({ id, history }) => [id, history.filter((entry) => entry[index] < time).length]),
+      );
     return { sent: count(2), acknowledged: count(3) };
   }
 
@@ -145,10 +165,22 @@ export class Ledger {
     const name = wanted ?? (ids.length < 2 ? 'create' : CHOICES[random(CHOICES.length)]);
     const [one] = ids.splice(random(ids.length || 1), 1);
     const { id, writes } = customer;
-    const parameters = { customer: id, writes, fresh: `${id}/${String(writes).padStart(6, '0')}`, one: one ?? null, two: ids[random(ids.length || 1)] ?? null, size: random(4) };
+    const parameters = {
+      customer: id,
+      writes,
+      fresh: `${id}/${String(writes).padStart(6, '0')}`,
+      one: one ?? null,
+      two: ids[random(ids.length || 1)] ?? null,
+      size: random(4),
+    };
     const sentAt = Date.now() - 1;
-    const found = await this.send(id, COUNTED.replace('CHANGE', () => OPERATIONS[name][0]), parameters);
-    if (found !== writes && found !== writes + 1) throw new Error(`${id} has had ${writes} writes, and the graph knows of ${found}.`);
+    const found = await this.send(
+      id,
+      COUNTED.replace('CHANGE', () => OPERATIONS[name][0]),
+      parameters,
+    );
+    if (found !== writes && found !== writes + 1)
+      throw new Error(`${id} has had ${writes} writes, and the graph knows of ${found}.`);
     OPERATIONS[name][1](customer.items, parameters);
     (customer.history ??= []).push([name, parameters, sentAt, Date.now() + 1]);
     customer.writes++;
@@ -191,7 +223,10 @@ function routesOf(heddle, { name, user, password }, caches) {
       const { uri } = administrator.address;
       if (!connections.has(uri)) connections.set(uri, administrator.as({ username: user, password }));
       const holds = async () => JSON.stringify(await locate(key)) === JSON.stringify(place);
-      return { database: connections.get(uri).database(place.database), holds: place.isSharded && !caches ? holds : undefined };
+      return {
+        database: connections.get(uri).database(place.database),
+        holds: place.isSharded && !caches ? holds : undefined,
+      };
     },
     close: () => Promise.all([...connections.values()].map((connection) => connection.close())),
   };
@@ -199,7 +234,8 @@ function routesOf(heddle, { name, user, password }, caches) {
 
 /** Gives a new tenant the ledger's schema and first data. */
 export async function ledgerOf(heddle, login, { customers = 8, seed = 1, caches = false } = {}) {
-  for (const database of await databasesOf(heddle, login.name)) for (const cypher of LEDGER_SCHEMA) await database.run(cypher);
+  for (const database of await databasesOf(heddle, login.name))
+    for (const cypher of LEDGER_SCHEMA) await database.run(cypher);
   const { placeOf, close } = routesOf(heddle, login, caches);
   return Object.assign(await new Ledger(customers, seed, placeOf).begin(), { close });
 }

@@ -30,10 +30,11 @@ const switchOff = ({ server, database }: DatabaseRef): Statement =>
 
 /** `OFF`, `DIFF` or `FULL`. */
 async function modeOf({ servers }: Context, { server, database }: DatabaseRef): Promise<string> {
-  const [row] = await (await servers.connect(server)).system.read<{ options: { txLogEnrichment?: string } | null }>(
-    'SHOW DATABASE $database YIELD options',
-    { database },
-  );
+  const [row] = await (
+    await servers.connect(server)
+  ).system.read<{ options: { txLogEnrichment?: string } | null }>('SHOW DATABASE $database YIELD options', {
+    database,
+  });
   return row?.options?.txLogEnrichment?.toUpperCase() ?? 'OFF';
 }
 
@@ -42,7 +43,9 @@ export async function feedLack({ servers }: Context, server: string): Promise<st
   const connection = await servers.connect(server);
   const { changeFeed, databases } = await connection.capabilities();
   if (!changeFeed) return `Server ${server} has no change feed`;
-  return databases && !connection.address.readOnly ? undefined : `Heddle cannot switch on the change feed of server ${server}`;
+  return databases && !connection.address.readOnly
+    ? undefined
+    : `Heddle cannot switch on the change feed of server ${server}`;
 }
 
 export interface Needs {
@@ -77,13 +80,18 @@ export async function planFollowing(context: Context, places: DatabaseRef[], nee
     }
   }
   if (!hindrance) return { capture: { databases, off } };
-  return { offlineNotice: `${hindrance}, so writes stop for the whole job: roughly ${await estimate(context, places, needs.perSecond)}.` };
+  return {
+    offlineNotice: `${hindrance}, so writes stop for the whole job: roughly ${await estimate(context, places, needs.perSecond)}.`,
+  };
 }
 
 export function followingNotices({ capture, offlineNotice }: Following): string[] {
   if (!capture?.off.length) return offlineNotice ? [offlineNotice] : [];
-  const names = capture.off.length > 3 ? `${capture.off.length} databases` : capture.off.map(({ database }) => database).join(', ');
-  return [`Heddle switches change data capture on for ${names}, and off again when the job stops. Start no other consumer of it meanwhile.`];
+  const names =
+    capture.off.length > 3 ? `${capture.off.length} databases` : capture.off.map(({ database }) => database).join(', ');
+  return [
+    `Heddle switches change data capture on for ${names}, and off again when the job stops. Start no other consumer of it meanwhile.`,
+  ];
 }
 
 /** Switches feeds on, and puts back only those that it switched. One that another consumer has is never touched. */
@@ -124,7 +132,13 @@ export class CaptureSwitch {
         undo: release,
         release,
       },
-      off: { id: `${this.id}-off`, title: 'Put the change feed back as it was', statements: places.map(switchOff), repeatOnResume: true, run: release },
+      off: {
+        id: `${this.id}-off`,
+        title: 'Put the change feed back as it was',
+        statements: places.map(switchOff),
+        repeatOnResume: true,
+        run: release,
+      },
     };
   }
 

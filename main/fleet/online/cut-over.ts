@@ -41,7 +41,11 @@ export function sumOfRounds(rounds: Round[]): Round {
 /** For `prepare`. `option` is one that was given, and needs a feed. */
 export function requireFollowing({ capture, offlineNotice }: Following, option: string | false | undefined): void {
   if (capture || !option) return;
-  throw inputError('no-change-feed', `${option} needs a change feed. ${offlineNotice ?? '--stop-writes uses none.'}`, `Leave ${option} out.`);
+  throw inputError(
+    'no-change-feed',
+    `${option} needs a change feed. ${offlineNotice ?? '--stop-writes uses none.'}`,
+    `Leave ${option} out.`,
+  );
 }
 
 export function pauseNotices(name: string, { maxPauseMs = DEFAULT_MAX_PAUSE_MS, hold }: SwitchOptions): string[] {
@@ -63,7 +67,10 @@ export class CutOver {
   ) {}
 
   /** Follows the feeds until `isDone` gives something, which it is asked whenever they are caught up. */
-  async followUntil<T>(job: RunningJob, isDone: (round: Round) => Promise<T | false | undefined> | T | false): Promise<T> {
+  async followUntil<T>(
+    job: RunningJob,
+    isDone: (round: Round) => Promise<T | false | undefined> | T | false,
+  ): Promise<T> {
     for (;;) {
       const round = await this.round(job);
       if (!round.isCaughtUp) continue;
@@ -114,7 +121,8 @@ export class CutOver {
       return false;
     };
     try {
-      if (!(await gate.close(job, { graceMs: (limitMs * DRAIN_SHARE) / 2, spares }))) return 'A transaction stayed open';
+      if (!(await gate.close(job, { graceMs: (limitMs * DRAIN_SHARE) / 2, spares })))
+        return 'A transaction stayed open';
       // A fence that was slow to go up takes as long to open, so the usual work of a pause is still done.
       const leftMs = Math.max(limitMs * DRAIN_SHARE - gate.closedForMs, 3 * this.roundMs);
       isPaused = await Promise.race([(draining = drain()), sleep(leftMs, false, { signal: timer.signal })]);
@@ -144,7 +152,17 @@ interface OnlineCopy extends SwitchOptions {
 }
 
 /** The steps up to a switch, which must come next. */
-export function cutOverSteps({ follower, capture, feeds, fence, gate, copying, undo, hold, maxPauseMs }: OnlineCopy): Step[] {
+export function cutOverSteps({
+  follower,
+  capture,
+  feeds,
+  fence,
+  gate,
+  copying,
+  undo,
+  hold,
+  maxPauseMs,
+}: OnlineCopy): Step[] {
   const cutOver = new CutOver(follower, gate, maxPauseMs);
   const catchUp = async (job: RunningJob): Promise<void> => {
     await cutOver.followUntil(job, () => true);
@@ -163,7 +181,12 @@ export function cutOverSteps({ follower, capture, feeds, fence, gate, copying, u
       undo: (job) => follower.release(job).then(() => undo?.(job)),
       release: (job) => follower.release(job),
     },
-    { id: 'verify-online', title: 'Compare the copy with its source', statements: [], run: (job) => follower.verify(job) },
+    {
+      id: 'verify-online',
+      title: 'Compare the copy with its source',
+      statements: [],
+      run: (job) => follower.verify(job),
+    },
     {
       id: 'catch-up',
       title: hold ? 'Keep the copy caught up, until told to switch' : 'Catch up with the writes',
@@ -186,6 +209,11 @@ export function cutOverSteps({ follower, capture, feeds, fence, gate, copying, u
   return phases.map((phase, index) => ({
     ...phase,
     repeatOnResume: 'until-no-return',
-    run: (job) => feeds.retrying(job, () => phase.run!(job), () => upTo(job, index)),
+    run: (job) =>
+      feeds.retrying(
+        job,
+        () => phase.run!(job),
+        () => upTo(job, index),
+      ),
   }));
 }

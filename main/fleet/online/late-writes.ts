@@ -33,7 +33,9 @@ export async function reportLateWrites(
   await fs.appendFile(file, lines.join(''), { mode: 0o600, flush: true });
   const earlier = lateWritesOf(job)?.count ?? 0;
   if (earlier === 0) {
-    await job.context.catalog.records(leftoverRecords).put(leftoverOf(owner, { kind: KEY, job: job.id, file, host: os.hostname() }));
+    await job.context.catalog
+      .records(leftoverRecords)
+      .put(leftoverOf(owner, { kind: KEY, job: job.id, file, host: os.hostname() }));
     job.notice(`Database ${database} on ${server} was written to after the switch. The changes are in ${file}.`);
   }
   await job.remember(KEY, { count: earlier + events.length, file } satisfies LateWrites);

@@ -49,7 +49,7 @@ export class MirrorStore {
   }
 
   *pages(size: number): Generator<Stored[]> {
-    for (let after = ''; ; ) {
+    for (let after = ''; ;) {
       const page = this.prepared.page.all([after, size]) as unknown as Stored[];
       if (page.length === 0) return;
       after = page.at(-1)!.key;

@@ -32,17 +32,23 @@ export async function removeMirrors(job: RunningJob): Promise<void> {
  * A scan may have seen an entity before or after any of its events. Each event overwrites only what it names, so after
  * the last of them the entity is right, in the mode `DIFF` too.
  */
-export function afterEvent(line: Line | undefined, { elementId, operation, state, ...event }: FeedEvent): Line | undefined {
+export function afterEvent(
+  line: Line | undefined,
+  { elementId, operation, state, ...event }: FeedEvent,
+): Line | undefined {
   const { before, after } = state;
   if (!after || (operation === 'u' && !line)) return undefined;
   const known = operation === 'u' ? line : undefined;
   const kept = decodeProperties(!known ? {} : known[0] === 'node' ? known[3] : known[4]);
   for (const name of Object.keys(before?.properties ?? {})) delete kept[name];
   const properties = encodeProperties({ ...kept, ...after.properties }, (_name, value) => value === null);
-  if (event.eventType === 'r') return ['relationship', event.start!.elementId, event.end!.elementId, event.type!, properties];
+  if (event.eventType === 'r')
+    return ['relationship', event.start!.elementId, event.end!.elementId, event.type!, properties];
   const stayed = known?.[0] === 'node' ? known[2].filter((label) => !before?.labels?.includes(label)) : [];
   const labels = [...new Set([...stayed, ...(after.labels ?? [])])].sort();
-  return labels.some((label) => UNEXPORTED_LABELS.includes(label)) ? undefined : ['node', elementId, labels, properties];
+  return labels.some((label) => UNEXPORTED_LABELS.includes(label))
+    ? undefined
+    : ['node', elementId, labels, properties];
 }
 
 /** The exact state of a database at its feed's cursor, kept in the job's folder. */

@@ -11,7 +11,15 @@ import { digestOf, nodeText, relationshipText } from '../file/lines';
 import { BATCH_SIZE, nodesById, relationshipsById } from '../read';
 import { describeGraph, dropUnwanted, ensureGraphSchema } from '../schema/whole';
 import { decodeProperties } from '../values';
-import { changeNode, changeRelationship, createNode, createRelationship, GraphWriter, replaceNode, type Change } from '../write';
+import {
+  changeNode,
+  changeRelationship,
+  createNode,
+  createRelationship,
+  GraphWriter,
+  replaceNode,
+  type Change,
+} from '../write';
 import { copyLostError, type Feed } from './feed';
 import { Mirror, parseLine, type Edit, type Line } from './mirror';
 import type { Stored } from './mirror-store';
@@ -61,7 +69,10 @@ export class Replica {
     let done = 0;
     for (const page of store.pages(this.throttle.batchSize)) {
       await this.throttle.pass(page.length, job.signal);
-      await this.apply(job, page.map((entity) => ({ key: entity.key, twin: null, after: parseLine(entity) })));
+      await this.apply(
+        job,
+        page.map((entity) => ({ key: entity.key, twin: null, after: parseLine(entity) })),
+      );
       job.progress({ unit: 'nodes and relationships', done: (done += page.length), total });
     }
   }
@@ -141,15 +152,22 @@ export class Replica {
     const relationships = edits.filter(({ key }) => key[0] === 'r') as EditOf<RelationshipLine>[];
     const made: Twins = new Map();
     const send = async (changes: Change[]): Promise<void> => {
-      for (const { key, twin } of await runRows<{ key: string; twin: string }>(transaction, changes)) made.set(key, twin);
+      for (const { key, twin } of await runRows<{ key: string; twin: string }>(transaction, changes))
+        made.set(key, twin);
     };
     // Uniqueness is checked at each write, so all that changes first lets go of its values. They may swap.
     await send(
       relationships
         .filter(({ before }) => before)
-        .map((edit) => changeRelationship(edit.twin!, keepsItsPlace(edit) ? 'SET relationship = {}' : 'DELETE relationship')),
+        .map((edit) =>
+          changeRelationship(edit.twin!, keepsItsPlace(edit) ? 'SET relationship = {}' : 'DELETE relationship'),
+        ),
     );
-    await send(nodes.filter(({ before }) => before).map(({ twin, after }) => changeNode(twin!, after ? 'SET node = {}' : 'DELETE node')));
+    await send(
+      nodes
+        .filter(({ before }) => before)
+        .map(({ twin, after }) => changeNode(twin!, after ? 'SET node = {}' : 'DELETE node')),
+    );
     await send(
       nodes.flatMap(({ key, twin, before, after }) => {
         if (!after) return [];
@@ -173,12 +191,17 @@ export class Replica {
   private async readBack(database: Database, edits: Edit[]): Promise<void> {
     const present = edits.flatMap(({ key, after }) => (after ? this.translated(this.mirror.store.find(key)!) : []));
     const idsOf = (unit: string): string[] => present.flatMap(({ key }) => (key[0] === unit ? key.slice(1) : []));
-    const [nodes, relationships] = await Promise.all([nodesById(database, idsOf('n')), relationshipsById(database, idsOf('r'))]);
+    const [nodes, relationships] = await Promise.all([
+      nodesById(database, idsOf('n')),
+      relationshipsById(database, idsOf('r')),
+    ]);
     const found = [...nodes.map(nodeText), ...relationships.map(relationshipText)];
     if (!isDeepStrictEqual(found.sort(), present.map(({ text }) => text).sort())) throw this.differenceError();
   }
 
   private differenceError(): Error {
-    return copyLostError(`The copy in database ${this.target.database} on ${this.target.server} differs from its source.`);
+    return copyLostError(
+      `The copy in database ${this.target.database} on ${this.target.server} differs from its source.`,
+    );
   }
 }

@@ -1,6 +1,14 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { BOOKKEEPING_LABELS, CHUNK_LABEL, CHUNK_TYPE, COPY_LABEL, COPY_PROPERTY, MIGRATION_LABELS, STAND_IN_LABEL } from '@shared/bookkeeping';
+import {
+  BOOKKEEPING_LABELS,
+  CHUNK_LABEL,
+  CHUNK_TYPE,
+  COPY_LABEL,
+  COPY_PROPERTY,
+  MIGRATION_LABELS,
+  STAND_IN_LABEL,
+} from '@shared/bookkeeping';
 import type { TargetDatabase } from '@shared/targets';
 import type { GraphSize } from '@shared/tenant';
 import type { RunningJob } from '@main/jobs/definition';
@@ -30,13 +38,17 @@ async function sizeOfMirror(mirror: Mirror, signal: AbortSignal): Promise<GraphS
     if (line[0] === 'node') {
       if (line[2].includes(MIGRATION_LABELS[0])) migrations.add(line[1]);
       size.nodes += 1 - UNCOUNTED.filter((label) => line[2].includes(label)).length;
-    } else if (!migrations.has(line[1]) && line[3] !== CHUNK_TYPE && line[4][COPY_PROPERTY] !== true) size.relationships++;
+    } else if (!migrations.has(line[1]) && line[3] !== CHUNK_TYPE && line[4][COPY_PROPERTY] !== true)
+      size.relationships++;
   }
   return size;
 }
 
 /** Brings all mirrors to one moment, at which their schema was not changing. */
-async function settle(mirrors: Mirror[], places: TargetDatabase[]): Promise<{ moment: number; schemas: GraphSchema[] }> {
+async function settle(
+  mirrors: Mirror[],
+  places: TargetDatabase[],
+): Promise<{ moment: number; schemas: GraphSchema[] }> {
   const describe = (): Promise<GraphSchema[]> =>
     Promise.all(mirrors.map(async ({ feed }, index) => describeGraph(await feed.database(), places[index].shard)));
   for (;;) {
@@ -64,7 +76,11 @@ export async function withSnapshot<T>(
     const { moment, schemas } = await settle(mirrors, places);
     const graphs: Snapshot['graphs'] = [];
     for (const [index, mirror] of mirrors.entries()) {
-      graphs.push({ schema: schemas[index], size: await sizeOfMirror(mirror, job.signal), lines: entitiesOf(mirror, job.signal) });
+      graphs.push({
+        schema: schemas[index],
+        size: await sizeOfMirror(mirror, job.signal),
+        lines: entitiesOf(mirror, job.signal),
+      });
     }
     return await use({ asOf: new Date(moment).toISOString(), graphs });
   } finally {

@@ -34,7 +34,11 @@ export function relationshipText({ start, end, type, properties }: GraphRelation
 }
 
 /** A line for each node, then for each relationship, under `n` or `r` and its id. */
-export async function* keyedLines(database: Database, ids: Ids, signal: AbortSignal): AsyncGenerator<{ key: string; text: string }> {
+export async function* keyedLines(
+  database: Database,
+  ids: Ids,
+  signal: AbortSignal,
+): AsyncGenerator<{ key: string; text: string }> {
   const [nodes, relationships] = graphQueries(ids);
   for await (const node of database.stream<GraphNode>(nodes)) {
     signal.throwIfAborted();

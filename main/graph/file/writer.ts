@@ -43,8 +43,17 @@ export async function frozenSnapshot(job: RunningJob, source: Source): Promise<S
   return { asOf, graphs, confirm: (ends) => requireUnchanged(job, source, ends, remedy) };
 }
 
-async function* exportText(job: RunningJob, about: Source['about'], { asOf, graphs }: Snapshot): AsyncGenerator<string> {
-  const made = { format: EXPORT_FORMAT, version: EXPORT_VERSION, id: job.id, createdAt: new Date().toISOString() } as const;
+async function* exportText(
+  job: RunningJob,
+  about: Source['about'],
+  { asOf, graphs }: Snapshot,
+): AsyncGenerator<string> {
+  const made = {
+    format: EXPORT_FORMAT,
+    version: EXPORT_VERSION,
+    id: job.id,
+    createdAt: new Date().toISOString(),
+  } as const;
   const header: Header = { ...made, asOf, ...about, graphs: graphs.map(({ schema }) => schema) };
   const { nodes, relationships } = totalSize(graphs.map(({ size }) => size));
   let chunk = `${JSON.stringify(header)}\n`;
@@ -97,7 +106,11 @@ export async function writeExport(
   const partial = partialFileOf(file, job);
   try {
     await fs.mkdir(path.dirname(file), { recursive: true });
-    await pipeline(exportText(job, about, snapshot), createGzip(), createWriteStream(partial, { mode: 0o600, flush: true }));
+    await pipeline(
+      exportText(job, about, snapshot),
+      createGzip(),
+      createWriteStream(partial, { mode: 0o600, flush: true }),
+    );
     const { ends } = await checkExport(partial, job.signal);
     await snapshot.confirm?.(ends);
     await beforeReplacing?.();

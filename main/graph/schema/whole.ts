@@ -34,6 +34,7 @@ export async function dropUnwanted(database: Database, given: GraphSchema, wante
   const isWanted = (definition: Definition): boolean => wanted.schema.some((one) => isDeepStrictEqual(one, definition));
   const graphType = given.graphType === wanted.graphType ? given.graphType : undefined;
   if (given.graphType !== graphType) await database.write(setGraphType('{}'));
-  for (const definition of besidesGraphType(given)) if (!isWanted(definition)) await database.write(dropCypher(definition));
+  for (const definition of besidesGraphType(given))
+    if (!isWanted(definition)) await database.write(dropCypher(definition));
   return { ...given, graphType, schema: given.schema.filter(isWanted) };
 }

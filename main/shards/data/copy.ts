@@ -6,7 +6,12 @@ import type { RunningJob } from '@main/jobs/definition';
 import { identityText, type Delivery, type Entity, type EntityStore, type ScanOptions } from './entities';
 import { ADDED_LABEL, ARRIVING_LABEL, ARRIVING_PROPERTY } from './kinds';
 import { CONCEAL_NODES, DELETE_UNUSED_STAND_INS, PROMOTE_NODES, REVEAL_NODES, UNMARK_ARRIVING_NODES } from './nodes';
-import { CONCEAL_RELATIONSHIPS, PROMOTE_RELATIONSHIPS, REVEAL_RELATIONSHIPS, TAKE_BACK_RELATIONSHIPS } from './relationships';
+import {
+  CONCEAL_RELATIONSHIPS,
+  PROMOTE_RELATIONSHIPS,
+  REVEAL_RELATIONSHIPS,
+  TAKE_BACK_RELATIONSHIPS,
+} from './relationships';
 import { Strays } from './survey';
 import { noEntities, type Destination, type Visit, type Walk } from './walk';
 
@@ -48,7 +53,10 @@ export async function deliver(
 ): Promise<Entity[]> {
   let due: (Destination & Delivery<Entity>)[] = [];
   await writer.write(async (reader) => {
-    const found = await store.find(reader, wanted.map(({ entity }) => entity));
+    const found = await store.find(
+      reader,
+      wanted.map(({ entity }) => entity),
+    );
     due = wanted.map((one, index) => ({ ...one, found: found[index] })).filter((one) => !isDelivered(one));
     const rival = due.find((delivery) => delivery.found?.state === 'own');
     if (rival) throw twoHomesError(rival.entity, source, rival.shard);
@@ -58,9 +66,15 @@ export async function deliver(
 }
 
 /** Safe to repeat. */
-export function copyEntities(walk: Walk, writerOf: ShardWriter, sources: Shard[], options?: ScanOptions): Promise<void> {
+export function copyEntities(
+  walk: Walk,
+  writerOf: ShardWriter,
+  sources: Shard[],
+  options?: ScanOptions,
+): Promise<void> {
   const copy: Visit = async (entities, source, store) => {
-    for (const [shard, wanted] of walk.outgoing(entities, source)) await deliver(await writerOf(shard), store, source, wanted);
+    for (const [shard, wanted] of walk.outgoing(entities, source))
+      await deliver(await writerOf(shard), store, source, wanted);
   };
   return walk.through(sources, walk.stores, copy, options);
 }

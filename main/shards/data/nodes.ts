@@ -5,7 +5,15 @@ import { anyOf, findNodes, nodesById, nodesQuery, readerOf, type GraphNode } fro
 import { contentText, type IsIgnored } from '@main/graph/values';
 import { changeAll, changeNode, createNode, replaceNode, type Change } from '@main/graph/write';
 import type { Database, Transaction } from '@main/neo4j/database';
-import { SCANNED, stateOf, type Counterpart, type Delivery, type Entity, type EntityStore, type ScanOptions } from './entities';
+import {
+  SCANNED,
+  stateOf,
+  type Counterpart,
+  type Delivery,
+  type Entity,
+  type EntityStore,
+  type ScanOptions,
+} from './entities';
 import { ADDED_LABEL, ARRIVING_LABEL, ownLabels, withAssumedKey, type Classifier, type Outlook } from './kinds';
 
 type NodeRow = GraphNode & { chunks: Content[] };
@@ -107,7 +115,11 @@ export class NodeStore implements EntityStore<ShardNode> {
     const [emptied, replaced, created, chunked]: Change[][] = [[], [], [], []];
     for (const { entity, isHome, found } of deliveries) {
       const isAdded = !found || found.state === 'stand-in' || found.labels?.includes(ADDED_LABEL);
-      const markers = [...(isHome && this.outlook.revealed ? [] : [COPY_LABEL]), ...(isAdded ? [ADDED_LABEL] : []), ...(isHome ? [ARRIVING_LABEL] : [])];
+      const markers = [
+        ...(isHome && this.outlook.revealed ? [] : [COPY_LABEL]),
+        ...(isAdded ? [ADDED_LABEL] : []),
+        ...(isHome ? [ARRIVING_LABEL] : []),
+      ];
       const content = { labels: [...ownLabels(entity.labels), ...markers], properties: entity.properties };
       // Unique values may have swapped between two of them.
       if (found && found.state !== 'stand-in') emptied.push(changeNode(found.id, 'SET node = {}'));

@@ -5,7 +5,15 @@ import { anyOf, findPairs, findParallels, readerOf, readPairs, type Pair } from 
 import { contentText } from '@main/graph/values';
 import { changeAll, changeRelationship, createRelationship, type Change } from '@main/graph/write';
 import type { Database, Transaction } from '@main/neo4j/database';
-import { SCANNED, stateOf, type Counterpart, type Delivery, type Entity, type EntityStore, type ScanOptions } from './entities';
+import {
+  SCANNED,
+  stateOf,
+  type Counterpart,
+  type Delivery,
+  type Entity,
+  type EntityStore,
+  type ScanOptions,
+} from './entities';
 import { ADDED_PROPERTY, ARRIVING_PROPERTY, withAssumedKey, type Classifier, type Outlook } from './kinds';
 
 export interface ShardRelationship extends Entity {
@@ -59,7 +67,12 @@ export class RelationshipStore implements EntityStore<ShardRelationship> {
       const properties = withAssumedKey(this.outlook, id, stored);
       return { ...classifier.node(labels, properties), properties };
     });
-    const [from, to, ends, seen] = [start.identity, end.identity, [pair.from[0], pair.to[0]], new Map<string, number>()];
+    const [from, to, ends, seen] = [
+      start.identity,
+      end.identity,
+      [pair.from[0], pair.to[0]],
+      new Map<string, number>(),
+    ];
     for (const [id, type, properties] of pair.parallel) {
       const [{ isCopy, marks }, content] = [this.marksOf(properties), textOf(type, properties)];
       const rank = seen.get(isCopy + content) ?? 0;
@@ -69,16 +82,24 @@ export class RelationshipStore implements EntityStore<ShardRelationship> {
     }
   }
 
-  async *scan(database: Database, { everywhereOnly, markedOnly, isReference }: ScanOptions): AsyncGenerator<ShardRelationship> {
+  async *scan(
+    database: Database,
+    { everywhereOnly, markedOnly, isReference }: ScanOptions,
+  ): AsyncGenerator<ShardRelationship> {
     const { types } = this.classifier.everywhere;
     if (everywhereOnly && types.length === 0) return;
     const scope = { nodes: SCANNED, types: everywhereOnly ? anyOf(types) : undefined };
     for await (const pair of readPairs<End>(database, scope, this.describe)) {
-      for (const one of this.entitiesOf(pair, isReference)) if (!markedOnly || one.marks.added || one.marks.arriving) yield one;
+      for (const one of this.entitiesOf(pair, isReference))
+        if (!markedOnly || one.marks.added || one.marks.arriving) yield one;
     }
   }
 
-  async read(database: Database, wanted: { from: Identity; to?: Identity }[], isReference: boolean): Promise<ShardRelationship[]> {
+  async read(
+    database: Database,
+    wanted: { from: Identity; to?: Identity }[],
+    isReference: boolean,
+  ): Promise<ShardRelationship[]> {
     const pairs = await findPairs<End>(readerOf(database), wanted, { nodes: SCANNED }, this.describe);
     const once = new Map(pairs.map((pair) => [`${pair.from[0]} ${pair.to[0]}`, pair]));
     return [...once.values()].flatMap((pair) => [...this.entitiesOf(pair, isReference)]);
@@ -90,7 +111,12 @@ export class RelationshipStore implements EntityStore<ShardRelationship> {
       const { content, rank } = relationships[index];
       found[index] ??= parallel
         .filter(([, type, properties]) => textOf(type, properties) === content)
-        .map(([id, , properties]) => ({ id, state: stateOf(this.marksOf(properties)), isAlike: true, isIdentical: true }))
+        .map(([id, , properties]) => ({
+          id,
+          state: stateOf(this.marksOf(properties)),
+          isAlike: true,
+          isIdentical: true,
+        }))
         .sort((one, other) => STATE_ORDER.indexOf(one.state) - STATE_ORDER.indexOf(other.state))[rank];
     }
     return found;
@@ -99,7 +125,8 @@ export class RelationshipStore implements EntityStore<ShardRelationship> {
   deliver(deliveries: Delivery<ShardRelationship>[]): Change[] {
     return deliveries.flatMap(({ entity: { type, from, to, properties }, isHome, found }) => {
       const asCopy = !(isHome && this.outlook.revealed) || null;
-      if (found) return isHome ? [changeRelationship(found.id, `SET ${ARRIVING} = true, ${COPY} = row[1]`, asCopy)] : [];
+      if (found)
+        return isHome ? [changeRelationship(found.id, `SET ${ARRIVING} = true, ${COPY} = row[1]`, asCopy)] : [];
       const marked = {
         ...properties,
         [COPY_PROPERTY]: asCopy,

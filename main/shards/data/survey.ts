@@ -51,14 +51,21 @@ export class Strays {
     const text = (strays: StrayData[]): string => strays.map(strayText).join(', ');
     const { name } = this.walk.reshard.before;
     if (unknown.length > 0) {
-      const named = this.unplaced.length > 0 ? ` ${this.unplaced.join(', ')} have no shard key, and what they are attached to gives no single one.` : '';
-      throw new HeddleError('unknown-data', `Shard set ${name} holds data of no known kind: ${text(unknown)}.${named}`, {
-        remedy:
-          (named && `Set their shard key, or ${SHARD_KEY_PROPERTY}, or delete them. For other data: `) +
-          'Name the property that holds the shard key (--shard-key LABEL=PROPERTY), or say that every shard has a label ' +
-          '(--everywhere LABEL). A relationship follows its start node unless you name a property or TYPE=@to.',
-        badInput,
-      });
+      const named =
+        this.unplaced.length > 0
+          ? ` ${this.unplaced.join(', ')} have no shard key, and what they are attached to gives no single one.`
+          : '';
+      throw new HeddleError(
+        'unknown-data',
+        `Shard set ${name} holds data of no known kind: ${text(unknown)}.${named}`,
+        {
+          remedy:
+            (named && `Set their shard key, or ${SHARD_KEY_PROPERTY}, or delete them. For other data: `) +
+            'Name the property that holds the shard key (--shard-key LABEL=PROPERTY), or say that every shard has a label ' +
+            '(--everywhere LABEL). A relationship follows its start node unless you name a property or TYPE=@to.',
+          badInput,
+        },
+      );
     }
     throw new HeddleError('unrouted-data', `The route has no shard for ${text(list)}. For one, ${list[0].unrouted}.`, {
       remedy: 'Widen the route, or remove that data first. Old periods are detached with "heddle shards roll".',

@@ -49,7 +49,8 @@ export async function judge(
     group.forEach(({ entity, staysAsCopy }, index) => {
       const mayLag = witness !== undefined && entity.isCopy;
       const isAtHome = found[index]?.state === 'own' && (found[index].isAlike || mayLag);
-      if (!entity.isCopy) verdicts[!isAtHome && !isAsVerified?.(entity) ? 'stranded' : staysAsCopy ? 'demote' : 'remove'].push(entity);
+      if (!entity.isCopy)
+        verdicts[!isAtHome && !isAsVerified?.(entity) ? 'stranded' : staysAsCopy ? 'demote' : 'remove'].push(entity);
       else if (!isAtHome) verdicts.remove.push(entity);
     });
   }
@@ -57,7 +58,12 @@ export async function judge(
 }
 
 /** Removes what has moved away from `shards`. It gives the count of what it had to leave. */
-export async function sweep(walk: Walk, writerOf: ShardWriter, shards: Shard[], witness?: Witness): Promise<EntityCounts> {
+export async function sweep(
+  walk: Walk,
+  writerOf: ShardWriter,
+  shards: Shard[],
+  witness?: Witness,
+): Promise<EntityCounts> {
   const stranded = noEntities();
   // Relationships go first: they may follow a node that is about to become a stand-in.
   await walk.through(shards, walk.stores.toReversed(), async (entities, source, store) => {

@@ -16,7 +16,8 @@ export interface Task {
   since: number;
 }
 
-const textOf = (identity?: Identity): unknown => identity && [identity.label, identity.key, identity.values.map(toExact)];
+const textOf = (identity?: Identity): unknown =>
+  identity && [identity.label, identity.key, identity.values.map(toExact)];
 
 function keyOf(subject: Subject): string {
   if ('loose' in subject) return subject.loose;

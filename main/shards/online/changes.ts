@@ -22,13 +22,23 @@ const isBookkeeping = (label: string): boolean => label === CHUNK_LABEL || BOOKK
 const statesOf = ({ state }: FeedEvent): EntityState[] => [state.before, state.after].filter((one) => one !== null);
 
 function nodeChange({ nodes, classifier }: Walk, event: FeedEvent): ShardChange {
-  const states = statesOf(event).map(({ labels = [], properties }) => nodes.entityOf({ id: event.elementId, labels, properties }));
+  const states = statesOf(event).map(({ labels = [], properties }) =>
+    nodes.entityOf({ id: event.elementId, labels, properties }),
+  );
   const asEnd = ({ labels, properties, identity }: ShardNode): string =>
-    contentText(labels, properties, (name) => !classifier.endProperties.includes(name) && !identity?.key.includes(name));
+    contentText(
+      labels,
+      properties,
+      (name) => !classifier.endProperties.includes(name) && !identity?.key.includes(name),
+    );
   const unsettles = event.operation === 'd' || unique(states.map(asEnd)).length > 1;
   // Every shard has the history, as it has common data.
   for (const state of states) if (state.labels.includes(MIGRATION_LABELS[0])) state.kind = { is: 'common' };
-  return { event, states: states.filter(({ labels, kind }) => kind.is !== 'unknown' || !labels.some(isBookkeeping)), unsettles };
+  return {
+    event,
+    states: states.filter(({ labels, kind }) => kind.is !== 'unknown' || !labels.some(isBookkeeping)),
+    unsettles,
+  };
 }
 
 /** The feed must be in the mode `FULL`. The ends of relationships are read as they are now. */
@@ -36,13 +46,16 @@ export async function readChanges(walk: Walk, shard: Shard, events: FeedEvent[])
   const ids = unique(events.flatMap(({ start, end }) => (start && end ? [start.elementId, end.elementId] : [])));
   const found = await walk.nodes.readById(await walk.database(shard), ids);
   const ends = new Map(
-    found.filter(({ labels }) => !labels.some(isBookkeeping)).map(({ id, labels, properties }) => [id, [id, labels, properties] as End]),
+    found
+      .filter(({ labels }) => !labels.some(isBookkeeping))
+      .map(({ id, labels, properties }) => [id, [id, labels, properties] as End]),
   );
   return events.map((event) => {
     if (event.eventType === 'n') return nodeChange(walk, event);
     const [from, to] = [ends.get(event.start!.elementId), ends.get(event.end!.elementId)];
     const parallel = statesOf(event).map(({ properties }): Parallel => [event.elementId, event.type!, properties]);
-    const states = from && to ? [...walk.relationships.entitiesOf({ from, to, parallel }, walk.isReference(shard))] : [];
+    const states =
+      from && to ? [...walk.relationships.entitiesOf({ from, to, parallel }, walk.isReference(shard))] : [];
     return { event, states, unsettles: false };
   });
 }

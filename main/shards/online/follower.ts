@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Misfit } from '@shared/conversion/values';
 import type { Shard } from '@shared/shard-set';
 import type { Follower } from '@main/fleet/online/cut-over';
@@ -9,7 +8,16 @@ import type { Round } from '@main/graph/feed/replica';
 import type { Throttle } from '@main/graph/feed/throttle';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { together } from '@main/platform/together';
-import { CONCEAL, deliver, fencedWriter, isDelivered, REVEAL, takeBack, verificationError, type ShardWriter } from '../data/copy';
+import {
+  CONCEAL,
+  deliver,
+  fencedWriter,
+  isDelivered,
+  REVEAL,
+  takeBack,
+  verificationError,
+  type ShardWriter,
+} from '../data/copy';
 import type { Entity } from '../data/entities';
 import { Strays } from '../data/survey';
 import type { Reshard, Walk } from '../data/walk';
@@ -19,16 +27,12 @@ import { readChanges, type ShardChange } from './changes';
 import { isPassingConflict, Reconciliation } from './reconcile';
 import { besideWriters } from './witness';
 
-/** `heddle/client` trusts a route for two seconds, so by then every client knows that this one is changing. */
-const CLIENTS_KNOW_AFTER_MS = 3000;
-
 interface Work {
   owner: Pick<Target, 'tenant' | 'shardSet'>;
   throttle: Throttle;
   /** Run once the feeds are followed, before anything is copied. */
   preparing: Step[];
-  /** Gives the new shards the indexes that the others have by now. */
-  followSchema(job: RunningJob): Promise<void>;
+  beforePause(job: RunningJob): Promise<void>;
 }
 
 /** Copies what a change of route moves, and keeps the copies right while the set is written to. */
@@ -36,7 +40,6 @@ export class ReshardFollower implements Follower {
   private feeds: Feed[] = [];
   private backlog = new Backlog();
   private revealed = false;
-  private begunAt?: number;
   private writerOf!: ShardWriter;
 
   constructor(
@@ -50,8 +53,7 @@ export class ReshardFollower implements Follower {
 
   async copy(job: RunningJob): Promise<void> {
     const { before, after } = this.reshard;
-    if (job.repeating || this.begunAt !== undefined) await this.takeBack(job, after.shards);
-    this.begunAt ??= Date.now();
+    if (job.repeating || this.feeds.length > 0) await this.takeBack(job, after.shards);
     [this.writerOf, this.backlog] = [fencedWriter(job), new Backlog()];
     this.feeds = await Promise.all(before.shards.map((shard) => Feed.fromNow(job, placeOf(shard))));
     for (const step of this.work.preparing) await besideWriters(() => step.run!(job));
@@ -74,7 +76,8 @@ export class ReshardFollower implements Follower {
     const [strays, accounted] = [new Strays(walk), new Map(after.shards.map((shard) => [shard, new Set<string>()]))];
     await walk.through(before.shards, walk.stores, async (entities, source, store) => {
       await this.work.throttle.pass(entities.length, job.signal);
-      for (const entity of entities) if (!entity.isCopy && strays.note(entity, source)) this.backlog.add(subjectsOf(entity, source));
+      for (const entity of entities)
+        if (!entity.isCopy && strays.note(entity, source)) this.backlog.add(subjectsOf(entity, source));
       for (const [shard, wanted] of walk.outgoing(this.nameable(entities, source), source)) {
         for (const [index, found] of (await walk.find(store, shard, wanted)).entries()) {
           if (isDelivered({ ...wanted[index], found })) accounted.get(shard)!.add(found!.id);
@@ -91,7 +94,9 @@ export class ReshardFollower implements Follower {
 
   async round(job: RunningJob): Promise<Round> {
     const [walk, { backlog, feeds }] = [this.walk(job), this];
-    const counts = await together(this.reshard.before.shards.map((shard, index) => this.hear(job, walk, shard, feeds[index])));
+    const counts = await together(
+      this.reshard.before.shards.map((shard, index) => this.hear(job, walk, shard, feeds[index])),
+    );
     const taken = backlog.take();
     const isCaughtUp = backlog.size === 0 && feeds.every((feed) => feed.isCaughtUp);
     if (taken.size > 0) {
@@ -112,8 +117,7 @@ export class ReshardFollower implements Follower {
   }
 
   async beforePause(job: RunningJob): Promise<void> {
-    await sleep(Math.max(0, this.begunAt! + CLIENTS_KNOW_AFTER_MS - Date.now()), undefined, { signal: job.signal });
-    await this.work.followSchema(job);
+    await this.work.beforePause(job);
     await job.remember('revealed', (this.revealed = true));
     await runOnEach(job, this.reshard.after.shards, REVEAL);
   }
@@ -139,7 +143,8 @@ export class ReshardFollower implements Follower {
 
   /** A node that is new since the ids were given has to wait for its own. */
   private nameable(entities: Entity[], source: Shard): Entity[] {
-    const lacksId = ({ unit, identity, kind }: Entity): boolean => unit === 'nodes' && !identity && kind.is !== 'common';
+    const lacksId = ({ unit, identity, kind }: Entity): boolean =>
+      unit === 'nodes' && !identity && kind.is !== 'common';
     this.backlog.add(entities.filter(lacksId).flatMap((node) => subjectsOf(node, source)));
     return entities.filter((entity) => !lacksId(entity) && subjectsOf(entity, source).length > 0);
   }
@@ -149,7 +154,8 @@ export class ReshardFollower implements Follower {
     const changes = await readChanges(walk, shard, await feed.read());
     const matters = (entity: Entity): boolean => {
       const destinations = walk.destinations(entity, shard);
-      const isOdd = destinations instanceof Misfit || entity.kind.is === 'unknown' || (entity.unit === 'nodes' && !entity.identity);
+      const isOdd =
+        destinations instanceof Misfit || entity.kind.is === 'unknown' || (entity.unit === 'nodes' && !entity.identity);
       return isOdd || entity.isCopy || walk.outgoing([entity], shard).size > 0;
     };
     for (const { states, unsettles } of changes) {
@@ -163,7 +169,12 @@ export class ReshardFollower implements Follower {
     const present = walk.unchanged();
     const isOnCopy = ({ states }: ShardChange): boolean =>
       states.some((entity) => entity.marks.arriving && entity.kind.is === 'keyed' && present.isHome(entity, shard));
-    await reportLateWrites(job, this.work.owner, shard, changes.filter(isOnCopy).map(({ event }) => event));
+    await reportLateWrites(
+      job,
+      this.work.owner,
+      shard,
+      changes.filter(isOnCopy).map(({ event }) => event),
+    );
     return changes.length;
   }
 }

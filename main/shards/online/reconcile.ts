@@ -57,13 +57,28 @@ export class Reconciliation {
   async run(subjects: Subject[]): Promise<void> {
     const { walk } = this;
     try {
-      const loose = groupBy(subjects.filter((one) => 'loose' in one), ({ shard }) => shard);
-      const named = await together([...loose].map(([shard, here]) => this.settle(shard, here.map((one) => one.loose))));
+      const loose = groupBy(
+        subjects.filter((one) => 'loose' in one),
+        ({ shard }) => shard,
+      );
+      const named = await together(
+        [...loose].map(([shard, here]) =>
+          this.settle(
+            shard,
+            here.map((one) => one.loose),
+          ),
+        ),
+      );
       const all = [...subjects, ...named.flat()];
-      const [identities, pairs] = [all.flatMap((one) => ('node' in one ? one.node : [])), all.filter((one) => 'from' in one)];
+      const [identities, pairs] = [
+        all.flatMap((one) => ('node' in one ? one.node : [])),
+        all.filter((one) => 'from' in one),
+      ];
       const [nodes, relationships] = await together([
         this.readEach(async (shard) => walk.nodes.read(await walk.database(shard), identities)),
-        this.readEach(async (shard) => walk.relationships.read(await walk.database(shard), pairs, walk.isReference(shard))),
+        this.readEach(async (shard) =>
+          walk.relationships.read(await walk.database(shard), pairs, walk.isReference(shard)),
+        ),
       ]);
       await together(walk.reshard.after.shards.map((shard) => this.mend(shard, nodes, relationships)));
     } catch (error) {
@@ -78,8 +93,14 @@ export class Reconciliation {
     const { walk } = this;
     const read = async (wanted: string[]): Promise<Entity[]> => walk.nodes.readById(await walk.database(shard), wanted);
     const found = (await read(ids)).filter(({ isCopy }) => !isCopy);
-    const unplaced = found.filter(({ kind, name }) => kind.is === 'unknown' && walk.classifier.hiddenlyKeyed.includes(name));
-    const keys = await attachedKeys(walk, shard, unplaced.map(({ id }) => id));
+    const unplaced = found.filter(
+      ({ kind, name }) => kind.is === 'unknown' && walk.classifier.hiddenlyKeyed.includes(name),
+    );
+    const keys = await attachedKeys(
+      walk,
+      shard,
+      unplaced.map(({ id }) => id),
+    );
     const unnamed = found.filter(({ identity, name }) => !identity && walk.classifier.isKeyless(name));
     const naming = `SET node.${ID_PROPERTY} = coalesce(node.${ID_PROPERTY}, randomUUID())`;
     const changes = [...keyChanges(keys), ...unnamed.map(({ id }) => changeNode(id, naming))];
@@ -94,9 +115,14 @@ export class Reconciliation {
 
   private async readEach(read: (shard: Shard) => Promise<Entity[]>): Promise<Held> {
     const { reshard, changes } = this.walk;
-    const held: Held = new Map(await together([...changes.retired, ...reshard.after.shards].map(async (shard) => [shard, await read(shard)] as const)));
+    const held: Held = new Map(
+      await together(
+        [...changes.retired, ...reshard.after.shards].map(async (shard) => [shard, await read(shard)] as const),
+      ),
+    );
     for (const [shard, entities] of held) {
-      for (const entity of entities) if (!entity.isCopy && this.strays.note(entity, shard)) this.unsettled.push(...subjectsOf(entity, shard));
+      for (const entity of entities)
+        if (!entity.isCopy && this.strays.note(entity, shard)) this.unsettled.push(...subjectsOf(entity, shard));
     }
     return held;
   }
@@ -122,15 +148,21 @@ export class Reconciliation {
         this.unsettled.push(...subjectsOf(one.entity, source));
       }
     }
-    difference.surplus = held.get(shard)!.filter(({ id, isCopy, marks }) => isCopy && (marks.arriving ? !homes.has(id) : marks.added && !needed.has(id)));
-    for (const entity of difference.surplus) this.unsettled.push(...subjectsOf(entity, shard).filter((one) => !('loose' in one)));
+    difference.surplus = held
+      .get(shard)!
+      .filter(({ id, isCopy, marks }) => isCopy && (marks.arriving ? !homes.has(id) : marks.added && !needed.has(id)));
+    for (const entity of difference.surplus)
+      this.unsettled.push(...subjectsOf(entity, shard).filter((one) => !('loose' in one)));
     return difference;
   }
 
   /** What goes, goes first: its unique values may be wanted by what comes. */
   private async mend(shard: Shard, nodes: Held, relationships: Held): Promise<void> {
     const { walk } = this;
-    const differences = await together([this.compare(shard, walk.nodes, nodes), this.compare(shard, walk.relationships, relationships)]);
+    const differences = await together([
+      this.compare(shard, walk.nodes, nodes),
+      this.compare(shard, walk.relationships, relationships),
+    ]);
     const withdrawals = differences.toReversed().flatMap(({ store, surplus }) => store.withdraw(surplus));
     if (withdrawals.length > 0) await (await this.writerOf(shard)).write(withdrawals);
     for (const { store, wanted, outdated } of differences) {

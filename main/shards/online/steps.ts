@@ -26,6 +26,7 @@ interface OnlineChange extends SwitchOptions {
   gate: Gate;
   /** Changes the aliases and the record. */
   switching: Required<Pick<Step, 'run'>> & Step;
+  clientsKnow(job: RunningJob): Promise<void>;
   retiring(witness: (job: RunningJob) => Witness): Step[];
 }
 
@@ -56,7 +57,7 @@ export function onlineSteps(change: OnlineChange): Step[] {
     owner,
     preparing,
     throttle: new Throttle(change.rate),
-    followSchema: (job) => followSchema(job, reshard),
+    beforePause: (job) => change.clientsKnow(job).then(() => followSchema(job, reshard)),
   });
   const feeds = new CaptureSwitch('feed', capture);
   const { on, off } = feeds.steps();

@@ -116,7 +116,12 @@ function retireSteps(reshard: Reshard, shard: Shard, tenant?: Tenant, witness?: 
   ];
 }
 
-async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork, writes: ReturnType<typeof fenceSteps>): Promise<Step[]> {
+async function dataSteps(
+  context: Context,
+  spec: ChangeSpec,
+  work: DataWork,
+  writes: ReturnType<typeof fenceSteps>,
+): Promise<Step[]> {
   const { before, after } = spec;
   const { capture, growth } = work;
   const reshard = { before, after, rules: work.rules };
@@ -131,12 +136,20 @@ async function dataSteps(context: Context, spec: ChangeSpec, work: DataWork, wri
     retired.flatMap((shard) => retireSteps(reshard, shard, growth.tenant, witness));
   const switching = { id: 'switch', title, statements: aliases, pointOfNoReturn: true, run };
   const moving = capture
-    ? onlineSteps({ ...work, reshard, capture, gate: writes.gate, switching, retiring })
+    ? onlineSteps({
+        ...work,
+        reshard,
+        capture,
+        gate: writes.gate,
+        switching,
+        retiring,
+        clientsKnow: notice.clientsKnow,
+      })
     : [
         ...writes.raise,
         ...commonDataSteps(reshard),
         ...copySteps(reshard, work.identities),
-        switchStep(reshard, title, aliases, run),
+        switchStep(reshard, title, aliases, (job) => notice.clientsKnow(job).then(() => run(job))),
         sweepStep(reshard),
         ...retiring(),
       ];
@@ -194,7 +207,11 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const following = await planFollowing(context, before.shards, needs);
     requireFollowing(following, hold && '--hold');
     const writeStop = await planFence(context, before.shards);
-    return { before, after, work: { ...surveyed, ...following, rules, growth, identities, writeStop, rate, hold, maxPauseMs } };
+    return {
+      before,
+      after,
+      work: { ...surveyed, ...following, rules, growth, identities, writeStop, rate, hold, maxPauseMs },
+    };
   },
 
   async plan(context, spec) {
@@ -216,9 +233,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
         ...(hosted.length > 0 ? [topologyStep('Set the topology of the shards', hosted)] : []),
         ...(work ? await dataSteps(context, spec, work, writes) : [store]),
       ],
-      notices: work
-        ? noticesOf(before, work)
-        : ['Every key keeps its shard, so nothing moves.'],
+      notices: work ? noticesOf(before, work) : ['Every key keeps its shard, so nothing moves.'],
       confirmation: fenceConfirmation(work?.writeStop, before.name),
       changesServers: shards.map(({ server }) => server),
       keepsLocks: true,

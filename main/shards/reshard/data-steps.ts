@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ADDRESS_TRUST_MS } from '@shared/address';
 import { COPY_LABEL, ID_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
 import { quoteName } from '@shared/cypher';
 import { errorInfo } from '@shared/errors';
@@ -107,10 +109,15 @@ export function setNotice({ catalog }: Context, { name }: ShardSet, notice?: str
   return catalog.records(shardSetRecords).update(name, (set) => ({ ...set, notice }));
 }
 
-export function noticeSteps(set: ShardSet): { raise: Step; clear: Step } {
+/** `clientsKnow` waits until no client trusts a route that it read before the notice. */
+export function noticeSteps(set: ShardSet): { raise: Step; clear: Step; clientsKnow(job: RunningJob): Promise<void> } {
+  let raisedAt = 0;
   const clear = ({ context }: RunningJob): Promise<unknown> => setNotice(context, set);
-  const run = ({ context }: RunningJob): Promise<unknown> => setNotice(context, set, TWICE_NOTICE);
+  const run = ({ context }: RunningJob): Promise<unknown> =>
+    setNotice(context, set, TWICE_NOTICE).then(() => (raisedAt = Date.now()));
   return {
+    clientsKnow: ({ signal }) =>
+      sleep(Math.max(0, raisedAt + 1.5 * ADDRESS_TRUST_MS - Date.now()), undefined, { signal }),
     raise: {
       id: 'raise-notice',
       title: 'Note on the set that entities may appear twice',
@@ -192,7 +199,12 @@ export function sweepStep(reshard: Reshard, witnessOf?: (job: RunningJob) => Wit
     async run(job) {
       // After a resume, or where writes went on, a new shard may have overlap copies of what was deleted meanwhile.
       const stranded = sumOf(
-        await sweep(walkOf(job, reshard), fencedWriter(job), job.generation > 1 || witnessOf ? [...kept, ...added] : kept, witnessOf?.(job)),
+        await sweep(
+          walkOf(job, reshard),
+          fencedWriter(job),
+          job.generation > 1 || witnessOf ? [...kept, ...added] : kept,
+          witnessOf?.(job),
+        ),
       );
       await job.remember('stranded', stranded);
       if (stranded > 0)

@@ -36,7 +36,12 @@ async function requireRoomForUsers(context: Context, { users }: Tenant, server: 
   throw inputError('unsupported', administratorWarning(server), `Remove the ${limited.access} ${limited.name} first.`);
 }
 
-async function requireReversible(context: Context, source: TenantSource, server: string, loginsFile?: string): Promise<void> {
+async function requireReversible(
+  context: Context,
+  source: TenantSource,
+  server: string,
+  loginsFile?: string,
+): Promise<void> {
   requireFollowing(source, '--reversible');
   const lack = await feedLack(context, server);
   if (lack) requireFollowing({ offlineNotice: `${lack}.` }, '--reversible');

@@ -79,7 +79,15 @@ function sidesOf(spec: MoveSpec): Record<Side['id'], Side> {
   const { source, receiver, belongings, sealed, dropSource } = spec;
   const { tenant, shardSet } = newPlaceOf(spec);
   const users = tenant.users.map(({ name }) => name);
-  const made = { tenant, shardSet, users, activeUsers: [], roleServers: [tenant.server], aliases: [], ownsDatabase: true };
+  const made = {
+    tenant,
+    shardSet,
+    users,
+    activeUsers: [],
+    roleServers: [tenant.server],
+    aliases: [],
+    ownsDatabase: true,
+  };
   const databases = receiver.databases.map(placeOf);
   return {
     old: { id: 'old', belongings, databases: source.databases.map(placeOf), sealed, drops: dropSource },
@@ -88,7 +96,11 @@ function sidesOf(spec: MoveSpec): Record<Side['id'], Side> {
 }
 
 /** The time after the switch in which the old place follows the new one, and the steps that go back to it. */
-function reversal(spec: MoveSpec, forth: Replicas, oldGate: Gate): Record<'before' | 'waiting' | 'after', Step[]> & { gate: Gate } {
+function reversal(
+  spec: MoveSpec,
+  forth: Replicas,
+  oldGate: Gate,
+): Record<'before' | 'waiting' | 'after', Step[]> & { gate: Gate } {
   const [sides, seconds] = [sidesOf(spec), spec.reversibleSeconds!];
   const { databases } = sides.new;
   const [feeds, gate] = [new CaptureSwitch('new-feed', { databases, off: databases }), new Gate(databases)];
@@ -116,7 +128,11 @@ function reversal(spec: MoveSpec, forth: Replicas, oldGate: Gate): Record<'befor
         if (back.isEmpty && isOver(job)) return;
         if (back.isEmpty) await feeds.retrying(job, () => copyBack(job));
         job.notice(`Go back with "heddle job reverse ${job.id}", or finish now with "heddle job switch ${job.id}".`);
-        await feeds.retrying(job, () => follow(job), () => copyBack(job));
+        await feeds.retrying(
+          job,
+          () => follow(job),
+          () => copyBack(job),
+        );
       }
       if (!isReversed(job)) return;
       const { shardSet, tenant } = newPlaceOf(spec);
@@ -131,13 +147,23 @@ function reversal(spec: MoveSpec, forth: Replicas, oldGate: Gate): Record<'befor
     }
   };
   const { on, off } = feeds.steps();
-  const opening: Step = { id: 'allow-writes', title: 'Take the fence off the record', statements: [], run: (job) => gate.open(job) };
+  const opening: Step = {
+    id: 'allow-writes',
+    title: 'Take the fence off the record',
+    statements: [],
+    run: (job) => gate.open(job),
+  };
   const retiring = onlyIf(isReversed, [...retireSteps(sides.new, off), opening]);
   return {
     gate,
     before: [{ ...on, title: `Switch the change feed on at ${sides.new.belongings.tenant.server}` }],
     waiting: [
-      { id: 'reversible', title: `Keep the old place caught up for ${seconds} s, and go back to it if told`, statements: [], run },
+      {
+        id: 'reversible',
+        title: `Keep the old place caught up for ${seconds} s, and go back to it if told`,
+        statements: [],
+        run,
+      },
     ],
     after: [
       ...retiring.map((step) => ({ ...step, id: `reversed/${step.id}`, title: `If reversed: ${step.title}` })),
@@ -152,8 +178,15 @@ export const onlineMove: Method = (spec, password) => {
   const [sides, capture] = [sidesOf(spec), source.capture!];
   const [feeds, writes] = [feedsOf(capture), fenceSteps(fenceOf(source))];
   const { gate } = writes;
-  const follower = new Replicas(source.databases, receiver.databases, new Throttle(spec.rate), Boolean(reversibleSeconds));
-  const copying = source.databases.flatMap((place) => graphQueries('own').map((cypher) => ({ ...placeOf(place), cypher })));
+  const follower = new Replicas(
+    source.databases,
+    receiver.databases,
+    new Throttle(spec.rate),
+    Boolean(reversibleSeconds),
+  );
+  const copying = source.databases.flatMap((place) =>
+    graphQueries('own').map((cypher) => ({ ...placeOf(place), cypher })),
+  );
   const way = reversibleSeconds ? reversal(spec, follower, gate) : undefined;
   const { on, off } = feeds.steps();
   const livePlace = (job: RunningJob): DatabaseRef[] => sides[isReversed(job) ? 'old' : 'new'].databases;

@@ -12,7 +12,8 @@ import { explainFileError } from '@main/platform/files';
 function passwordsIn(text: string): Map<string, string | undefined> {
   const variables = parseEnvFile(text);
   const users = Object.keys(variables).filter((name) => name.startsWith('NEO4J_USERNAME'));
-  if (users.length > 0) return new Map(users.map((name) => [variables[name], variables[name.replace('USERNAME', 'PASSWORD')]]));
+  if (users.length > 0)
+    return new Map(users.map((name) => [variables[name], variables[name.replace('USERNAME', 'PASSWORD')]]));
   const { data } = Papa.parse<{ user?: string; password?: string }>(text, { header: true, skipEmptyLines: true });
   return new Map(data.map(({ user = '', password = '' }) => [unguardCell(user), unguardCell(password)]));
 }
@@ -37,7 +38,10 @@ export function movedPasswords(tenant: Tenant, file: string | undefined): Passwo
       repeatOnResume: 'until-no-return',
       async run({ context }) {
         const kept = await readLogins(file, tenant);
-        await sendTogether(context, tenant.users.map(({ name }, index) => setPasswordStatement(tenant.server, name, kept[index])));
+        await sendTogether(
+          context,
+          tenant.users.map(({ name }, index) => setPasswordStatement(tenant.server, name, kept[index])),
+        );
       },
     },
     logins: async (context) => (await logins(context)).map(({ password: _unused, ...login }) => login),

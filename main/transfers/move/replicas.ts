@@ -47,12 +47,15 @@ export class Replicas implements Follower {
   }
 
   async beforePause(job: RunningJob): Promise<void> {
-    this.targetFeeds = await Promise.all((this.turns ? this.replicas : []).map(({ target }) => Feed.fromNow(job, target)));
+    this.targetFeeds = await Promise.all(
+      (this.turns ? this.replicas : []).map(({ target }) => Feed.fromNow(job, target)),
+    );
   }
 
   /** Hands what it knows to `back`, which goes the other way, so that nothing need be copied again. */
   async turnInto(job: RunningJob, back: Replicas): Promise<void> {
-    for (const [index, feed] of this.targetFeeds.splice(0).entries()) back.replicas.push(await this.replicas[index].turned(job, feed));
+    for (const [index, feed] of this.targetFeeds.splice(0).entries())
+      back.replicas.push(await this.replicas[index].turned(job, feed));
   }
 
   async release(job: RunningJob): Promise<void> {

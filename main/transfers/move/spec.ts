@@ -20,7 +20,10 @@ export interface MoveSpec extends CopySpec, SwitchOptions {
 }
 
 /** One way to move. `password` is the step that must come before its switch. */
-export type Method = (spec: MoveSpec, password: Step) => Pick<JobPlan<unknown>, 'steps' | 'cleanUp'> & {
+export type Method = (
+  spec: MoveSpec,
+  password: Step,
+) => Pick<JobPlan<unknown>, 'steps' | 'cleanUp'> & {
   notices: string[];
   gates: Gate[];
   sizeOf(job: RunningJob): Promise<GraphSize>;

@@ -111,7 +111,10 @@ describe('a move', () => {
   });
 
   test('stops every role that can write, lets them write while it stands still, and loses nothing', async () => {
-    const job = await heddle.killCliBefore(['tenant', 'move', name, 'east', '--yes', '--stop-writes'], 'step/unchanged');
+    const job = await heddle.killCliBefore(
+      ['tenant', 'move', name, 'east', '--yes', '--stop-writes'],
+      'step/unchanged',
+    );
     expect(await tryAs(heddle, outsider, 'CREATE (:Late)')).toBe('Forbidden');
     expect((await call('tenants/list', {})).tenants.find((one) => one.name === name).writesStoppedBy).toEqual([job]);
 

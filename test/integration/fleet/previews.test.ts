@@ -75,7 +75,10 @@ describe('a run that expects a preview', () => {
 
 describe('an export', () => {
   test('that was killed does not keep the tenant from writing after the next one', async () => {
-    const killed = await heddle.killCliBefore(['tenant', 'export', name, inFolder('killed.heddle'), '--stop-writes'], 'step/export');
+    const killed = await heddle.killCliBefore(
+      ['tenant', 'export', name, inFolder('killed.heddle'), '--stop-writes'],
+      'step/export',
+    );
     expect([await canWrite(), (await call('tenants/show', { name })).writesStoppedBy]).toEqual(['Forbidden', [killed]]);
     const denied = (await call('tenants/verify', { name })).findings.filter(({ kind }) => kind === 'unexpected-deny');
     expect(denied.map(({ message, repair }) => [message.includes(killed), repair])).toEqual([
@@ -88,7 +91,11 @@ describe('an export', () => {
 
   test('does not replace a file that was written while it stood still', async () => {
     const file = inFolder('newer.heddle');
-    const { job } = await heddle.service.runJob('tenant-export', { name, file, stopWrites: true }, failAfter('stop-writes'));
+    const { job } = await heddle.service.runJob(
+      'tenant-export',
+      { name, file, stopWrites: true },
+      failAfter('stop-writes'),
+    );
     fs.writeFileSync(file, 'newer');
     expect((await heddle.service.resumeJob(job)).error.code).toBe('job-outdated');
     expect(fs.readFileSync(file, 'utf8')).toBe('newer');

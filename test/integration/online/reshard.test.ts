@@ -15,19 +15,25 @@ describe('a tenant that is being written to', () => {
 
   async function expectAsLedger() {
     expect(await linesIn(await databasesOf(heddle, name))).toEqual(ledger.lines());
-    expect(JSON.stringify(await dump(heddle, name))).not.toMatch(/_heddle(Arriving|Added|Copy|Checkpoint)|ShardCopy|ShardStandIn/i);
+    expect(JSON.stringify(await dump(heddle, name))).not.toMatch(
+      /_heddle(Arriving|Added|Copy|Checkpoint)|ShardCopy|ShardStandIn/i,
+    );
   }
 
   beforeAll(async () => {
     await call('plans/save', { plan: { name: 'bare', title: 'Bare', price: 0, termDays: 1, scripts: [] } });
     const route = heddle.file('two.json', { kind: 'hash', shards: 2 });
-    ledger = await ledgerOf(heddle, await heddle.run('tenant-create', { name, plan: 'bare', route }), { customers: 12 });
+    ledger = await ledgerOf(heddle, await heddle.run('tenant-create', { name, plan: 'bare', route }), {
+      customers: 12,
+    });
   });
   afterAll(() => ledger.close());
 
   test('a node that is attached to two keys is named', async () => {
     const shard = await shardOf(heddle, name, 's00');
-    await shard.run("MATCH (c:Customer) WITH collect(c) AS all CREATE (n:Note {_heddleId: 'odd'}) FOREACH (c IN all | CREATE (n)-[:ON]->(c))");
+    await shard.run(
+      "MATCH (c:Customer) WITH collect(c) AS all CREATE (n:Note {_heddleId: 'odd'}) FOREACH (c IN all | CREATE (n)-[:ON]->(c))",
+    );
     await expect(heddle.service.previewJob('shards-change', input(3))).rejects.toMatchObject({
       code: 'unknown-data',
       message: expect.stringContaining('Note {_heddleId: odd}'),
@@ -52,9 +58,20 @@ describe('a tenant that is being written to', () => {
 
   test('shrinks into shards that are in use, though it fails in its pause and after its switch', async () => {
     const result = await ledger.during(async () => {
-      const { job } = await heddle.service.runJob('shards-change', input(2), failAfterStep((id) => id === 'pause'));
+      const { job } = await heddle.service.runJob(
+        'shards-change',
+        input(2),
+        failAfterStep((id) => id === 'pause'),
+      );
       await ledger.goesOn(30);
-      expect((await heddle.service.resumeJob(job, failAfterStep((id) => id === 'switch'))).actions).toEqual(['resume']);
+      expect(
+        (
+          await heddle.service.resumeJob(
+            job,
+            failAfterStep((id) => id === 'switch'),
+          )
+        ).actions,
+      ).toEqual(['resume']);
       await ledger.goesOn(30);
       return (await heddle.service.resumeJob(job)).result;
     });
@@ -65,8 +82,15 @@ describe('a tenant that is being written to', () => {
 
 describe('a set with overlap copies and stand-ins', () => {
   const [name, twin] = [heddle.name('days'), heddle.name('twin')];
-  const halves = (until) => ({ kind: 'range', type: 'date', overlap: 'P3D', shards: { early: { until }, late: {} }, reference: 'products' });
-  const MARCH = "MATCH (one:Order&!ShardCopy&!ShardStandIn) WHERE one.day >= date('2013-03-05') WITH one ORDER BY one.id";
+  const halves = (until) => ({
+    kind: 'range',
+    type: 'date',
+    overlap: 'P3D',
+    shards: { early: { until }, late: {} },
+    reference: 'products',
+  });
+  const MARCH =
+    "MATCH (one:Order&!ShardCopy&!ShardStandIn) WHERE one.day >= date('2013-03-05') WITH one ORDER BY one.id";
   const EDITS = [
     `${MARCH} LIMIT 3 SET one.day = date('2013-02-05')`,
     `${MARCH} LIMIT 2 SET one.total = -1.0, one:Urgent`,
@@ -88,7 +112,12 @@ describe('a set with overlap copies and stand-ins', () => {
     await edit(twin);
     await heddle.run('shards-change', { name: twin, route: halves('2013-03-01'), stopWrites: true });
 
-    const change = await inBackground(heddle, 'shards-change', { name, route: halves('2013-03-01'), hold: true, ...UNHURRIED });
+    const change = await inBackground(heddle, 'shards-change', {
+      name,
+      route: halves('2013-03-01'),
+      hold: true,
+      ...UNHURRIED,
+    });
     await change.offers('switch');
     await edit(name);
     await call('jobs/switch', { id: change.id });
@@ -99,7 +128,11 @@ describe('a set with overlap copies and stand-ins', () => {
 
   test('is as it was after a roll-back from the pause', async () => {
     const input = { name, route: halves('2013-02-01'), ...UNHURRIED };
-    const { job } = await heddle.service.runJob('shards-change', input, failAfterStep((id) => id === 'pause'));
+    const { job } = await heddle.service.runJob(
+      'shards-change',
+      input,
+      failAfterStep((id) => id === 'pause'),
+    );
     expect((await call('shards/show', { name })).total).toEqual((await call('shards/show', { name: twin })).total);
     await heddle.service.rollBackJob(job);
     expect(await dump(heddle, name)).toEqual(await dump(heddle, twin));
@@ -107,7 +140,11 @@ describe('a set with overlap copies and stand-ins', () => {
 
   test('keeps and reports what is written to an old home that stays a shard', async () => {
     const input = { name, route: halves('2013-02-01'), ...UNHURRIED };
-    const { job } = await heddle.service.runJob('shards-change', input, failAfterStep((id) => id === 'switch'));
+    const { job } = await heddle.service.runJob(
+      'shards-change',
+      input,
+      failAfterStep((id) => id === 'switch'),
+    );
     const [early, late] = [await shardOf(heddle, name, 'early'), await shardOf(heddle, name, 'late')];
     const february = "MATCH (one:Order&!ShardStandIn {day: date('2013-02-09')}) WITH one ORDER BY one.id";
     await early.run(`${february} LIMIT 1 SET one.total = -2.0`);
