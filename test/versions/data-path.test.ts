@@ -119,7 +119,9 @@ describe.each([
     await heddle.run('schema-push', { targets: [name], text: JSON.stringify({ indexes }) });
     const { text } = await call('schema/pull', { target: name });
     expect(text).toContain('Depot_v_vector');
-    expect((await heddle.cli(['schema', 'diff', name, '--file', heddle.file('schema.yaml', text)])).json.differences).toEqual([]);
+    expect(
+      (await heddle.cli(['schema', 'diff', name, '--file', heddle.file('schema.yaml', text)])).json.differences,
+    ).toEqual([]);
   });
 
   test('migrations run, of each kind of statement', async () => {
