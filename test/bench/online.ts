@@ -46,7 +46,7 @@ async function longestGap(bench: Bench, { name, ledger }, args: string[]) {
   return ledger.longestGapMs / 1000;
 }
 
-/** `commands` go there with writes stopped, which also warms the servers up, and back online. */
+/** `commands` go there with writes stopped, and back online. */
 function pauseBenchmark(
   name: string,
   route: object | undefined,
@@ -64,10 +64,11 @@ function pauseBenchmark(
         plan: { name: 'bare', title: 'Bare', price: 0, termDays: 1, scripts: [] },
       });
       try {
-        for (const entities of [ENTITIES, 10 * ENTITIES].map((size) => bench.scaled(size))) {
+        for (const [round, size] of [ENTITIES / 10, ENTITIES, 10 * ENTITIES].entries()) {
+          const entities = bench.scaled(size);
           const tenant = await busyTenant(bench, entities, route);
           const [there, back] = commands(bench, tenant);
-          const what = `${name}, ${entities} entities: longest gap`;
+          const what = `${name}, ${entities} entities${round === 0 ? ' on cold servers' : ''}: longest gap`;
           bench.figure({
             what: `${what} with --stop-writes`,
             value: await longestGap(bench, tenant, [...there, '--stop-writes']),

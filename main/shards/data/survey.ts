@@ -1,4 +1,5 @@
 import { SHARD_KEY_PROPERTY } from '@shared/bookkeeping';
+import { unique } from '@shared/collections';
 import type { EntityCounts, Move, StrayData } from '@shared/contract/shards';
 import { Misfit } from '@shared/conversion/values';
 import { HeddleError } from '@shared/errors';
@@ -82,11 +83,30 @@ export interface Survey {
   hasMisplaced?: boolean;
 }
 
+/** More entities of no known kind than this are not the work of a moment. */
+const MOST_DOUBTS = 10_000;
+
+/** While customers write, a scan meets nodes that are being deleted, or that came after the keys were worked out. */
+async function stillUnknown(walk: Walk, shard: Shard, doubts: Entity[]): Promise<Entity[]> {
+  const idsOf = ({ id, ends }: Entity): string[] => ends ?? [id];
+  const nodes = await walk.nodes.readById(await walk.database(shard), unique(doubts.flatMap(idsOf)));
+  const unknown = nodes.filter(({ kind }) => kind.is === 'unknown');
+  const placeable = unknown.filter(({ name }) => walk.classifier.hiddenlyKeyed.includes(name));
+  const keys = await attachedKeys(
+    walk,
+    shard,
+    placeable.map(({ id }) => id),
+  );
+  const present = new Set(nodes.map(({ id }) => id));
+  return doubts.filter((entity) => idsOf(entity).every((id) => present.has(id) && !keys.has(id)));
+}
+
 /** Works out what a change moves, and refuses data that it would not know what to do with. */
 export async function survey(walk: Walk): Promise<Survey> {
   const moves = new Map<string, Move>();
   const [moved, total, strays] = [noEntities(), noEntities(), new Strays(walk)];
   const [keys, present] = [new HomeKeys(walk), walk.unchanged()];
+  const doubts = new Map(walk.reshard.before.shards.map((shard): [Shard, Entity[]] => [shard, []]));
   let hasMisplaced = false;
   for (const shard of walk.reshard.before.shards) {
     for (const [id, key] of await attachedKeys(walk, shard)) walk.outlook.assumedKeys.set(id, key);
@@ -94,7 +114,9 @@ export async function survey(walk: Walk): Promise<Survey> {
   await walk.through(walk.reshard.before.shards, walk.stores, (entities, source, { unit }) => {
     for (const entity of entities) {
       const isPlaced = entity.kind.is === 'keyed' || entity.kind.is === 'reference';
-      if (strays.note(entity, source) || entity.isCopy || !isPlaced) continue;
+      const isDoubt = entity.kind.is === 'unknown' && doubts.get(source)!.length < MOST_DOUBTS;
+      if (isDoubt) doubts.get(source)!.push(entity);
+      if (isDoubt || strays.note(entity, source) || entity.isCopy || !isPlaced) continue;
       total[unit]++;
       keys.note(entity);
       hasMisplaced ||= !present.isHome(entity, source);
@@ -107,6 +129,9 @@ export async function survey(walk: Walk): Promise<Survey> {
       moved[unit]++;
     }
   });
+  for (const [shard, entities] of doubts) {
+    for (const entity of await stillUnknown(walk, shard, entities)) strays.note(entity, shard);
+  }
   strays.refuse(true);
   refuseTwoHomes(walk.reshard.before.name, await keys.rivals());
   const ordered = [...moves].sort(([one], [other]) => one.localeCompare(other));

@@ -24,6 +24,7 @@ import { survey, type Survey } from '../data/survey';
 import { strandedIn, type Witness } from '../data/sweep';
 import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
 import { onlineSteps } from '../online/steps';
+import { besideWriters } from '../online/witness';
 import {
   copySteps,
   noticeSteps,
@@ -185,7 +186,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
   async prepare(context, input, options) {
     const wanted = await loadRoute(input);
     const before = requireSettled(await getSet(context, input.name));
-    const rules = await learnRules(context, before, input);
+    const rules = await besideWriters(() => learnRules(context, before, input));
     const { plaintext = before.remoteAccess.plaintext, remoteWrites: writes = before.remoteAccess.writes } = input;
     const route = withInheritedSlots(before.route, wanted);
     const head = { ...before, route, placements: rules.stated, remoteAccess: { plaintext, writes } };
@@ -198,7 +199,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
 
     const reshard = { before, after, rules };
     const growth = await prepareGrowth(context, before, after);
-    const surveyed = await survey(new Walk(context, reshard, options));
+    const surveyed = await besideWriters(() => survey(new Walk(context, reshard, options)));
     const identities = await prepareIdentities(context, reshard, growth.definitions);
     const { stopWrites, rate, hold, maxPauseMs } = input;
     // An application would look for it where the route has it, and write to the copy.
