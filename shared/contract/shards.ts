@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { switchFields, type LateWrites, type Paused } from '../online';
+import { copyFields, switchFields, type LateWrites, type Paused } from '../online';
 import { recordOf } from '../dictionaries';
 import type { ErrorInfo } from '../errors';
 import type { Route } from '../route/schema';
@@ -140,7 +140,7 @@ export interface Finding {
   repair?: Repair;
 }
 
-export interface RepairResult {
+export interface RepairResult extends Paused {
   name: string;
   repaired: Finding[];
   remaining: Finding[];
@@ -187,6 +187,7 @@ export const shardJobs = {
       only: z.enum(REPAIRS).optional(),
       /** Where a key has several homes, the values on the first of these shards win. */
       keep: z.array(name).optional(),
+      ...copyFields,
     }),
   ).returns<RepairResult, { findings: Finding[] }>(),
   'shards-roll': job(

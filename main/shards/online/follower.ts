@@ -32,7 +32,7 @@ interface Work {
   throttle: Throttle;
   /** Run once the feeds are followed, before anything is copied. */
   preparing: Step[];
-  beforePause(job: RunningJob): Promise<void>;
+  beforePause(job: RunningJob): Promise<unknown>;
 }
 
 /** Copies what a change of route moves, and keeps the copies right while the set is written to. */

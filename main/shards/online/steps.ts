@@ -1,9 +1,17 @@
 import type { SwitchOptions } from '@shared/online';
-import type { Shard } from '@shared/shard-set';
+import type { Shard, ShardSet } from '@shared/shard-set';
+import type { Tenant } from '@shared/tenant';
 import { shardSetRecords } from '@main/catalog/collections';
-import type { FencePlan, Gate } from '@main/fleet/fence';
-import { CaptureSwitch, type Capture } from '@main/fleet/online/capture';
-import { cutOverSteps } from '@main/fleet/online/cut-over';
+import type { Context } from '@main/catalog/context';
+import { fenceNotices, type FencePlan, type Gate } from '@main/fleet/fence';
+import {
+  CaptureSwitch,
+  followingNotices,
+  planFollowing,
+  type Capture,
+  type Following,
+} from '@main/fleet/online/capture';
+import { cutOverSteps, pauseNotices } from '@main/fleet/online/cut-over';
 import { placeOf } from '@main/fleet/targets';
 import { Throttle } from '@main/graph/feed/throttle';
 import { ensureDefinitions } from '@main/graph/schema/apply';
@@ -13,21 +21,45 @@ import { PROMOTE } from '../data/copy';
 import type { Witness } from '../data/sweep';
 import { shardChanges, type Reshard } from '../data/walk';
 import { copyStatements, identitySteps, onEach, sweepStep, type Identities } from '../reshard/data-steps';
-import { commonDataSteps, definitionsOn, type Growth } from '../reshard/growth';
+import { commonDataSteps, definitionsOn } from '../reshard/growth';
 import { ReshardFollower, runOnEach } from './follower';
 import { besideWriters, witnessOf } from './witness';
 
+/** Nodes and relationships, for an estimate. */
+const RESHARDED_PER_SECOND = 5000;
+
 interface OnlineChange extends SwitchOptions {
   reshard: Reshard;
-  growth: Growth;
+  tenant?: Tenant;
   identities: Identities;
   capture: Capture;
   writeStop: FencePlan;
   gate: Gate;
   /** Changes the aliases and the record. */
   switching: Required<Pick<Step, 'run'>> & Step;
-  clientsKnow(job: RunningJob): Promise<void>;
-  retiring(witness: (job: RunningJob) => Witness): Step[];
+  clientsKnow?(job: RunningJob): Promise<void>;
+  retiring?(witness: (job: RunningJob) => Witness): Step[];
+}
+
+export function planShardFollowing(
+  context: Context,
+  set: ShardSet,
+  stopWrites?: boolean,
+  hasMisplaced?: boolean,
+): Promise<Following> {
+  // An application would look for it where the route has it, and write to the copy.
+  const hindrance = hasMisplaced ? `Some data of ${set.name} is not on its key's shard` : undefined;
+  return planFollowing(context, set.shards, {
+    stopWrites,
+    hindrance,
+    needsFull: true,
+    perSecond: RESHARDED_PER_SECOND,
+  });
+}
+
+export function writeNotices({ name }: ShardSet, work: Following & SwitchOptions & { writeStop: FencePlan }): string[] {
+  const stopping = work.capture ? pauseNotices(name, work) : fenceNotices(work.writeStop, name, 'the data has moved');
+  return [...followingNotices(work), ...stopping];
 }
 
 /** An index that is made on the old shards meanwhile is made on the new ones of their kind. */
@@ -48,16 +80,16 @@ async function followSchema(job: RunningJob, reshard: Reshard): Promise<void> {
 
 /** From the copy to the clean-up, with writes stopped only for the switch. */
 export function onlineSteps(change: OnlineChange): Step[] {
-  const { reshard, growth, identities, capture, writeStop, gate, switching } = change;
+  const { reshard, tenant, identities, capture, writeStop, gate, switching } = change;
   const { before, after } = reshard;
   const { kept } = shardChanges(reshard);
-  const owner = { tenant: growth.tenant, shardSet: before };
+  const owner = { tenant, shardSet: before };
   const preparing = [...commonDataSteps(reshard), ...identitySteps(reshard, identities)];
   const follower = new ReshardFollower(reshard, {
     owner,
     preparing,
     throttle: new Throttle(change.rate),
-    beforePause: (job) => change.clientsKnow(job).then(() => followSchema(job, reshard)),
+    beforePause: (job) => Promise.all([change.clientsKnow?.(job), followSchema(job, reshard)]),
   });
   const feeds = new CaptureSwitch('feed', capture);
   const { on, off } = feeds.steps();
@@ -66,7 +98,7 @@ export function onlineSteps(change: OnlineChange): Step[] {
   const [copy, ...following] = cutOverSteps({ ...change, follower, feeds, fence: writeStop, copying, undo });
   const promote = (job: RunningJob): Promise<void> => runOnEach(job, after.shards, PROMOTE);
   const hasSwitched = async ({ context }: RunningJob): Promise<boolean> =>
-    (await context.catalog.records(shardSetRecords).get(before.name)).routeVersion === after.routeVersion;
+    (await context.catalog.records(shardSetRecords).get(before.name)).routeVersion > before.routeVersion;
   const witness = (job: RunningJob): Witness => witnessOf(job, reshard, owner);
   const sweeping = sweepStep(reshard, witness);
   return [
@@ -97,7 +129,7 @@ export function onlineSteps(change: OnlineChange): Step[] {
         for (const shard of kept) await last(shard);
       },
     },
-    ...change.retiring(witness),
+    ...(change.retiring?.(witness) ?? []),
     off,
   ];
 }

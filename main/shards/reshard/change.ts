@@ -5,9 +5,9 @@ import { withInheritedSlots } from '@shared/route/edits';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
-import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
-import { followingNotices, planFollowing, type Following } from '@main/fleet/online/capture';
-import { pauseNotices, requireFollowing } from '@main/fleet/online/cut-over';
+import { fenceConfirmation, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
+import type { Following } from '@main/fleet/online/capture';
+import { requireFollowing } from '@main/fleet/online/cut-over';
 import { lateWritesOf } from '@main/fleet/online/late-writes';
 import { setDatabases } from '@main/fleet/placements/claims';
 import { leaveBehind } from '@main/fleet/placements/leftovers';
@@ -23,7 +23,7 @@ import { learnRules } from '../data/rules';
 import { survey, type Survey } from '../data/survey';
 import { strandedIn, type Witness } from '../data/sweep';
 import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
-import { onlineSteps } from '../online/steps';
+import { onlineSteps, planShardFollowing, writeNotices } from '../online/steps';
 import { besideWriters } from '../online/witness';
 import {
   copySteps,
@@ -37,9 +37,6 @@ import {
 } from './data-steps';
 import { commonDataSteps, growthSteps, prepareGrowth, trialAlias, walkOf, type Growth } from './growth';
 import { leaveServersSteps, unlinkStatements } from './retire';
-
-/** Nodes and relationships, for an estimate. */
-const RESHARDED_PER_SECOND = 5000;
 
 interface ChangeInput extends RouteSource, DataHints, SwitchOptions {
   name: string;
@@ -139,6 +136,7 @@ async function dataSteps(
   const moving = capture
     ? onlineSteps({
         ...work,
+        tenant: growth.tenant,
         reshard,
         capture,
         gate: writes.gate,
@@ -162,11 +160,6 @@ async function dataSteps(
     ...writes.open,
     ...(await leaveServersSteps(context, growth.tenant, after, retired)),
   ];
-}
-
-function noticesOf({ name }: ShardSet, work: DataWork): string[] {
-  const stopping = work.capture ? pauseNotices(name, work) : fenceNotices(work.writeStop, name, 'the data has moved');
-  return [...followingNotices(work), ...stopping, ...work.growth.notices];
 }
 
 function resultOf(job: RunningJob, { before, after, work }: ChangeSpec, writePauseMs: number): ChangeResult {
@@ -202,10 +195,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const surveyed = await besideWriters(() => survey(new Walk(context, reshard, options)));
     const identities = await prepareIdentities(context, reshard, growth.definitions);
     const { stopWrites, rate, hold, maxPauseMs } = input;
-    // An application would look for it where the route has it, and write to the copy.
-    const hindrance = surveyed.hasMisplaced ? `Some data of ${before.name} is not on its key's shard` : undefined;
-    const needs = { stopWrites, hindrance, needsFull: true, perSecond: RESHARDED_PER_SECOND };
-    const following = await planFollowing(context, before.shards, needs);
+    const following = await planShardFollowing(context, before, stopWrites, surveyed.hasMisplaced);
     requireFollowing(following, hold && '--hold');
     const writeStop = await planFence(context, before.shards);
     return {
@@ -234,7 +224,9 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
         ...(hosted.length > 0 ? [topologyStep('Set the topology of the shards', hosted)] : []),
         ...(work ? await dataSteps(context, spec, work, writes) : [store]),
       ],
-      notices: work ? noticesOf(before, work) : ['Every key keeps its shard, so nothing moves.'],
+      notices: work
+        ? [...writeNotices(before, work), ...work.growth.notices]
+        : ['Every key keeps its shard, so nothing moves.'],
       confirmation: fenceConfirmation(work?.writeStop, before.name),
       changesServers: shards.map(({ server }) => server),
       keepsLocks: true,

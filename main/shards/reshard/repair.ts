@@ -1,11 +1,13 @@
-import type { DataHints, Finding, Repair, RepairResult } from '@shared/contract/shards';
+import type { ParsedJobInput } from '@shared/contract';
+import type { Finding, RepairResult } from '@shared/contract/shards';
 import { inputError } from '@shared/errors';
 import type { Confirmation } from '@shared/jobs';
 import type { ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import { shardSetRecords } from '@main/catalog/collections';
 import { grantStatements } from '@main/fleet/access/privileges';
-import { fenceConfirmation, fenceNotices, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
+import { fenceConfirmation, fenceSteps, planFence, type FencePlan } from '@main/fleet/fence';
+import type { Following } from '@main/fleet/online/capture';
 import { createCompositeStep } from '@main/fleet/sets/create';
 import { dropAliasStatement, executeAll, probeAlias, relinkStatements } from '@main/fleet/sets/links';
 import { compositeOf, getSet, setLocks } from '@main/fleet/sets/sets';
@@ -18,6 +20,7 @@ import type { DataRules } from '../data/kinds';
 import { learnRules } from '../data/rules';
 import { survey } from '../data/survey';
 import { Walk } from '../data/walk';
+import { onlineSteps, planShardFollowing, writeNotices } from '../online/steps';
 import {
   copySteps,
   noticeSteps,
@@ -34,7 +37,7 @@ interface RepairSpec {
   tenant?: Tenant;
   findings: Finding[];
   aliases?: AliasFaults;
-  data?: { rules: DataRules; identities: Identities; writeStop: FencePlan };
+  data?: Following & { rules: DataRules; identities: Identities; writeStop: FencePlan; rate?: number };
   keep?: string[];
 }
 
@@ -74,14 +77,22 @@ function aliasSteps({ set, tenant, aliases }: RepairSpec): Step[] {
 }
 
 /** A change of route without a new route. */
-function dataSteps({ set, data, findings, keep = [], tenant }: RepairSpec): Step[] {
+function dataSteps(
+  { set, data, findings, keep = [], tenant }: RepairSpec,
+  writes: ReturnType<typeof fenceSteps>,
+): Step[] {
   if (!data) return [];
   const reshard = { before: set, after: set, rules: data.rules };
-  const [writes, notice] = [fenceSteps(data.writeStop), noticeSteps(set)];
+  const notice = noticeSteps(set);
   const record = ({ context }: RunningJob): Promise<unknown> =>
     context.catalog
       .records(shardSetRecords)
       .update(set.name, (stored) => ({ ...stored, placements: data.rules.stated }));
+  if (data.capture) {
+    const switching = { id: 'switch', title: 'Record the repair', statements: [], pointOfNoReturn: true, run: record };
+    const mending = onlineSteps({ ...data, capture: data.capture, reshard, tenant, gate: writes.gate, switching });
+    return [notice.raise, ...mending, notice.clear, ...writes.open];
+  }
   return [
     notice.raise,
     ...writes.raise,
@@ -95,7 +106,7 @@ function dataSteps({ set, data, findings, keep = [], tenant }: RepairSpec): Step
 }
 
 export const repairJob: JobDefinition<
-  DataHints & { name: string; only?: Repair; keep?: string[] },
+  ParsedJobInput<'shards-repair'>,
   RepairResult,
   { findings: Finding[] },
   RepairSpec
@@ -125,21 +136,21 @@ export const repairJob: JobDefinition<
     if (findings.some(({ kind }) => kind === 'unknown' || kind === 'unrouted'))
       await survey(new Walk(context, reshard, options));
     const identities = await prepareIdentities(context, reshard, { keyed: [], reference: [] });
-    return { ...spec, data: { rules: reshard.rules, identities, writeStop: await planFence(context, set.shards) } };
+    const hasMisplaced = findings.some(({ kind }) => kind === 'misplaced' || kind === 'two-homes');
+    const following = await planShardFollowing(context, set, input.stopWrites, hasMisplaced);
+    const writeStop = await planFence(context, set.shards);
+    return { ...spec, data: { ...following, rules: reshard.rules, identities, writeStop, rate: input.rate } };
   },
 
   plan(_context, spec) {
     const { set, data, findings } = spec;
-    const steps = [...aliasSteps(spec), ...dataSteps(spec)];
+    const writes = fenceSteps(data?.writeStop);
+    const steps = [...aliasSteps(spec), ...dataSteps(spec, writes)];
     return {
       title: `Repair ${set.name}`,
       locks: setLocks(set),
       steps,
-      notices: data
-        ? fenceNotices(data.writeStop, set.name, 'the data has moved')
-        : steps.length === 0
-          ? ['There is nothing that Heddle can repair.']
-          : [],
+      notices: data ? writeNotices(set, data) : steps.length === 0 ? ['There is nothing that Heddle can repair.'] : [],
       confirmation: confirmationOf(spec),
       keepsLocks: true,
       result: (job) => ({
@@ -147,6 +158,7 @@ export const repairJob: JobDefinition<
         repaired: findings.filter(({ repair }) => repair),
         // The data cannot be moved until the operator has deleted a rival that was not merged.
         remaining: findings.filter(({ kind, repair }) => !repair && !(data && kind === 'two-homes')),
+        writePauseMs: writes.gate.pauseMs,
         mergedFile: job.recall('merged-file'),
       }),
       cleanUp: data && ((job) => removeJobCheckpoints(job, set.shards)),

@@ -4,7 +4,7 @@ import { inputError } from '@shared/errors';
 import type { Route } from '@shared/route/schema';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
-import { onlineInput, withSwitchOptions, type OnlineOptions } from '../../online';
+import { onlineInput, withCopyOptions, withSwitchOptions, type OnlineOptions } from '../../online';
 import { repeated, wholeNumber } from '../../options';
 import { nextPageNotice, paged, type PageOptions } from '../../paging';
 import * as text from './shards-text';
@@ -196,15 +196,19 @@ export function addShardCommands(program: Command): void {
       cli.job('shards-roll', { name, exportFolder, ...options }, text.rolled),
     );
 
-  withHints(shards.add('repair <name>', 'repair what "shards check" finds; writes stop while data is repaired'))
+  withCopyOptions(withHints(shards.add('repair <name>', 'repair what "shards check" finds')))
     .choice('--only <part>', 'repair one part', ['aliases', 'data'])
     .option(
       '--keep <shard>',
       'where a key has several homes, the values on this shard win; repeat it for several',
       repeated,
     )
-    .runOnTarget((cli, name: string, options: HintOptions & { only?: Repair; keep?: string[] }) =>
-      cli.job('shards-repair', { name, only: options.only, keep: options.keep, ...hintsOf(options) }, text.repaired),
+    .runOnTarget(
+      (
+        cli,
+        name: string,
+        { only, keep, stopWrites, rate, ...hints }: HintOptions & OnlineOptions & { only?: Repair; keep?: string[] },
+      ) => cli.job('shards-repair', { name, only, keep, stopWrites, rate, ...hintsOf(hints) }, text.repaired),
     );
 
   shards
