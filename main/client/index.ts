@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+// The types of neo4j-driver need that, and an application may not have it.
 import neo4j, { type Config } from 'neo4j-driver';
 import { inputError } from '@shared/errors';
 import { RoutedFleet } from './fleet';

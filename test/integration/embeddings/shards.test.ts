@@ -369,6 +369,10 @@ test("a dropped tenant's definitions and link jobs go with it", async () => {
   await embed({ target: `${target}.ref`, label: 'Topic', text: ['name'] });
   await heddle.run('tenant-drop', { name: target });
   const { definitions } = await heddle.service.call('embeddings/list', {});
-  expect(definitions.map(({ scope }) => scope)).toEqual([{ plan: 'bronze' }, { target: heddle.name('restored') }]);
+  const restored = ['Author', 'BY', 'Post', 'Topic'].map((subject) => [{ target: heddle.name('restored') }, subject]);
+  expect(definitions.map(({ scope, subject }) => [scope, subject.name])).toEqual([
+    [{ plan: 'bronze' }, 'Post'],
+    ...restored,
+  ]);
   expect(await heddle.service.call('links/list', {})).toEqual({ links: [] });
 });
