@@ -30,6 +30,8 @@ const look = EditorView.theme({
   '.cm-scroller': { fontFamily: 'var(--mono)', fontVariantLigatures: 'none', lineHeight: '1.6' },
   '&.cm-editor .cm-content': { padding: '8px 0', caretColor: 'var(--text)' },
   '&.cm-editor .cm-gutters': { padding: '0 4px', border: 'none', background: 'var(--sunken)', color: 'var(--muted)' },
+  // Chromium can leave the style of replaced text on a line, where it would outlast a change of theme.
+  '.cm-line': { color: 'inherit !important', fontWeight: 'inherit !important' },
   '.cm-placeholder': { color: 'var(--muted)' },
   '&.cm-editor .cm-tooltip': { border: '1px solid var(--border)', background: 'var(--surface)' },
   '&.cm-editor .cm-tooltip li[aria-selected]': { background: 'var(--accent-tint)', color: 'var(--accent)' },

@@ -116,6 +116,7 @@ function reversal(
     await offerOrders(job, ['switch', 'reverse']);
     const order = await cutOver.followUntil(job, async () => (await orderOf(job)) ?? (isOver(job) && 'switch'));
     if (order !== 'reverse') return;
+    await findLateWrites(job, sides.old);
     await cutOver.pause(job);
     await job.remember('new/cursors', back.cursors);
     await job.remember(REVERSED, true);
@@ -140,7 +141,6 @@ function reversal(
       await recordPlace(job.context, { tenant, shardSet: shardSet && { ...shardSet, routeVersion } }, spec.source);
       await oldGate.open(job);
       gate.bypass();
-      await findLateWrites(job, sides.old);
     } finally {
       await back.release(job);
       if (!isReversed(job)) await gate.open(job);

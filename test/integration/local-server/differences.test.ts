@@ -66,7 +66,7 @@ describe('loading', () => {
       for (const url of [`file:///${acme}/a.${ending}`, `http://${webAddress()}/a.${ending}`]) {
         await dbms.admin.run(acme, query, { url });
         const before = requests;
-        await refused(tenant.run(acme, query, { url }), /LOAD on URL .* is not allowed/);
+        await refused(tenant.run(acme, query, { url }), /LOAD on URL .* is denied/);
         expect(requests).toBe(before);
       }
     },

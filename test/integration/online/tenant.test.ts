@@ -107,7 +107,7 @@ describe('a move', () => {
       await call('jobs/reverse', { id: move.id });
       return move.result();
     });
-    expect(result).toMatchObject({ server: 'local', reversed: true });
+    expect(result).toMatchObject({ server: 'local', reversed: true, lateWrites: undefined });
     expect(await stored()).toEqual(ledger.lines());
     expect([await traces(heddle, name, 'second'), await modeOn('local')]).toEqual([[`tenant ${name}`], undefined]);
   });

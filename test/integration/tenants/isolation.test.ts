@@ -79,7 +79,8 @@ test.each([
   ['a missing grant', [`REVOKE WRITE ON GRAPH ${a} FROM ${a}_writer`], ['missing-grant'], [], false],
   ['half of a grant', [`REVOKE MATCH {*} ON GRAPH ${a} RELATIONSHIPS * FROM ${a}_owner`], ['missing-grant'], [], false],
   ['a reader that writes', [`GRANT WRITE ON GRAPH ${a} TO ${a}_reader`], ['extra-grant'], [], false],
-  ['a dropped role', [`DROP ROLE ${a}_owner`], ['missing-role', 'missing-grant'], [], false],
+  // Its user is left with PUBLIC, which may LOAD.
+  ['a dropped role', [`DROP ROLE ${a}_owner`], ['probe', 'missing-role', 'missing-grant'], [a], false],
   [
     'a shared role with DENY ACCESS',
     [`DENY ACCESS ON DATABASE ${a} TO ${spy}`, `GRANT ROLE ${spy} TO ${a}`],

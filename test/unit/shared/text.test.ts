@@ -54,17 +54,17 @@ it('a script splits only at semicolons that end a statement', () => {
   ]);
 });
 
-it("a cluster's rows give one status for each database, that of its least healthy member", () => {
+it("a cluster's rows give one status for each database, which is online while a member serves it", () => {
   const row = (name, currentStatus, statusMessage = '') => ({ name, type: 'standard', currentStatus, statusMessage });
   const rows = [
     row('a', 'online'),
     row('a', 'unknown', 'Server is unavailable'),
     row('a', 'online'),
-    row('b', 'online'),
-    row('b', 'online'),
+    row('b', 'unknown', 'Server is unavailable'),
+    row('b', 'unknown', 'Server is unavailable'),
   ];
   expect(gatherStatuses(rows)).toMatchObject([
-    { name: 'a', status: 'unknown', statusMessage: 'Server is unavailable' },
-    { name: 'b', status: 'online' },
+    { name: 'a', status: 'online' },
+    { name: 'b', status: 'unknown', statusMessage: 'Server is unavailable' },
   ]);
 });
