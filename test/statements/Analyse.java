@@ -20,6 +20,7 @@ import org.neo4j.cypher.internal.planning.WrappedMonitors;
 import org.neo4j.cypher.internal.util.CancellationChecker;
 import org.neo4j.dbms.api.DatabaseManagementServiceBuilder;
 import org.neo4j.internal.kernel.api.exceptions.ProcedureException;
+import org.neo4j.internal.kernel.api.procs.DefaultParameterValue;
 import org.neo4j.internal.kernel.api.procs.Neo4jTypes;
 import org.neo4j.internal.kernel.api.procs.ProcedureSignature;
 import org.neo4j.internal.kernel.api.procs.QualifiedName;
@@ -100,7 +101,8 @@ public final class Analyse {
         var signature = ProcedureSignature.procedureSignature(
                 new QualifiedName(name.substring(0, dot).split("\\."), name.substring(dot + 1)));
         for (int position = 0; position < arguments; position++) {
-            signature.in("argument" + position, Neo4jTypes.NTAny);
+            signature.in(
+                    "argument" + position, Neo4jTypes.NTAny, DefaultParameterValue.nullValue(Neo4jTypes.NTAny));
         }
         for (String column : columns) {
             signature.out(column, Neo4jTypes.NTAny);
@@ -147,7 +149,7 @@ public final class Analyse {
                     session(statement.composite()),
                     false,
                     scala.collection.immutable.Set$.MODULE$.empty());
-        } catch (RuntimeException refusal) {
+        } catch (Exception refusal) {
             error = String.valueOf(refusal.getMessage());
         }
         log.notifications().foreach(one -> notifications.add(one.toString()));

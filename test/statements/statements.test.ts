@@ -89,6 +89,7 @@ beforeAll(async () => {
   sent = [...new Map(recorded().map((cypher) => [cypher.replace(/[0-9a-f]{6,}/g, ''), cypher])).values()];
   const control = [BROKEN, BROKEN_IN_25, DEPRECATED];
   const all = await analyse([...new Set([...control, ...sent, ...unsent()])]);
+  fs.writeFileSync(at('../../.cache/statement-findings.json'), JSON.stringify(all));
   [controls, findings] = [all.slice(0, 2 * control.length), all.slice(2 * control.length)];
   console.log(
     `${findings.length / 2} statements were put through Neo4j ${NEWEST_NEO4J}, in Cypher 5 and in Cypher 25.`,
