@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.UUID;
 import org.neo4j.collection.ResourceRawIterator;
 import org.neo4j.configuration.Config;
+import org.neo4j.configuration.GraphDatabaseInternalSettings;
 import org.neo4j.cypher.internal.CypherVersion;
 import org.neo4j.cypher.internal.PreParser;
 import org.neo4j.cypher.internal.compiler.CypherParsing;
@@ -50,7 +51,9 @@ public final class Analyse {
 
     record Finding(String cypher, String language, String error, List<String> notifications) {}
 
-    private final CypherConfiguration configuration = CypherConfiguration.fromConfig(Config.defaults());
+    // Without this setting, only Enterprise's own front end takes a query on a composite database.
+    private final CypherConfiguration configuration = CypherConfiguration.fromConfig(
+            Config.defaults(GraphDatabaseInternalSettings.composite_queries_with_query_router, true));
     private final CypherParsing parsing = new CypherParsing(
             new WrappedMonitors(new Monitors()),
             CypherParsingConfig.fromCypherConfiguration(configuration),

@@ -20,6 +20,10 @@ const RECORDED = at('../../.cache/statements');
 /** Deprecations that stay, and why. */
 const KEPT = [
   [
+    /^DeprecatedImportingWith.* IN CYPHER 5\s.*\bthis/s,
+    "Neo4j's GraphQL library writes these, under the prefix CYPHER 5",
+  ],
+  [
     /db\.index\.vector\.query(Nodes|Relationships)/,
     'SEARCH, which replaces these procedures, is not in 5.26 or in Cypher 5',
   ],
@@ -28,6 +32,9 @@ const KEPT = [
     'An exported script quotes the parts of an alias as 5.26 needs it, under the prefix CYPHER 5',
   ],
 ];
+
+/** Heddle sends nothing of APOC but its import, and the newest Community has none to check the rest against. */
+const TESTS_OWN_APOC = /\bapoc`?\.(?!import\.csv)/;
 
 /** They show that the analysis finds what it is there to find. */
 const [BROKEN, BROKEN_IN_25, DEPRECATED] = [
@@ -64,7 +71,7 @@ function recorded() {
   const lines = files.flatMap((file) => fs.readFileSync(path.join(RECORDED, file), 'utf8').split('\n').slice(0, -1));
   const entries = lines.map((line) => JSON.parse(line));
   const refused = new Set(entries.filter(({ wasRefused }) => wasRefused).map(({ cypher }) => cypher));
-  return entries.map(({ cypher }) => cypher).filter((cypher) => !refused.has(cypher));
+  return entries.map(({ cypher }) => cypher).filter((cypher) => !refused.has(cypher) && !TESTS_OWN_APOC.test(cypher));
 }
 
 async function analyse(statements) {
@@ -111,7 +118,7 @@ test('no statement has an error', () => {
 test('no statement is deprecated without a reason', () => {
   const unexplained = findings.flatMap((finding) =>
     deprecationsOf(finding)
-      .filter((text) => !KEPT.some(([pattern]) => pattern.test(text)))
+      .filter((text) => !KEPT.some(([pattern]) => pattern.test(`${text} IN ${finding.cypher}`)))
       .map((text) => `${finding.language}: ${text.split('(')[0]} IN ${finding.cypher}`),
   );
   expect(unexplained).toEqual([]);

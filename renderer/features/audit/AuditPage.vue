@@ -67,7 +67,9 @@ const trail = usePages(
   ({ events }) => events,
   () => filter.value,
 );
-const isLoading = computed(() => trail.loading.value || mention.isTyping.value || target.isTyping.value);
+// Until the typing pauses, the filter is still the earlier one.
+const isTyping = computed(() => mention.isTyping.value || target.isTyping.value);
+const isLoading = computed(() => trail.loading.value || isTyping.value);
 
 const saving = useAction(async (options) => {
   const file = await pickSavePath({ name: 'audit.csv' });
@@ -81,7 +83,7 @@ const saving = useAction(async (options) => {
   <PageFrame title="Audit" description="Who changed what, when, and how it ended.">
     <template #actions>
       <NButton @click="router.replace({ query: { prune: null } })">Prune history</NButton>
-      <NButton :loading="saving.loading.value" @click="saving.run()">Export as CSV</NButton>
+      <NButton :loading="saving.loading.value" :disabled="isTyping" @click="saving.run()">Export as CSV</NButton>
     </template>
     <div class="grid">
       <FormField label="Mentions"

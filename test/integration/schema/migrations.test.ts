@@ -199,7 +199,7 @@ describe('a migration that fails', () => {
     for (const statement of [
       'RETURN 1 / 0',
       'RETURN RETURN',
-      `CALL { USE ${two} CREATE (:A) }`,
+      `CALL () { USE ${two} CREATE (:A) }`,
       'MATCH (n) DETACH DELETE n',
     ]) {
       write('V1__a', `CREATE (:A);\n${statement};`);
