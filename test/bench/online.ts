@@ -63,10 +63,12 @@ function pauseBenchmark(
       await bench.service.call('plans/save', {
         plan: { name: 'bare', title: 'Bare', price: 0, termDays: 1, scripts: [] },
       });
+      const opened = [];
       try {
         for (const [round, size] of [ENTITIES / 10, ENTITIES, 10 * ENTITIES].entries()) {
           const entities = bench.scaled(size);
           const tenant = await busyTenant(bench, entities, route);
+          opened.push(tenant.ledger);
           const [there, back] = commands(bench, tenant);
           const what = `${name}, ${entities} entities${round === 0 ? ' on cold servers' : ''}: longest gap`;
           bench.figure({
@@ -75,10 +77,10 @@ function pauseBenchmark(
             unit: 's',
           });
           bench.figure({ what, value: await longestGap(bench, tenant, back), unit: 's', atMost: 1 });
-          await tenant.ledger.close();
           await bench.job('tenant-drop', { name: tenant.name });
         }
       } finally {
+        await Promise.all(opened.map((ledger) => ledger.close()));
         await bench.service.call('servers/remove', { name: 'second' }).finally(() => second.stop());
       }
     },

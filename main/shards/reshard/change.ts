@@ -198,6 +198,9 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const following = await planShardFollowing(context, before, stopWrites, surveyed.hasMisplaced);
     requireFollowing(following, hold && '--hold');
     const writeStop = await planFence(context, before.shards);
+    // Without a feed, a new home vouches for the old one only while nobody writes to it.
+    if (!following.capture)
+      writeStop.databases.push(...(await planFence(context, shardChanges(reshard).added)).databases);
     return {
       before,
       after,
