@@ -38,6 +38,8 @@ export function movedPasswords(tenant: Tenant, file: string | undefined): Passwo
       repeatOnResume: 'until-no-return',
       async run({ context }) {
         const kept = await readLogins(file, tenant);
+        // Neo4j refuses to set the password that a user has, which a resume would do.
+        await sendTogether(context, step.statements);
         await sendTogether(
           context,
           tenant.users.map(({ name }, index) => setPasswordStatement(tenant.server, name, kept[index])),
