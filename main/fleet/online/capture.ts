@@ -73,8 +73,11 @@ export async function planFollowing(context: Context, places: DatabaseRef[], nee
   const [databases, off]: DatabaseRef[][] = [places.map(placeOf), []];
   let { hindrance } = needs;
   for (const place of databases) {
-    const [mode, lack] = [await modeOf(context, place), await feedLack(context, place.server)];
-    if (mode === 'OFF') [hindrance] = [hindrance ?? lack, off.push(place)];
+    const mode = await modeOf(context, place);
+    if (mode === 'OFF') {
+      off.push(place);
+      hindrance ??= await feedLack(context, place.server);
+    }
     if (mode === 'DIFF' && needs.needsFull) {
       hindrance ??= `The change feed of database ${place.database} is in the mode DIFF, which Heddle leaves to its consumer, and this job needs FULL`;
     }

@@ -1,11 +1,12 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { DatabaseRef } from '@shared/targets';
 import type { RunningJob } from '@main/jobs/definition';
 import { hasStatus } from '@main/neo4j/errors';
 import type { NodeLine, RelationshipLine } from '../file/format';
 import { keyedLines, UNEXPORTED_LABELS } from '../file/lines';
-import { inBatches } from '../read';
+import { BATCH_SIZE, inBatches } from '../read';
 import { decodeProperties, encodeProperties } from '../values';
 import { copyLostError, Feed, type FeedEvent } from './feed';
 import { MirrorStore, type Stored } from './mirror-store';
@@ -110,6 +111,15 @@ export class Mirror {
     until ??= await this.now();
     do await this.advance(until);
     while (!this.feed.isCaughtUp);
+  }
+
+  /** Nodes first. */
+  async *entities(signal: AbortSignal): AsyncGenerator<Stored> {
+    for (const page of this.store.pages(BATCH_SIZE)) {
+      // The job's heartbeat needs its turn.
+      await yieldTurn(undefined, { signal });
+      yield* page;
+    }
   }
 
   /** By the server's clock. */

@@ -1,4 +1,3 @@
-import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { DatabaseRef } from '@shared/targets';
 import type { RunningJob } from '@main/jobs/definition';
@@ -8,7 +7,7 @@ import { GraphDigest } from '../compare';
 import { runRows, type Properties } from '../entities';
 import type { GraphSchema, NodeLine, RelationshipLine } from '../file/format';
 import { digestOf, nodeText, relationshipText } from '../file/lines';
-import { BATCH_SIZE, nodesById, relationshipsById } from '../read';
+import { nodesById, relationshipsById } from '../read';
 import { describeGraph, dropUnwanted, ensureGraphSchema } from '../schema/whole';
 import { decodeProperties } from '../values';
 import {
@@ -131,10 +130,7 @@ export class Replica {
   }
 
   private async *asInTarget({ signal }: RunningJob): AsyncGenerator<Stored> {
-    for (const page of this.mirror.store.pages(BATCH_SIZE)) {
-      await yieldTurn(undefined, { signal });
-      yield* page.map((entity) => this.translated(entity));
-    }
+    for await (const entity of this.mirror.entities(signal)) yield this.translated(entity);
   }
 
   /** One transaction, so that the target goes from one state of the source to another. */

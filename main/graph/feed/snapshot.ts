@@ -1,4 +1,3 @@
-import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import {
   BOOKKEEPING_LABELS,
@@ -14,26 +13,16 @@ import type { GraphSize } from '@shared/tenant';
 import type { RunningJob } from '@main/jobs/definition';
 import type { GraphSchema } from '../file/format';
 import type { Snapshot } from '../file/writer';
-import { BATCH_SIZE } from '../read';
 import { describeGraph } from '../schema/whole';
 import { Mirror, parseLine, removeMirrors } from './mirror';
-import type { Stored } from './mirror-store';
 import type { Throttle } from './throttle';
 
 const UNCOUNTED = [COPY_LABEL, STAND_IN_LABEL, CHUNK_LABEL, ...BOOKKEEPING_LABELS];
 
-async function* entitiesOf({ store }: Mirror, signal: AbortSignal): AsyncGenerator<Stored> {
-  for (const page of store.pages(BATCH_SIZE)) {
-    // The job's heartbeat needs its turn.
-    await yieldTurn(undefined, { signal });
-    yield* page;
-  }
-}
-
 /** What `sizeOf` would have said of the database. */
 async function sizeOfMirror(mirror: Mirror, signal: AbortSignal): Promise<GraphSize> {
   const [size, migrations] = [{ nodes: 0, relationships: 0 }, new Set<string>()];
-  for await (const entity of entitiesOf(mirror, signal)) {
+  for await (const entity of mirror.entities(signal)) {
     const line = parseLine(entity);
     if (line[0] === 'node') {
       if (line[2].includes(MIGRATION_LABELS[0])) migrations.add(line[1]);
@@ -79,7 +68,7 @@ export async function withSnapshot<T>(
       graphs.push({
         schema: schemas[index],
         size: await sizeOfMirror(mirror, job.signal),
-        lines: entitiesOf(mirror, job.signal),
+        lines: mirror.entities(job.signal),
       });
     }
     return await use({ asOf: new Date(moment).toISOString(), graphs });
