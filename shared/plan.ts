@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { backupPolicySchema } from './backup-policy';
 import { expirySchema } from './expiry';
 import { fieldsSchema } from './fields';
 
@@ -26,6 +27,7 @@ export const planSchema = z.object({
   fields: fieldsSchema.optional(),
   /** Without it, the end of a subscription changes nothing. */
   expiry: expirySchema.optional(),
+  backup: backupPolicySchema.optional(),
 });
 
 export type Script = z.output<typeof scriptSchema>;

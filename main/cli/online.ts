@@ -1,8 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { SECONDS_A_DAY } from '@shared/conversion/calendar';
-import { readDuration } from '@shared/conversion/durations';
-import { Misfit } from '@shared/conversion/values';
 import type { SwitchOptions } from '@shared/online';
+import { periodSeconds } from '@shared/period';
 import type { Command } from './command';
 import { wholeNumber } from './options';
 
@@ -13,9 +11,7 @@ export interface OnlineOptions extends Omit<SwitchOptions, 'maxPauseMs'> {
 /** Reads `90s`, `30m`, `2h`, `1d`, `1h30m` or ISO 8601, as seconds. A month has no fixed length. */
 export function durationSeconds(text: string): number {
   const short = /^(\d+d)?((?:\d+h)?(?:\d+m)?(?:\d+s)?)$/.exec(text);
-  const span = readDuration(short ? `P${short[1] ?? ''}${short[2] && `T${short[2]}`}` : text);
-  const isFixed = !(span instanceof Misfit) && span.months === 0 && !text.includes(':');
-  const seconds = isFixed ? span.days * SECONDS_A_DAY + span.seconds : 0;
+  const seconds = periodSeconds(short ? `P${short[1] ?? ''}${short[2] && `T${short[2]}`}` : text);
   if (seconds > 0) return seconds;
   throw new InvalidArgumentError('Give a second or more, such as 90s, 30m, 2h, 1d or PT1H30M, and no months or years.');
 }

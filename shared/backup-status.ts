@@ -1,0 +1,11 @@
+/** How a tenant's backups stand. The backup jobs keep it, and the alerts and the metrics read it. */
+export interface BackupStatus {
+  /** The tenant's. */
+  name: string;
+  store: string;
+  /** The latest moment that can be restored. */
+  until?: string;
+  /** When the change feed was last found to have a gap, which cannot be restored to. Absent once a later backup has had none. */
+  gapAt?: string;
+  lastDrill?: { at: string; restored: boolean; seconds: number };
+}
