@@ -68,7 +68,9 @@ jobs:
             dist/*.tgz
 
   release:
-    needs: package
+    needs: [test, package]
+    # A platform that fails does not hold back the draft of the others.
+    if: ${{ !cancelled() && needs.test.result == 'success' }}
     runs-on: ubuntu-22.04
     permissions:
       contents: write

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { inRoot } from '../setup/tools.mjs';
+import { signMacApp } from './mac-signing.mjs';
 import { DIST, STAGE } from './stage.mjs';
 
 /** @typedef {import('../setup/electron.mjs').ElectronRuntime} ElectronRuntime */
@@ -89,6 +90,6 @@ export function builderConfig(electron) {
       deleteAppDataOnUninstall: false,
       include: here('windows', 'installer.nsh'),
     },
-    mac: { target: 'dmg', category: 'public.app-category.developer-tools', hardenedRuntime: true },
+    mac: { target: 'dmg', category: 'public.app-category.developer-tools', hardenedRuntime: true, sign: signMacApp },
   };
 }

@@ -51,6 +51,11 @@ export function ensureSeaweed() {
   return folderOf('weed', 'seaweedfs');
 }
 
+/** The folder of `pwsh`, which runs the Windows installer's script in a test. */
+export function ensurePowerShell() {
+  return folderOf('pwsh', 'powershell');
+}
+
 script(import.meta.url, async () => {
   await ensurePostgres();
   await ensureSeaweed();

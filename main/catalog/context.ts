@@ -55,7 +55,7 @@ export class Context {
     this.home = homePaths(home);
     this.log = openLog(this.home.logs);
     this.notice = (message) => onNotice?.(message);
-    this.secrets = new Secrets(home, { ...passwords }, askPassword);
+    this.secrets = new Secrets(home, { ...passwords }, askPassword, onNotice);
     this.servers = new Servers(
       this.home,
       this.secrets,

@@ -52,17 +52,19 @@ export class Backend {
     const options = { signal: controller.signal, onUpdate };
     let answer: unknown;
     this.requests.set(id, { request, controller });
+    const startsServer = 'name' in request && request.name === 'local/start';
     try {
+      if (startsServer) await this.ownership.expectStart();
       answer = await (isShortCall(request)
         ? perform(this.service, request, options)
         : this.jobProcess.perform(request, options));
       if ('name' in request && CHANGES_A_LOGIN.includes(request.name)) {
         this.jobProcess.forgetServer((request.input as { name: string }).name);
       }
-      if ('name' in request && request.name === 'local/start') await this.ownership.claimIfStartedHere();
       return answer;
     } finally {
       this.requests.delete(id);
+      if (startsServer) await this.ownership.claimIfStartedHere();
       if (isJob(request)) this.jobs.onEnd(id, (answer as JobOutcome | undefined)?.state ?? 'interrupted');
     }
   }

@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import os from 'node:os';
+import { promisify } from 'node:util';
 
 /** Names one run of a process. The start time tells it from a later process with the same id. */
 export interface ProcessIdentity {
@@ -22,7 +24,19 @@ export function identifyProcess(pid: number = process.pid): ProcessIdentity {
   return { host: os.hostname(), pid, started: linuxProcess(pid)?.started };
 }
 
-/** Whether a process of this computer still runs. */
+/** When a process started, on any system. Outside Linux it takes a program's start. Undefined where it is not known. */
+export async function startOfProcess(pid: number, platform = process.platform): Promise<string | undefined> {
+  if (platform === 'linux') return linuxProcess(pid)?.started;
+  const [command, ...args] =
+    platform === 'win32'
+      ? ['powershell', '-NoProfile', '-Command', `(Get-Process -Id ${pid}).StartTime.ToUniversalTime().Ticks`]
+      : ['ps', '-o', 'lstart=', '-p', String(pid)];
+  const options = { env: { ...process.env, LC_ALL: 'C', TZ: 'UTC' }, windowsHide: true, timeout: 30_000 };
+  const answer = await promisify(execFile)(command, args, options).catch(() => undefined);
+  return answer?.stdout.trim() || undefined;
+}
+
+/** Outside Linux, a later process with the same id counts too. So ask `startOfProcess` before ending one. */
 export function isAlive({ pid, started }: Omit<ProcessIdentity, 'host'>): boolean {
   try {
     process.kill(pid, 0);

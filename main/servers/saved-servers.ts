@@ -80,7 +80,7 @@ async function save(context: Context, input: SaveInput, saved: SavedServer | und
   const secret = password ?? context.secrets.session[passwordAccount(name)];
   if (secret !== undefined && (await context.secrets.save(passwordAccount(name), secret)) === 'session') {
     notices.push(
-      `There is no keychain, so the password was not saved. Later it is asked for, or read from ${passwordVariable(name)}.`,
+      `There is no keychain that takes the password, so it was not saved. Later it is asked for, or read from ${passwordVariable(name)}.`,
     );
   }
   context.servers.forget(name);
@@ -128,12 +128,12 @@ export async function removeServer(context: Context, name: string): Promise<void
       'Move or drop them first.',
     );
   }
+  await context.secrets.remove(passwordAccount(name));
   await context.catalog.records(serverRecords).remove(name);
   await changeSettings(context.home.settings, (settings) => ({
     ...settings,
     servers: settings.servers.filter((server) => server.name !== name),
   }));
-  await context.secrets.remove(passwordAccount(name));
   context.servers.forget(name);
   await recordEvent(context.catalog, { action: 'server-remove', what: `Remove server ${name}`, outcome: 'done' });
 }

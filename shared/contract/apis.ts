@@ -10,6 +10,21 @@ const target = z.object(targetFields);
 const served = target.extend({ lens: z.string().min(1).optional(), write: z.boolean().default(false) });
 export type Served = z.output<typeof served>;
 
+const webAddress = z.url({ protocol: /^https?$/, error: 'Give an address that starts with http:// or https://' });
+
+/** How the JWTs of an application's users are verified. */
+const jwtSettings = z
+  .object({
+    secret: z.string().min(32, 'Use a secret of at least 32 characters').optional(),
+    /** The address of the issuer's public keys. */
+    jwks: webAddress.optional(),
+    issuer: z.string().min(1).optional(),
+    audience: z.string().min(1).optional(),
+  })
+  .refine(({ secret, jwks }) => !secret !== !jwks, 'Give either a secret or the address of the keys')
+  .refine(({ jwks, audience }) => !jwks || audience, 'Name the audience, since those keys also sign for other APIs');
+export type JwtSettings = z.output<typeof jwtSettings>;
+
 export interface GraphqlEndpoint {
   target: string;
   url: string;
@@ -37,6 +52,11 @@ export const apiCalls = {
         .regex(/^[\x21-\x7e]{16,}$/, 'Use at least 16 ASCII characters and no spaces')
         .optional(),
       typeDefinitions: filePath.optional(),
+      /** Also takes what was written for version 6 of @neo4j/graphql, such as `name_EQ`. */
+      version6: z.boolean().default(false),
+      /** The web pages that may call it, with a JWT. */
+      origins: z.array(webAddress).default([]),
+      jwt: jwtSettings.optional(),
     }),
     { heavy: true },
   ).returns<GraphqlEndpoint>(),

@@ -44,8 +44,15 @@ export type ProviderChoice = z.output<typeof providerChoice>;
 /** A model with every setting that shapes its vectors. */
 export type ModelSettings = ProviderChoice & { model: string; maxTokens: number };
 
+/** The first words that a model was trained to expect. */
+export function usualPrefixes({ kind, model }: ProviderChoice): Pick<ProviderChoice, 'documentPrefix' | 'queryPrefix'> {
+  const isNomic = kind === 'ollama' && (model ?? PROVIDER_DEFAULTS.ollama.model).startsWith('nomic-embed-text');
+  return isNomic ? { documentPrefix: 'search_document: ', queryPrefix: 'search_query: ' } : {};
+}
+
+/** An empty prefix stands for none, and one that is left out for the model's usual one. */
 export function modelSettings(choice: ProviderChoice): ModelSettings {
-  const defaults = PROVIDER_DEFAULTS[choice.kind];
+  const defaults = { ...PROVIDER_DEFAULTS[choice.kind], ...usualPrefixes(choice) };
   return {
     kind: choice.kind,
     model: choice.model ?? defaults.model,
@@ -53,8 +60,8 @@ export function modelSettings(choice: ProviderChoice): ModelSettings {
     dimensions: choice.dimensions,
     maxTokens: choice.maxTokens ?? defaults.maxTokens,
     precision: choice.precision ?? (choice.kind === 'local' ? 'q8' : undefined),
-    documentPrefix: choice.documentPrefix || undefined,
-    queryPrefix: choice.queryPrefix || undefined,
+    documentPrefix: (choice.documentPrefix ?? defaults.documentPrefix) || undefined,
+    queryPrefix: (choice.queryPrefix ?? defaults.queryPrefix) || undefined,
   };
 }
 

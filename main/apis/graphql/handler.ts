@@ -1,5 +1,6 @@
 import { getOperationAST, GraphQLError, GraphQLSchema, type ExecutionArgs, type ValidationRule } from 'graphql';
 import { createYoga, type Plugin } from 'graphql-yoga';
+import type { JWTPayload } from 'jose';
 import type { ManagedTransaction, Record as DriverRecord, ResultSummary } from 'neo4j-driver';
 import { errorInfo, errorText } from '@shared/errors';
 import { statementRecord } from '@main/explore/statement-record';
@@ -13,6 +14,8 @@ export interface RequestScope {
   database: Database;
   schema: GraphQLSchema;
   signal: AbortSignal;
+  /** The library takes these claims as verified. */
+  jwt?: JWTPayload;
 }
 
 type Answer = { records: DriverRecord[]; summary: ResultSummary };

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Neo4jGraphQL } from '@neo4j/graphql';
 import type { GraphQLSchema } from 'graphql';
 import { ownerNames } from '@shared/audit';
@@ -26,6 +27,8 @@ export interface Sources {
   edited?: string;
   model?: Model;
   lens?: Lens;
+  /** Keeps the fields that version 7 of the library deprecates, such as `name_EQ`. */
+  version6?: boolean;
 }
 
 export interface Built extends TypeDefinitions {
@@ -41,7 +44,7 @@ export async function sourcesOf(context: Context, target: Target, lens: Lens | u
   return stored ? { edited: stored.text } : { model: await modelOf(context, target), lens };
 }
 
-async function compile(text: string, from: Built['from']): Promise<Built> {
+async function compile(text: string, from: Built['from'], version6 = false): Promise<Built> {
   const excludeDeprecatedFields = {
     mutationOperations: true,
     aggregationFilters: true,
@@ -49,11 +52,13 @@ async function compile(text: string, from: Built['from']): Promise<Built> {
     relationshipFilters: true,
     attributeFilters: true,
   };
+  // Rules about JWTs need a key, though the library is only ever given claims that Heddle has verified.
+  const features = { authorization: { key: randomUUID() }, ...(!version6 && { excludeDeprecatedFields }) };
   try {
     return {
       text,
       from,
-      schema: await new Neo4jGraphQL({ typeDefs: text, features: { excludeDeprecatedFields } }).getSchema(),
+      schema: await new Neo4jGraphQL({ typeDefs: text, features }).getSchema(),
     };
   } catch (thrown) {
     const causes = [thrown].flat().map((error) => errorInfo(error).message.replace(/\.$/, ''));
@@ -90,7 +95,7 @@ async function cartesianProperties(context: Context, target: Target, model: Mode
 }
 
 export async function buildSchema(context: Context, target: Target, sources: Sources): Promise<Built> {
-  if (sources.edited !== undefined) return compile(sources.edited, 'edited');
+  if (sources.edited !== undefined) return compile(sources.edited, 'edited', sources.version6);
   const model = sources.model ?? (await inferModel(context, target));
   const from = sources.model ? 'model' : 'data';
   // A shard's stand-ins have only their keys, and what merely holds for today's data is not demanded of tomorrow's.
@@ -101,7 +106,9 @@ export async function buildSchema(context: Context, target: Target, sources: Sou
     const message = `${target.name} has no label with a typed property${sources.lens ? ' in this lens' : ''}, so there is nothing to serve.`;
     throw inputError('nothing-to-serve', message, 'Import data, or give it a model.');
   }
-  return compile(text, from).catch(() => compile(generateTypeDefinitions(model, { ...options, numbered: true }), from));
+  return compile(text, from, sources.version6).catch(() =>
+    compile(generateTypeDefinitions(model, { ...options, numbered: true }), from, sources.version6),
+  );
 }
 
 export async function readTypeDefinitions(

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HeddleError } from '@shared/errors';
 import type { RunningJob } from '@main/jobs/definition';
-import { identifyProcess, isAlive, type ProcessIdentity } from '@main/platform/processes';
+import { identifyProcess, isAlive, startOfProcess, type ProcessIdentity } from '@main/platform/processes';
 import { ARRAY_DELIMITER, type BulkLoad } from './bulk-files';
 
 const DEFAULT_READ_BUFFER = 4 * 2 ** 20;
@@ -27,10 +27,23 @@ export function importArguments(database: string, { files, hasLineBreaks, longes
 
 /** An importer outlives a Heddle that is killed, and would go on writing to the store. */
 export async function endEarlierImporter(job: RunningJob): Promise<void> {
-  const earlier = job.recall<ProcessIdentity>('importer');
-  if (earlier?.host !== identifyProcess().host || !isAlive(earlier)) return;
-  process.kill(earlier.pid, 'SIGKILL');
+  const earlier = job.recall<ProcessIdentity | null>('importer');
+  if (earlier?.host !== identifyProcess().host) return;
+  const { pid } = earlier;
+  const started = await startOfProcess(pid);
+  if (!isAlive({ pid })) return;
+  if (!started || !earlier.started) {
+    throw new HeddleError('importer-unknown', `Process ${pid} may be the importer that this job started earlier.`, {
+      remedy: "If it is Neo4j's importer, end it or wait for it. If not, restart that program. Then resume the job.",
+    });
+  }
+  if (started !== earlier.started) return;
+  process.kill(pid, 'SIGKILL');
   while (isAlive(earlier)) await sleep(POLL_MS);
+}
+
+async function rememberImporter(job: RunningJob, pid: number): Promise<void> {
+  await job.remember('importer', { ...identifyProcess(pid), started: await startOfProcess(pid) });
 }
 
 /** Runs Neo4j's importer on a stopped database of the local server. */
@@ -49,11 +62,13 @@ export async function runImporter(
   signal?.addEventListener('abort', kill);
   if (signal?.aborted) kill();
   try {
-    await Promise.all([exited, child.pid && job.remember('importer', identifyProcess(child.pid))]);
+    await Promise.all([exited, child.pid && rememberImporter(job, child.pid)]);
   } finally {
     signal?.removeEventListener('abort', kill);
     kill();
     await Promise.allSettled([exited, log.close()]);
+    // Its id is free for any other program now.
+    await job.remember('importer', null).catch(() => undefined);
   }
   signal?.throwIfAborted();
   if (child.exitCode === 0) return;

@@ -22,6 +22,13 @@ export class Refusal extends HeddleError {
   }
 }
 
+/** No wait got this request under the rate limit. It may be larger than a whole minute's allowance. */
+export class OverLimit extends HeddleError {
+  constructor(message: string) {
+    super('provider-limit', message, { remedy: "Check the account's quota, or try again later." });
+  }
+}
+
 interface Reply {
   status: number;
   text: string;
@@ -77,7 +84,10 @@ export class Endpoint {
       if (parsed) return parsed;
       const waitMs = reply.waitMs ?? Math.min(250 * 2 ** retries, 60_000);
       const isHopeless = waitMs > LONGEST_WAIT_MS || reply.text.includes('insufficient_quota');
-      if (isHopeless || retries >= (RETRIES[reply.status] ?? 0)) throw this.explain(reply);
+      if (isHopeless) throw this.explain(reply);
+      if (retries >= (RETRIES[reply.status] ?? 0)) {
+        throw reply.status === 429 ? new OverLimit(this.explain(reply).message) : this.explain(reply);
+      }
       this.pausedUntil = Math.max(this.pausedUntil, Date.now() + waitMs);
     }
   }

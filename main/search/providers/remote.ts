@@ -3,7 +3,7 @@ import { batches } from '../embeddings/backfill/batches';
 import { cutToTokens, estimateTokens } from '../embeddings/tokens';
 import type { EmbeddingApi } from './apis';
 import { PROBE_TEXT, type Embedder, type Outcome, type Purpose } from './embedder';
-import { Refusal, type Endpoint } from './endpoint';
+import { OverLimit, Refusal, type Endpoint } from './endpoint';
 
 const TOO_LONG = /context (length|window)|too (long|large|many tokens)|max(imum)?\b.*\b(tokens|length)/i;
 const SHORTEST_CUT = 64;
@@ -13,12 +13,17 @@ interface Input {
   cut: boolean;
 }
 
+const tokensOf = ({ text }: Input): number => Math.max(1, estimateTokens(text));
+
 function toVector(values: unknown): Float32Array {
   return Float32Array.from(Array.isArray(values) ? values : [], (value) => (typeof value === 'number' ? value : NaN));
 }
 
 /** A model behind an HTTP API. */
 export class RemoteEmbedder implements Embedder {
+  /** Lowered once the account's rate limit turns out to be below a request. */
+  private allowedTokens = Infinity;
+
   constructor(
     private readonly endpoint: Endpoint,
     private readonly api: EmbeddingApi,
@@ -31,10 +36,20 @@ export class RemoteEmbedder implements Embedder {
       return { text, cut: text.length < whole.length };
     });
     const outcomes: Outcome[] = [];
-    for (const batch of batches(inputs, this.api.texts, this.api.tokens, ({ text }) => estimateTokens(text))) {
-      const answer = await this.ask(batch, purpose, signal);
-      if (answer instanceof Refusal) await this.requireWorking(signal);
-      outcomes.push(...(await this.narrowDown(batch, answer, purpose, signal)));
+    while (outcomes.length < inputs.length) {
+      const tokens = Math.min(this.api.tokens, this.allowedTokens);
+      const [batch] = batches(inputs.slice(outcomes.length), this.api.texts, tokens, tokensOf);
+      try {
+        const answer = await this.ask(batch, purpose, signal);
+        if (answer instanceof Refusal) await this.requireWorking(signal);
+        outcomes.push(...(await this.narrowDown(batch, answer, purpose, signal)));
+      } catch (error) {
+        if (!(error instanceof OverLimit)) throw error;
+        await this.requireWorking(signal);
+        const half = batch.reduce((sum, input) => sum + tokensOf(input), 0) / 2;
+        if (batch.length === 1) outcomes.push({ reason: error.message });
+        else this.allowedTokens = Math.min(this.allowedTokens, half);
+      }
     }
     return outcomes;
   }

@@ -18,6 +18,10 @@ export interface WorkerSetup {
 const WORKERS = Math.min(os.availableParallelism(), 6);
 const THREADS = Math.min(Math.floor(os.availableParallelism() / WORKERS), 2);
 const IDLE_MS = 60_000;
+const RUNTIME_NEEDS =
+  process.platform === 'win32'
+    ? 'ONNX Runtime needs the latest Microsoft Visual C++ Redistributable. Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe.'
+    : 'ONNX Runtime needs Linux, Windows or a Mac with Apple silicon. Elsewhere choose another provider.';
 
 /** Workers that hold the local model. They start as work queues up, and end after a minute without any. */
 export class WorkerPool {
@@ -60,7 +64,7 @@ export class WorkerPool {
     } catch (error) {
       await worker.terminate();
       throw new HeddleError('model-failed', `The local model did not run: ${(error as Error).message}`, {
-        remedy: 'ONNX Runtime needs Linux, Windows or a Mac with Apple silicon. Elsewhere choose another provider.',
+        remedy: RUNTIME_NEEDS,
         cause: error,
       });
     }

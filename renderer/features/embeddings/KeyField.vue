@@ -19,7 +19,7 @@ watch(
 const hint = computed(() => {
   if (data.value?.kept === 'keychain') return 'Saved in the keychain.';
   if (data.value)
-    return `This computer has no keychain, so the key lasts until Heddle quits. To keep it, set ${data.value.variable}.`;
+    return `No keychain took the key, so it lasts until Heddle quits. To keep it, set ${data.value.variable}.`;
   return 'Kept in the keychain. Leave it empty if it is saved already, or if the server needs none.';
 });
 

@@ -6,7 +6,13 @@ import DisclosurePanel from '@renderer/components/DisclosurePanel.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import FormField from '@renderer/components/FormField.vue';
 import { useAction } from '@renderer/components/use-call';
-import { LOCAL_MODEL, PROVIDER_DEFAULTS, PROVIDER_KINDS, type ProviderChoice } from '@shared/embeddings/model';
+import {
+  LOCAL_MODEL,
+  PROVIDER_DEFAULTS,
+  PROVIDER_KINDS,
+  usualPrefixes,
+  type ProviderChoice,
+} from '@shared/embeddings/model';
 import { NButton, NInput, NInputNumber, NSelect } from 'naive-ui';
 import { computed } from 'vue';
 import KeyField from './KeyField.vue';
@@ -80,10 +86,18 @@ const install = useAction(async (options) => {
           />
         </FormField>
         <FormField label="Before each text">
-          <NInput :value="choice.documentPrefix ?? ''" placeholder="" @update:value="set('documentPrefix', $event)" />
+          <NInput
+            :value="choice.documentPrefix ?? ''"
+            :placeholder="usualPrefixes(choice).documentPrefix ?? ''"
+            @update:value="set('documentPrefix', $event)"
+          />
         </FormField>
         <FormField label="Before each question">
-          <NInput :value="choice.queryPrefix ?? ''" placeholder="" @update:value="set('queryPrefix', $event)" />
+          <NInput
+            :value="choice.queryPrefix ?? ''"
+            :placeholder="usualPrefixes(choice).queryPrefix ?? ''"
+            @update:value="set('queryPrefix', $event)"
+          />
         </FormField>
       </template>
     </div>

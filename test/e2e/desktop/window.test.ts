@@ -3,10 +3,12 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
-import { beforeAll, describe, test } from 'vitest';
+import { beforeAll, describe, inject, test } from 'vitest';
 import { PAGE_TITLES, pagePath } from '@shared/pages';
 import { packageRoot } from '@main/platform/installation';
-import { useTestHome } from '../../support/test-home';
+import { until } from '../../support/agent';
+import { TestHome, useTestHome } from '../../support/test-home';
+import { testServer } from '../../support/test-server';
 import { AppWindow, expect, useWindow } from '../../support/window';
 
 const heddle = useTestHome();
@@ -311,5 +313,19 @@ test('the next run has the same size and folder, and opens without Java', async 
     expect((await next.page.evaluate(() => window.heddle.pickFiles({}))).value).toEqual([heddle.folder]);
   } finally {
     await next.close();
+  }
+});
+
+test('an app that is killed leaves no local server of its own running', async () => {
+  const server = await testServer(fs.mkdtempSync(path.join(inject('serversRoot'), 'own-')), true);
+  const own = new TestHome(server.folder);
+  try {
+    const next = await new AppWindow(own.env).launch();
+    await until(async () => (await server.status()).pid);
+    next.app.process().kill('SIGKILL');
+    await until(async () => (await server.status()).state === 'stopped');
+  } finally {
+    await own.service.close();
+    fs.rmSync(own.folder, { recursive: true, force: true });
   }
 });

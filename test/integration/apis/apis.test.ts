@@ -1,13 +1,17 @@
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
+import { PassThrough } from 'node:stream';
 import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { getIntrospectionQuery } from 'graphql';
 import { GraphQLClient } from 'graphql-request';
+import { SignJWT } from 'jose';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { serveMcp } from '@main/apis/mcp/server';
 import { useTestHome } from '../../support/test-home';
 
 const heddle = useTestHome();
@@ -162,6 +166,39 @@ describe('GraphQL', () => {
     ).rejects.toMatchObject({ code: 'port-unusable' });
   });
 
+  test('by a setting takes the filters of version 6, and pages of another origin that send a JWT', async () => {
+    const [origin, secret] = ['http://localhost:5173', 's'.repeat(32)];
+    await expect(serve({ origins: [origin] })).rejects.toMatchObject({ code: 'jwt-needed' });
+    const typeDefinitions = heddle.file(
+      'own.graphql',
+      'type Person @node @authorization(filter: [{where: {node: {name: {eq: "$jwt.sub"}}}}]) { name: String }',
+    );
+    const { url, token } = await call('graphql/start', {
+      target: acme,
+      version6: true,
+      origins: [origin],
+      jwt: { secret },
+      typeDefinitions,
+    });
+    const sign = (expiry, key = secret) =>
+      new SignJWT({ sub: 'Weaver 2' })
+        .setProtectedHeader({ alg: 'HS256' })
+        .setExpirationTime(expiry)
+        .sign(Buffer.from(key));
+    const send = (bearer, from = origin) =>
+      fetch(url, {
+        method: 'POST',
+        headers: { origin: from, authorization: `Bearer ${bearer}`, 'content-type': 'application/json' },
+        body: JSON.stringify({ query: '{ people(where: {name_STARTS_WITH: "W", NOT: {name_EQ: "x"}}) { name } }' }),
+      });
+    const preflight = await fetch(url, { method: 'OPTIONS', headers: { origin } });
+    expect([preflight.status, preflight.headers.get('access-control-allow-origin')]).toEqual([204, origin]);
+    expect(await (await send(await sign('1h'))).json()).toEqual({ data: { people: [{ name: 'Weaver 2' }] } });
+    for (const refused of [token, await sign('-1h'), await sign('1h', 'o'.repeat(32))])
+      expect((await send(refused)).status).toBe(401);
+    expect((await send(await sign('1h'), 'http://localhost:1')).status).toBe(403);
+  });
+
   test('under a lens has nothing outside it, and follows a change of the lens at once', async () => {
     await call('lenses/save', {
       target: acme,
@@ -285,6 +322,24 @@ describe('MCP', () => {
       },
     };
   }
+
+  test('answers initialize before it has reached Neo4j', async () => {
+    const [input, output, down] = [new PassThrough(), new PassThrough(), {}];
+    const waiting = new Promise((_resolve, reject) => (down.fail = reject));
+    const connect = vi.spyOn(heddle.context.servers, 'connect').mockReturnValue(waiting);
+    const serving = serveMcp(
+      heddle.context,
+      { target: acme, write: false },
+      { input, output, signal: new AbortController().signal },
+    );
+    const params = { protocolVersion: '2025-03-26', capabilities: {}, clientInfo: { name: 'test', version: '1' } };
+    input.write(`${JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'initialize', params })}\n`);
+    expect(JSON.parse((await once(output, 'data'))[0]).result.serverInfo.name).toBe('heddle');
+    await vi.waitUntil(() => connect.mock.calls.length > 0, { timeout: 60_000 });
+    down.fail(new Error('Neo4j did not start'));
+    await expect(serving).rejects.toThrow('Neo4j did not start');
+    connect.mockRestore();
+  });
 
   test("answers the SDK's client on every tool", async () => {
     const { tools, called, use, refusal } = await connect({ write: true });

@@ -6,6 +6,7 @@ import path from 'node:path';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import { endpointUrl, LOCAL_MODEL, modelSettings, outsideHost } from '@shared/embeddings/model';
 import { Context } from '@main/catalog/context';
+import { modelId } from '@main/search/embeddings/fingerprints';
 import { retryAfterMs } from '@main/search/providers/endpoint';
 import { keyVariable } from '@main/search/providers/keys';
 import { installModel, locateModel } from '@main/search/providers/model-files';
@@ -106,6 +107,26 @@ test('429 is tried again, and no sooner than Retry-After says', async () => {
   const now = Date.parse('2026-01-01T00:00:00Z');
   expect(retryAfterMs(new Headers({ 'retry-after': 'Thu, 01 Jan 2026 00:00:07 GMT' }), now)).toBe(7000);
   expect(retryAfterMs(new Headers({ 'retry-after': 'soon' }))).toBeUndefined();
+});
+
+test("a request above the account's tokens a minute is shrunk, and only a text above them is lost", async () => {
+  const limited = { status: 429, headers: { 'retry-after': '0' }, body: { detail: 'Rate limit' } };
+  provider.intercept = ({ input }) => (input.join('').length > 150 ? limited : undefined);
+  expect(await embed('voyage', [...numbered(100), 'long '.repeat(40)])).toEqual([
+    ...numbered(100).map((text) => right(text)),
+    { reason: expect.stringContaining('429') },
+  ]);
+  provider.intercept = () => limited;
+  await expect(embed('voyage', numbered(100))).rejects.toMatchObject({ code: 'provider-limit' });
+});
+
+test('nomic-embed-text gets its prefixes, and counts as another model than without them', async () => {
+  for (const purpose of ['document', 'query'])
+    await embed('ollama', ['a'], { purpose, ...modelSettings(provider.choice('nomic-embed-text:v1', 'ollama')) });
+  expect(provider.texts()).toEqual(['search_document: a', 'search_query: a']);
+  const without = modelSettings({ kind: 'ollama', documentPrefix: '', queryPrefix: '' });
+  expect(without.documentPrefix).toBeUndefined();
+  expect(modelId(modelSettings({ kind: 'ollama' }))).not.toBe(modelId(without));
 });
 
 test('a cancel ends the wait for a rate limit', async () => {

@@ -5,12 +5,22 @@ import { inputError } from '@shared/errors';
 import { SNIPPET_KEYS } from '@shared/snippets';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
-import { wholeNumber } from '../../options';
+import { repeated, wholeNumber } from '../../options';
 import { fields } from '../../text';
 
 interface ServeOptions {
   lens?: string;
   write?: boolean;
+}
+
+interface GraphqlOptions extends ServeOptions {
+  port: number;
+  types?: string;
+  v6?: boolean;
+  origin?: string[];
+  jwks?: string;
+  jwtIssuer?: string;
+  jwtAudience?: string;
 }
 
 const LENS_HELP = 'expose only what this lens does';
@@ -23,14 +33,13 @@ function servedOf(cli: Invocation, target: string, { lens, write = false }: Serv
   return { target, server: cli.options.server, lens, write };
 }
 
-async function serveGraphql(
-  cli: Invocation,
-  target: string,
-  options: ServeOptions & { port: number; types?: string },
-): Promise<void> {
+async function serveGraphql(cli: Invocation, target: string, options: GraphqlOptions): Promise<void> {
   const typeDefinitions = options.types && path.resolve(options.types);
   const token = process.env.HEDDLE_GRAPHQL_TOKEN || undefined;
-  const input = { ...servedOf(cli, target, options), port: options.port, token, typeDefinitions };
+  const { port, v6: version6, origin: origins, jwks, jwtIssuer: issuer, jwtAudience: audience } = options;
+  const settings = { secret: process.env.HEDDLE_GRAPHQL_JWT_SECRET || undefined, jwks, issuer, audience };
+  const jwt = Object.values(settings).some(Boolean) ? settings : undefined;
+  const input = { ...servedOf(cli, target, options), port, token, typeDefinitions, version6, origins, jwt };
   await cli.change(
     `Serve ${target} over GraphQL`,
     'graphql/start',
@@ -71,6 +80,11 @@ export function addApiCommands(program: Command): void {
   withServing(serve.add('graphql <target>', 'serve one database over GraphQL on this computer, read-only by default'))
     .option('--port <port>', 'the port; 0 takes a free one', wholeNumber, 0)
     .option('--types <file>', 'serve these type definitions')
+    .option('--v6', 'also take the filters and updates of @neo4j/graphql 6, such as name_EQ')
+    .option('--origin <url>', 'let pages of this origin call it, with a JWT; may repeat', repeated)
+    .option('--jwks <url>', 'accept JWTs that these keys verify; or set HEDDLE_GRAPHQL_JWT_SECRET')
+    .option('--jwt-issuer <issuer>', 'the issuer that a JWT must name')
+    .option('--jwt-audience <audience>', 'the audience that a JWT must name')
     .run(serveGraphql);
 
   withServing(

@@ -143,7 +143,7 @@ async function saveKey(cli: Invocation, provider: string, { remove }: { remove?:
   if (saved.kept === 'keychain') return cli.print(saved, () => 'The key is in the keychain.');
   throw inputError(
     'no-keychain',
-    'This computer has no keychain, so the key was not saved.',
+    'This computer has no keychain that takes the key, so it was not saved.',
     `Set ${saved.variable} in the environment or the password file instead.`,
   );
 }

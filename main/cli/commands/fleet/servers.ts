@@ -13,6 +13,7 @@ import {
   type ServerSaved,
 } from '@shared/servers';
 import type { Command } from '../../command';
+import { inheritServer } from '../../inherit-server';
 import type { Invocation } from '../../invocation';
 import { presentJob } from '../../job-results';
 import { wholeNumber } from '../../options';
@@ -47,6 +48,7 @@ function addLocalCommands(program: Command): void {
   local
     .add('stop', 'stop it cleanly')
     .runLocally((cli) => cli.change('Stop the local server', 'local/stop', {}, localStatus));
+  local.command('inherit', { hidden: true }).runLocally(inheritServer);
   local.add('status', 'say whether it runs, and where').runLocally((cli) => cli.show('local/status', {}, localStatus));
   local
     .add('env', "print its administrator's login as a .env file")

@@ -8,7 +8,7 @@ import {
   type BackfillResult,
   type EmbeddingDefinition,
 } from '@shared/embeddings/backfill';
-import { modelSettings, modelTitle, outsideHost, type ModelSettings } from '@shared/embeddings/model';
+import { modelSettings, modelTitle, outsideHost, usualPrefixes, type ModelSettings } from '@shared/embeddings/model';
 import { inputError } from '@shared/errors';
 import { skipNotices } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
@@ -61,6 +61,9 @@ export function noticesOf({ text, model, property }: EmbeddingDefinition, target
     host && `The text in ${text.join(', ')} leaves this computer: it is sent to ${host}.`,
     targets.some(({ beside }) => beside) &&
       `The model changes to ${modelTitle(model)}. Search uses the old vectors until the new ones are complete.`,
+    usualPrefixes(model).documentPrefix &&
+      !model.documentPrefix &&
+      `${model.model} finds more with its prefixes, which these vectors lack. Embedding with the provider named again adds them, as a change of model.`,
     targets.some(({ overwrites }) => overwrites) &&
       `Property ${property} holds vectors that Heddle did not compute. They are replaced.`,
   ].filter((notice) => typeof notice === 'string');
