@@ -11,7 +11,7 @@ export interface TargetAddress extends BoltAddress {
   name: string;
   /** Differs whenever anything here but `changing` does. */
   version: string;
-  /** A job is moving data between its shards, so the route can be replaced at any moment. */
+  /** A job is about to switch, so the route can be replaced at any moment. */
   changing: boolean;
   route?: Route;
   /** The type that imports gave the shard key. */

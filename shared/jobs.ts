@@ -78,7 +78,8 @@ export type JobEvent =
   | { type: 'started'; job: string; kind: string; title: string; steps: (StepPreview & { state: StepState })[] }
   | { type: 'step'; job: string; step: string; title: string; state: StepState }
   | { type: 'progress'; job: string; step: string; progress: TimedProgress }
-  | { type: 'notice'; job: string; message: string };
+  /** One that is `passing` holds only until its step ends. */
+  | { type: 'notice'; job: string; message: string; passing?: boolean };
 
 export interface JobSummary {
   id: string;

@@ -15,6 +15,8 @@ export const switchFields = {
   ...copyFields,
   /** Keeps the copy caught up, and switches when `jobs/switch` says so. */
   hold: z.boolean().optional(),
+  /** After the switch the old place is kept caught up for so long, and `jobs/reverse` goes back to it. */
+  reversibleSeconds: z.int().positive().optional(),
   /** A switch that would stop writes for longer is given up, and tried again. */
   maxPauseMs: z.int().min(100).optional(),
 };

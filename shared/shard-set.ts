@@ -64,6 +64,8 @@ export interface ShardSet {
   tenant?: string;
   /** What every count and query over the set must say at present, such as that entities may appear twice. */
   notice?: string;
+  /** A job may replace the route at any moment. */
+  switchIsNear?: boolean;
 }
 
 /** A shard's name in the composite. Neo4j keeps aliases in lower case. */

@@ -41,7 +41,7 @@ export async function targetAddress(context: Context, name: string): Promise<Tar
     shards: shardSet?.shards.map(({ name, server, database }) => ({ name, uri: uris.get(server)!, database })),
   };
   const hash = createHash('sha256').update(JSON.stringify([shardSet?.routeVersion, address]));
-  return { ...address, version: hash.digest('hex').slice(0, 16), changing: shardSet?.notice !== undefined };
+  return { ...address, version: hash.digest('hex').slice(0, 16), changing: shardSet?.switchIsNear === true };
 }
 
 export async function connectSnippets(context: Context, given: string): Promise<Snippet[]> {

@@ -4,8 +4,9 @@ import { periodSeconds } from '@shared/period';
 import type { Command } from './command';
 import { wholeNumber } from './options';
 
-export interface OnlineOptions extends Omit<SwitchOptions, 'maxPauseMs'> {
+export interface OnlineOptions extends Omit<SwitchOptions, 'maxPauseMs' | 'reversibleSeconds'> {
   maxPause?: number;
+  reversible?: number;
 }
 
 /** Reads `90s`, `30m`, `2h`, `1d`, `1h30m` or ISO 8601, as seconds. A month has no fixed length. */
@@ -29,9 +30,14 @@ export function withCopyOptions(command: Command): Command {
 export function withSwitchOptions(command: Command): Command {
   return withCopyOptions(command)
     .option('--hold', 'keep the copy caught up, and switch on "heddle job switch"')
+    .option(
+      '--reversible <duration>',
+      'allow "heddle job reverse" for so long after the switch, such as 30m',
+      durationSeconds,
+    )
     .option('--max-pause <ms>', 'put off a switch that would stop writes for longer (default: 1000)', wholeNumber);
 }
 
-export function onlineInput({ stopWrites, rate, hold, maxPause }: OnlineOptions): SwitchOptions {
-  return { stopWrites, rate, hold, maxPauseMs: maxPause };
+export function onlineInput({ stopWrites, rate, hold, maxPause, reversible }: OnlineOptions): SwitchOptions {
+  return { stopWrites, rate, hold, maxPauseMs: maxPause, reversibleSeconds: reversible };
 }

@@ -32,7 +32,8 @@ export function nodeAt(variable: string, address: Address, position: number): st
   return `(${variable}:${quoteName(address.label)} {${entries.join(', ')}})`;
 }
 
-export const forEachRow = (cypher: string): string => `UNWIND $rows AS row ${cypher}`;
+/** Each finds its entity by a key or an id, so growing counts would only have it planned again, perhaps during a pause. */
+export const forEachRow = (cypher: string): string => `CYPHER replan=skip UNWIND $rows AS row ${cypher}`;
 
 /** Sends the rows that have the same Cypher together, in the order in which each Cypher first appears. */
 export async function runRows<Result>(transaction: Transaction, statements: RowStatement[]): Promise<Result[]> {

@@ -31,9 +31,18 @@ export interface RunningJob {
   recall<T>(key: string): T | undefined;
   /** Cheap to call often. The engine adds the rate and the time left. */
   progress(progress: Progress): void;
-  notice(message: string): void;
+  /** One that is `passing` holds only until the step ends. */
+  notice(message: string, passing?: boolean): void;
   /** Runs another job as this step's work, under this job's locks. A repeat resumes it. `key` tells several apart. */
   runJob<Kind extends JobKind>(kind: Kind, input: JobInput<Kind>, key?: string): Promise<JobResult<Kind>>;
+  /** The same for a job that may turn out not to be wanted. It is then rolled back, and nothing is given. */
+  tryJob<Kind extends JobKind>(kind: Kind, input: JobInput<Kind>, trial: Trial): Promise<JobResult<Kind> | undefined>;
+}
+
+export interface Trial {
+  /** Has no effect once the job is past its point of no return. */
+  unwanted: AbortSignal;
+  onStart(id: string): void;
 }
 
 /** A crash can come between a step's work and its record, so `run` and `undo` must be safe to repeat. */

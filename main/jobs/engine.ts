@@ -288,6 +288,7 @@ export class JobEngine {
   private runOf(parts: Turn): JobRun {
     const runChild = async (child: ChildRequest, options: RunOptions): Promise<JobOutcome> => {
       const earlier = child.earlier ? await this.context.catalog.records(jobRecords).find(child.earlier) : undefined;
+      if (earlier && child.rollsBack) return this.takeOver(earlier.name, 'rolled-back', options);
       return earlier && (earlier.state === 'done' || !isFinished(earlier.state))
         ? this.takeOver(earlier.name, 'done', options)
         : this.begin(child.kind, child.input, options, child);
@@ -335,7 +336,7 @@ export class JobEngine {
   }
 
   /** Each is taken over for this, so that nobody resumes it while its fence is being opened. */
-  private async releaseStoppedJobs(): Promise<void> {
+  async releaseStoppedJobs(): Promise<void> {
     const { catalog, log } = this.context;
     const holding = (await catalog.records(holdRecords).list()).map(({ name }) => name);
     for (const record of await catalog.records(jobRecords).findAll(holding)) {

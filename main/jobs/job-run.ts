@@ -22,6 +22,7 @@ export interface ChildRequest {
   input: unknown;
   /** The child that an earlier run of this step started. */
   earlier?: string;
+  rollsBack?: boolean;
   /** Records the child's id in the transaction that creates it. */
   adopt(store: RecordStore, id: string): Promise<void>;
 }
@@ -177,12 +178,33 @@ export class JobRun {
     const { name: id, generation } = this.record;
     const { signal } = this;
     const context = this.parts.context.guardedBy({ metadata: metadataOf(this.record), check: () => lease.check() });
+    const runOwn = async (
+      kind: string,
+      input: unknown,
+      key: string,
+      options: RunOptions,
+      rollsBack?: boolean,
+    ): Promise<never> => {
+      const entry = `child/${step?.id}/${kind}/${key}`;
+      const adopt: ChildRequest['adopt'] = (store, child) => journal.write(store, { [entry]: child });
+      const onEvent = (event: JobEvent): void => {
+        if (event.type === 'progress') meter?.update(event.progress);
+        if (event.type === 'notice' && !event.passing) this.notice(event.message);
+        options.onEvent?.(event);
+      };
+      lease.check();
+      const child = { parent: id, kind, input, earlier: journal.get<string>(entry), adopt, rollsBack };
+      if (rollsBack && !child.earlier) return undefined as never;
+      const outcome = await runChild(child, { signal, ...options, onEvent, reason: this.parts.options.reason });
+      if (outcome.state === (rollsBack ? 'rolled-back' : 'done')) return outcome.result as never;
+      throw HeddleError.from(outcome.error ?? { code: 'cancelled', message: `Job ${outcome.job} was cancelled.` });
+    };
     return {
       id,
       generation,
       context,
       signal,
-      notice: (message) => this.notice(message),
+      notice: (message, passing) => this.notice(message, passing),
       repeating: step !== undefined && journal.stepState(step.id) !== 'pending',
       folder: path.join(context.home.jobs, id),
       execute: async ({ cypher, parameters, secrets, ...place }) =>
@@ -190,18 +212,13 @@ export class JobRun {
       remember: (key, value) => journal.write(context.catalog, { [`memory/${key}`]: value }),
       recall: (key) => journal.get(`memory/${key}`),
       progress: (progress) => meter?.update(progress),
-      runJob: async (kind, input, key = '') => {
-        const entry = `child/${step?.id}/${kind}/${key}`;
-        const adopt: ChildRequest['adopt'] = (store, child) => journal.write(store, { [entry]: child });
-        const onEvent = (event: JobEvent): void => {
-          if (event.type === 'progress') meter?.update(event.progress);
-          if (event.type === 'notice') this.notice(event.message);
-        };
-        lease.check();
-        const child = { parent: id, kind, input, earlier: journal.get<string>(entry), adopt };
-        const outcome = await runChild(child, { signal, onEvent, reason: this.parts.options.reason });
-        if (outcome.state === 'done') return outcome.result as never;
-        throw HeddleError.from(outcome.error ?? { code: 'cancelled', message: `Job ${outcome.job} was cancelled.` });
+      runJob: (kind, input, key = '') => runOwn(kind, input, key, {}),
+      tryJob: (kind, input, { unwanted, onStart }) => {
+        const onEvent = (event: JobEvent): unknown => event.type === 'started' && onStart(event.job);
+        return runOwn(kind, input, '', { signal: AbortSignal.any([signal, unwanted]), onEvent }).catch(
+          (error: unknown) =>
+            unwanted.aborted ? runOwn(kind, input, '', {}, true).then(() => undefined) : Promise.reject(error),
+        );
       },
     };
   }
@@ -290,8 +307,8 @@ export class JobRun {
     this.cancelling.abort(new HeddleError('cancelled', `Job ${this.record.name} was cancelled.`));
   }
 
-  private notice(message: string): void {
-    this.emit({ type: 'notice', job: this.record.name, message });
+  private notice(message: string, passing?: boolean): void {
+    this.emit({ type: 'notice', job: this.record.name, message, passing });
   }
 
   private emit(event: JobEvent): void {

@@ -15,6 +15,13 @@ export async function orderOf({ context, id }: RunningJob): Promise<JobOrder | u
   return (await context.catalog.records(jobRecords).get(id)).order;
 }
 
+/** Gives one of its own jobs an order, if that waits for it. */
+export async function passOrder({ context }: RunningJob, child: string, order: JobOrder): Promise<void> {
+  await context.catalog
+    .records(jobRecords)
+    .update(child, (record) => (record.awaits?.includes(order) ? { ...record, order } : record));
+}
+
 /** Answers once the job has carried the order out, or has stopped. */
 export async function giveOrder(
   context: Context,

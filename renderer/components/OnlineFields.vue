@@ -5,7 +5,7 @@ import DisclosurePanel from './DisclosurePanel.vue';
 import FormField from './FormField.vue';
 import type { OnlineForm } from './online-options';
 
-/** `switches` is for a job that sends the customer elsewhere. The slot takes more fields that need a change feed. */
+/** `switches` is for a job that sends the customer elsewhere. */
 defineProps<{ switches?: boolean }>();
 const form = defineModel<OnlineForm>({ required: true });
 </script>
@@ -37,7 +37,19 @@ const form = defineModel<OnlineForm>({ required: true });
               :placeholder="String(DEFAULT_MAX_PAUSE_MS)"
             />
           </FormField>
-          <slot />
+          <FormField
+            v-if="switches"
+            label="Reversible for (minutes)"
+            hint="The old place is kept caught up for so long."
+          >
+            <NInputNumber
+              v-model:value="form.reversibleMinutes"
+              :min="1"
+              :precision="0"
+              :show-button="false"
+              placeholder="Not reversible"
+            />
+          </FormField>
         </div>
       </template>
     </div>

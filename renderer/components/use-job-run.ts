@@ -36,13 +36,17 @@ export function useJobRun<Result = unknown>(): JobRun<Result> {
   const state = shallowReactive<RunState<Result>>({ running: false, cancelling: false, steps: [], notices: [] });
   let controller: AbortController | undefined;
   let left = false;
+  const passing = new Set<string>();
   onScopeDispose(() => (left = true));
 
   function onEvent(event: JobEvent): void {
     if (event.type === 'started') Object.assign(state, { job: event.job, title: event.title, steps: event.steps });
     else if (event.type === 'progress') state.progress = event.progress;
-    else if (event.type === 'notice') state.notices = [...new Set([...state.notices, event.message])];
-    else {
+    else if (event.type === 'notice') {
+      if (event.passing) passing.add(event.message);
+      state.notices = [...new Set([...state.notices, event.message])];
+    } else {
+      state.notices = state.notices.filter((notice) => !passing.has(notice));
       state.steps = state.steps.map((step) => (step.id === event.step ? { ...step, state: event.state } : step));
       if (event.state === 'running') state.progress = undefined;
     }

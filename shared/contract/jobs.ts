@@ -19,6 +19,8 @@ export const jobCalls = {
   'jobs/switch': call(jobId).returns<JobSummary>(),
   /** Sends a tenant back to its old place, and answers once it is there. */
   'jobs/reverse': call(jobId).returns<JobSummary>(),
+  /** Opens the fences of jobs whose process has died, as the start of any job does. They can still be resumed. */
+  'jobs/release': call(z.object({})).returns<null>(),
   /** Ends a job that has stopped, as it is. Its locks and its fence go, and it cannot be resumed. */
   'jobs/abandon': call(jobId).returns<JobSummary>(),
   /** Answers once the job no longer runs, or when the time is up. */

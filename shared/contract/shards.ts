@@ -112,6 +112,8 @@ export interface ChangeResult extends ShardSetResult, Paused {
   /** Entities that were written to their old shard after the verification. They were left there. */
   stranded: number;
   lateWrites?: LateWrites;
+  /** It was told to go back, so the set has its old route again, under a new version. */
+  reversed?: boolean;
 }
 
 export interface RollResult extends ShardSetResult {

@@ -59,8 +59,6 @@ export const transferJobs = {
       server: name,
       dropSource: z.boolean().default(false),
       ...switchFields,
-      /** After the switch the old place is kept caught up for so long, and `jobs/reverse` goes back to it. */
-      reversibleSeconds: z.int().positive().optional(),
       /** The passwords that its users are to have on the new server, as `--save-login` writes them. */
       loginsFile: filePath.optional(),
     }),

@@ -188,7 +188,10 @@ export class Ledger {
   }
 
   private async send(customer, cypher, parameters) {
-    for (let [deadline, hasFailed] = [Date.now() + 240_000, false]; ; hasFailed = await sleep(20, true)) {
+    const startedAt = Date.now();
+    // A refusal costs the server a new login, so a writer asks less often the longer it has waited.
+    const pause = () => sleep(Math.max(20, (Date.now() - startedAt) / 10), true);
+    for (let hasFailed = false; ; hasFailed = await pause()) {
       try {
         const { database, holds } = await this.placeOf(customer, hasFailed);
         return await database.session('WRITE', async (session) => {
@@ -199,7 +202,7 @@ export class Ledger {
           return records[0]?.get('found');
         });
       } catch (error) {
-        if (Date.now() > deadline || /Syntax|ConstraintValidation/.test(error.neo4jCode)) throw error;
+        if (Date.now() > startedAt + 240_000 || /Syntax|ConstraintValidation/.test(error.neo4jCode)) throw error;
       }
     }
   }

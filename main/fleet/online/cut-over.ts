@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inputError } from '@shared/errors';
+import type { JobOrder } from '@shared/jobs';
 import { DEFAULT_MAX_PAUSE_MS, type SwitchOptions } from '@shared/online';
 import { READ_FEED } from '@main/graph/feed/feed';
 import type { Round } from '@main/graph/feed/replica';
@@ -15,6 +16,9 @@ const PATIENT_TRIES = 3;
 /** Of the limit. The rest is for the switch itself. */
 const DRAIN_SHARE = 0.6;
 
+const REVERSIBLE_UNTIL = 'reversible-until';
+const WAYS_ON: JobOrder[] = ['switch', 'reverse'];
+
 /** A copy that follows change feeds. What it knows ends with its process, so a resume begins with `copy`. */
 export interface Follower {
   /** One for each database that it follows. */
@@ -22,7 +26,8 @@ export interface Follower {
   /** Begins from nothing, whatever an earlier try has left. */
   copy(job: RunningJob): Promise<void>;
   verify(job: RunningJob): Promise<void>;
-  round(job: RunningJob): Promise<Round>;
+  /** `isPaused` while nobody else can write. */
+  round(job: RunningJob, isPaused: boolean): Promise<Round>;
   /** Work that must not wait for the pause, and is due only once a switch is wanted. */
   beforePause?(job: RunningJob): Promise<void>;
   /** Lets go of what it holds. */
@@ -48,10 +53,12 @@ export function requireFollowing({ capture, offlineNotice }: Following, option: 
   );
 }
 
-export function pauseNotices(name: string, { maxPauseMs = DEFAULT_MAX_PAUSE_MS, hold }: SwitchOptions): string[] {
+export function pauseNotices(name: string, options: SwitchOptions): string[] {
+  const { maxPauseMs = DEFAULT_MAX_PAUSE_MS, hold, reversibleSeconds } = options;
   return [
     `${name} can be written to while it is copied. At the switch its writes stop for a moment, with a limit of ${maxPauseMs} ms.`,
     ...(hold ? ['The job keeps the copy caught up, and switches when you tell it to.'] : []),
+    ...(reversibleSeconds ? [`For ${reversibleSeconds} s after the switch the job goes on, and can be reversed.`] : []),
   ];
 }
 
@@ -85,11 +92,14 @@ export class CutOver {
     await this.follower.beforePause?.(job);
     for (let [tries, notBefore] = [1, 0]; ; tries++) {
       const isQuick = ({ changes, isSettled }: Round): boolean =>
-        changes === 0 ? isSettled : this.roundMs < (this.limitMs * DRAIN_SHARE) / 2;
+        changes === 0 ? isSettled : this.roundMs < this.limitMs * DRAIN_SHARE;
       let tellAt = Date.now() + LONGEST_WAIT_MS;
       await this.followUntil(job, (round) => {
         if (Date.now() > tellAt) {
-          job.notice(`Writes come too fast for a pause of ${this.limitMs} ms. The job waits for a quieter moment.`);
+          job.notice(
+            `Writes come too fast for a pause of ${this.limitMs} ms. The job waits for a quieter moment.`,
+            true,
+          );
           tellAt = Infinity;
         }
         return Date.now() >= notBefore && isQuick(round);
@@ -97,14 +107,14 @@ export class CutOver {
       const hindrance = await this.tryPause(job, tries <= PATIENT_TRIES);
       if (!hindrance) return;
       const waitMs = Math.min(500 * 2 ** tries, LONGEST_WAIT_MS);
-      job.notice(`${hindrance}, so writes are open again. The next try is in ${waitMs / 1000} s.`);
+      job.notice(`${hindrance}, so writes are open again. The next try is in ${waitMs / 1000} s.`, true);
       notBefore = Date.now() + waitMs;
     }
   }
 
-  private async round(job: RunningJob): Promise<Round> {
+  private async round(job: RunningJob, isPaused = false): Promise<Round> {
     const startedAt = performance.now();
-    const round = await this.follower.round(job);
+    const round = await this.follower.round(job, isPaused);
     this.roundMs = performance.now() - startedAt;
     job.progress({ unit: 'changes', done: (this.applied += round.changes), lagMs: round.lagMs });
     return round;
@@ -117,7 +127,7 @@ export class CutOver {
     let draining: Promise<boolean> | undefined;
     const timer = new AbortController();
     const drain = async (): Promise<boolean> => {
-      while (!isOver) if ((await this.round(job)).isSettled) return true;
+      while (!isOver) if ((await this.round(job, true)).isSettled) return true;
       return false;
     };
     try {
@@ -133,6 +143,20 @@ export class CutOver {
       if (!isPaused) await gate.open(job).finally(() => draining);
     }
   }
+}
+
+/** For the step that switches. A job that can be reversed takes that order from this moment on. */
+export function announceSwitch(job: RunningJob, { reversibleSeconds }: SwitchOptions): Promise<void> {
+  const deadline = job.recall(REVERSIBLE_UNTIL) ?? Date.now() + (reversibleSeconds ?? 0) * 1000;
+  return job.remember(REVERSIBLE_UNTIL, deadline).then(() => offerOrders(job, reversibleSeconds ? WAYS_ON : []));
+}
+
+export const isReversibleStill = (job: RunningJob): boolean => Date.now() < job.recall<number>(REVERSIBLE_UNTIL)!;
+
+/** For the step that waits. A resume has lost the offer. */
+export async function offerReversal(job: RunningJob): Promise<void> {
+  if (!(await orderOf(job)) && job.generation > 1) await offerOrders(job, WAYS_ON);
+  job.notice(`Go back with "heddle job reverse ${job.id}", or finish now with "heddle job switch ${job.id}".`, true);
 }
 
 const CURSORS = 'pause/cursors';
@@ -168,7 +192,7 @@ export function cutOverSteps({
     await cutOver.followUntil(job, () => true);
     if (!hold || (await orderOf(job))) return;
     await offerOrders(job, ['switch']);
-    job.notice(`The copy has caught up. Switch with "heddle job switch ${job.id}".`);
+    job.notice(`The copy has caught up. Switch with "heddle job switch ${job.id}".`, true);
     await cutOver.followUntil(job, () => orderOf(job));
   };
   const release = (job: RunningJob): Promise<void> => gate.open(job);

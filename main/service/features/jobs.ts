@@ -9,6 +9,7 @@ export const calls: Handlers<typeof jobCalls> = {
   'jobs/cancel': (_context, { id }, { engine, signal }) => engine.cancel(id, signal),
   'jobs/switch': (context, { id }, { signal }) => giveOrder(context, id, 'switch', signal),
   'jobs/reverse': (context, { id }, { signal }) => giveOrder(context, id, 'reverse', signal),
+  'jobs/release': (_context, _input, { engine }) => engine.releaseStoppedJobs().then(() => null),
   'jobs/abandon': (_context, { id }, { engine }) => engine.abandon(id),
   'jobs/wait': (context, { id, seconds }, { signal }) => waitForJob(context, id, seconds, signal),
 };

@@ -3,6 +3,7 @@ import type { Shard } from '@shared/shard-set';
 import { anyOf, type GraphNode } from '@main/graph/read';
 import { toExact } from '@main/graph/values';
 import { changeNode, type Change } from '@main/graph/write';
+import type { Entity } from './entities';
 import type { Walk } from './walk';
 
 const HOMES = `!${anyOf([COPY_LABEL, STAND_IN_LABEL])}`;
@@ -24,10 +25,12 @@ async function keylessIn(walk: Walk, shard: Shard): Promise<string[]> {
 }
 
 /** The one shard key of all that such nodes are attached to, directly or through their like. Where keys differ, none. */
-export async function attachedKeys(walk: Walk, shard: Shard, only?: string[]): Promise<Map<string, unknown>> {
+export async function attachedKeys(walk: Walk, shard: Shard, only?: Entity[]): Promise<Map<string, unknown>> {
   const [database, labels] = [await walk.database(shard), walk.classifier.hiddenlyKeyed];
   const clusters = new Map<string, Cluster>();
-  let next = only ?? (await keylessIn(walk, shard));
+  const lacksKey = ({ kind, name }: Pick<Entity, 'kind' | 'name'>): boolean =>
+    kind.is === 'unknown' && labels.includes(name);
+  let next = only?.filter(lacksKey).map(({ id }) => id) ?? (await keylessIn(walk, shard));
   for (const id of next) clusters.set(id, { ids: [id], keys: new Map() });
   while (next.length > 0) {
     const ids = next;
@@ -35,7 +38,7 @@ export async function attachedKeys(walk: Walk, shard: Shard, only?: string[]): P
     for await (const other of database.stream<GraphNode & { of: string }>(NEIGHBOURS, { ids })) {
       const [cluster, { kind, name }] = [clusters.get(other.of)!, walk.classifier.node(other.labels, other.properties)];
       if (kind.is === 'keyed') cluster.keys.set(JSON.stringify(toExact(kind.key)), kind.key);
-      if (kind.is !== 'unknown' || !labels.includes(name) || clusters.get(other.id) === cluster) continue;
+      if (!lacksKey({ kind, name }) || clusters.get(other.id) === cluster) continue;
       if (!clusters.has(other.id)) next.push(other.id);
       const joining = clusters.get(other.id) ?? { ids: [other.id], keys: new Map() };
       const [small, large] = [joining, cluster].sort((one, two) => one.ids.length - two.ids.length);

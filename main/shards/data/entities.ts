@@ -10,7 +10,9 @@ import type { Database, Transaction } from '@main/neo4j/database';
 import { storedType } from '@main/neo4j/parameters';
 
 /** Bookkeeping and chunks are never scanned on their own. */
-export const SCANNED = `!${anyOf([...BOOKKEEPING_LABELS, CHUNK_LABEL])}`;
+const UNSCANNED = [...BOOKKEEPING_LABELS, CHUNK_LABEL];
+export const SCANNED = `!${anyOf(UNSCANNED)}`;
+export const isScanned = (labels: string[]): boolean => !labels.some((label) => UNSCANNED.includes(label));
 
 /** The kinds of data in a shard. */
 export type Kind =
@@ -37,6 +39,7 @@ export interface Counterpart {
   id: string;
   state: 'own' | 'arriving' | 'copy' | 'stand-in';
   labels?: string[];
+  hasChunks?: boolean;
   /** Equal but for the vectors, which only a home needs. */
   isAlike: boolean;
   isIdentical: boolean;

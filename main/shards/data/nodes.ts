@@ -6,6 +6,7 @@ import { contentText, type IsIgnored } from '@main/graph/values';
 import { changeAll, changeNode, createNode, replaceNode, type Change } from '@main/graph/write';
 import type { Database, Transaction } from '@main/neo4j/database';
 import {
+  isScanned,
   SCANNED,
   stateOf,
   type Counterpart,
@@ -62,6 +63,7 @@ function compare(node: ShardNode, row: ShardNode): Counterpart {
     id: row.id,
     state: row.kind.is === 'stand-in' ? 'stand-in' : stateOf(row),
     labels: row.labels,
+    hasChunks: row.chunks.length > 0,
     isAlike: isEqual || areAlike(node, row),
     isIdentical: isEqual && chunksText(node) === chunksText(row),
   };
@@ -97,9 +99,9 @@ export class NodeStore implements EntityStore<ShardNode> {
     return [...new Map(rows.map((row) => [row.id, row])).values()].map((row) => this.entityOf(row));
   }
 
-  /** Without their chunks. */
+  /** Without their chunks. An id can have passed on to a node of Heddle's own, which is left out. */
   async readById(database: Database, ids: string[]): Promise<ShardNode[]> {
-    return (await nodesById(database, ids)).map((row) => this.entityOf(row));
+    return (await nodesById(database, ids)).filter(({ labels }) => isScanned(labels)).map((row) => this.entityOf(row));
   }
 
   async find(reader: Transaction, nodes: ShardNode[]): Promise<(Counterpart | undefined)[]> {
@@ -125,7 +127,7 @@ export class NodeStore implements EntityStore<ShardNode> {
       if (found && found.state !== 'stand-in') emptied.push(changeNode(found.id, 'SET node = {}'));
       if (found) replaced.push(replaceNode(found.id, found.labels!, content));
       else created.push(createNode(content));
-      if (isHome && entity.identity && (entity.chunks.length > 0 || found?.state === 'arriving')) {
+      if (isHome && entity.identity && (entity.chunks.length > 0 || found?.hasChunks)) {
         chunked.push(changeNode(entity.identity, WRITE_CHUNKS, entity.chunks));
       }
     }

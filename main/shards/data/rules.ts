@@ -43,11 +43,21 @@ function isKeyOf({ kind, entity, for: labels }: Definition, label: string): bool
   return (kind === 'unique' || kind === 'key') && entity === 'node' && labels[0] === label;
 }
 
+/** An id stays, where a unique code or address can change, and leave its stand-ins behind. */
+function idsFirst(...two: Definition[]): number {
+  const [one, other] = two.map(({ properties }) =>
+    Number(/^_?([iI][dD]|uuid|key)$|(Id|ID|_id)$/.test(properties.join())),
+  );
+  return other - one;
+}
+
 /** The properties of a uniqueness constraint that every node of the label has. Empty where there is none. */
-async function keyFromConstraint(contents: Contents[], label: string): Promise<string[]> {
+async function keyFromConstraint(contents: Contents[], label: string, order?: typeof idsFirst): Promise<string[]> {
   const holders = contents.filter(({ counts }) => counts.has(label));
   const constraints = holders.length === 0 ? [] : await readDefinitions(holders[0].database);
-  for (const { properties } of constraints.filter((definition) => isKeyOf(definition, label))) {
+  for (const { properties } of constraints
+    .filter((definition) => isKeyOf(definition, label))
+    .sort(order ?? (() => 0))) {
     const lacks = properties.map((property) => `node.${quoteName(property)} IS NULL`).join(' OR ');
     const cypher = `MATCH (node:${quoteName(label)}) WHERE ${lacks} RETURN 1 LIMIT 1`;
     const lacking = await Promise.all(holders.map(({ database }) => database.read(cypher)));
@@ -119,7 +129,7 @@ async function applyHints(
     if (isLabel(name)) {
       const known = own(placements.nodes, name);
       if (known?.shardKey && known.shardKey.property !== property) followNewKey(placements, known.shardKey.property);
-      const key = known?.key ?? (await keyFromConstraint(contents, name));
+      const key = known?.key ?? (await keyFromConstraint(contents, name, idsFirst));
       placements.nodes[name] = { key, place: 'route', shardKey: { property } };
     } else {
       const on = property === '@from' ? 'from' : property === '@to' ? 'to' : 'self';

@@ -5,6 +5,7 @@ import { Misfit } from '@shared/conversion/values';
 import { HeddleError } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
 import { isSameDatabase } from '@main/fleet/targets';
+import { relationshipsById } from '@main/graph/read';
 import { attachedKeys } from './attachment';
 import { identityText, type Entity } from './entities';
 import { HomeKeys, refuseTwoHomes } from './two-homes';
@@ -79,26 +80,34 @@ export interface Survey {
   moves: Move[];
   moved: EntityCounts;
   total: EntityCounts;
-  /** Something is not where the present route has it. */
-  hasMisplaced?: boolean;
+  /** The entities that are not where the present route has them. */
+  misplaced: number;
 }
 
 /** More entities of no known kind than this are not the work of a moment. */
 const MOST_DOUBTS = 10_000;
 
+/** A node can go, and its id be used again, between any two readings. Three in a row are no such accident. */
+const LOOKS = 3;
+
 /** While customers write, a scan meets nodes that are being deleted, or that came after the keys were worked out. */
-async function stillUnknown(walk: Walk, shard: Shard, doubts: Entity[]): Promise<Entity[]> {
-  const idsOf = ({ id, ends }: Entity): string[] => ends ?? [id];
-  const nodes = await walk.nodes.readById(await walk.database(shard), unique(doubts.flatMap(idsOf)));
+async function stillUnknown(walk: Walk, shard: Shard, doubts: Entity[], looks = LOOKS): Promise<Entity[]> {
+  if (doubts.length === 0 || looks === 0) return doubts;
+  const database = await walk.database(shard);
+  const nodesOf = ({ id, ends }: Entity): string[] => ends ?? [id];
+  const nodes = await walk.nodes.readById(database, unique(doubts.flatMap(nodesOf)));
   const unknown = nodes.filter(({ kind }) => kind.is === 'unknown');
-  const placeable = unknown.filter(({ name }) => walk.classifier.hiddenlyKeyed.includes(name));
-  const keys = await attachedKeys(
-    walk,
-    shard,
-    placeable.map(({ id }) => id),
+  const keys = await attachedKeys(walk, shard, unknown);
+  const relationships = await relationshipsById(
+    database,
+    doubts.flatMap(({ id, ends }) => (ends ? id : [])),
   );
-  const present = new Set(nodes.map(({ id }) => id));
-  return doubts.filter((entity) => idsOf(entity).every((id) => present.has(id) && !keys.has(id)));
+  const present = new Set([
+    ...unknown.map(({ id }) => id),
+    ...relationships.map(({ start, end }) => `${start} ${end}`),
+  ]);
+  const left = doubts.filter((one) => present.has(nodesOf(one).join(' ')) && !nodesOf(one).some((id) => keys.has(id)));
+  return stillUnknown(walk, shard, left, looks - 1);
 }
 
 /** Works out what a change moves, and refuses data that it would not know what to do with. */
@@ -107,7 +116,7 @@ export async function survey(walk: Walk): Promise<Survey> {
   const [moved, total, strays] = [noEntities(), noEntities(), new Strays(walk)];
   const [keys, present] = [new HomeKeys(walk), walk.unchanged()];
   const doubts = new Map(walk.reshard.before.shards.map((shard): [Shard, Entity[]] => [shard, []]));
-  let hasMisplaced = false;
+  let misplaced = 0;
   for (const shard of walk.reshard.before.shards) {
     for (const [id, key] of await attachedKeys(walk, shard)) walk.outlook.assumedKeys.set(id, key);
   }
@@ -119,7 +128,7 @@ export async function survey(walk: Walk): Promise<Survey> {
       if (isDoubt || strays.note(entity, source) || entity.isCopy || !isPlaced) continue;
       total[unit]++;
       keys.note(entity);
-      hasMisplaced ||= !present.isHome(entity, source);
+      if (!present.isHome(entity, source)) misplaced++;
       const [{ shard }] = walk.destinations(entity, source) as { shard: Shard }[];
       if (isSameDatabase(shard, source)) continue;
       const id = `${source.name} ${shard.name}`;
@@ -135,5 +144,5 @@ export async function survey(walk: Walk): Promise<Survey> {
   strays.refuse(true);
   refuseTwoHomes(walk.reshard.before.name, await keys.rivals());
   const ordered = [...moves].sort(([one], [other]) => one.localeCompare(other));
-  return { moves: ordered.map(([, move]) => move), moved, total, hasMisplaced };
+  return { moves: ordered.map(([, move]) => move), moved, total, misplaced };
 }

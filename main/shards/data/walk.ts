@@ -56,6 +56,8 @@ export class Walk {
   readonly stores: EntityStore<Entity>[];
   readonly classifier: Classifier;
   readonly changes: ReturnType<typeof shardChanges>;
+  /** Says of a delivery that it is not due yet. */
+  withholds?: (entity: Entity, source: Shard, shard: Shard) => boolean;
   private readonly router: Router;
   private readonly shards: Map<string, Shard>;
   private readonly known = new Map<Location, Destination[]>();
@@ -142,7 +144,9 @@ export class Walk {
     const wanted = entities.flatMap((entity) => {
       const destinations = entity.isCopy ? [] : this.destinations(entity, source);
       if (destinations instanceof Misfit) return [];
-      return destinations.filter(({ shard }) => !isSameDatabase(shard, source)).map((to) => ({ ...to, entity }));
+      return destinations
+        .filter(({ shard }) => !isSameDatabase(shard, source) && !this.withholds?.(entity, source, shard))
+        .map((to) => ({ ...to, entity }));
     });
     return groupBy(wanted, ({ shard }) => shard);
   }

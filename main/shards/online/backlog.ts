@@ -19,7 +19,7 @@ export interface Task {
 const textOf = (identity?: Identity): unknown =>
   identity && [identity.label, identity.key, identity.values.map(toExact)];
 
-function keyOf(subject: Subject): string {
+export function keyOf(subject: Subject): string {
   if ('loose' in subject) return subject.loose;
   return JSON.stringify('node' in subject ? [textOf(subject.node)] : [textOf(subject.from), textOf(subject.to)]);
 }
@@ -44,6 +44,10 @@ export class Backlog {
 
   add(subjects: Subject[]): void {
     for (const subject of subjects) this.tasks.set(keyOf(subject), { subject, tries: 0, since: Date.now() });
+  }
+
+  subjects(): Subject[] {
+    return [...this.tasks.values()].map(({ subject }) => subject);
   }
 
   /** The oldest, about as many as a reading of the feed may add. */

@@ -1,10 +1,10 @@
-import { BOOKKEEPING_LABELS, CHUNK_LABEL, MIGRATION_LABELS } from '@shared/bookkeeping';
+import { MIGRATION_LABELS } from '@shared/bookkeeping';
 import { unique } from '@shared/collections';
 import type { Shard } from '@shared/shard-set';
 import type { EntityState, FeedEvent } from '@main/graph/feed/feed';
 import type { Parallel } from '@main/graph/read';
 import { contentText } from '@main/graph/values';
-import type { Entity } from '../data/entities';
+import { isScanned, type Entity } from '../data/entities';
 import type { ShardNode } from '../data/nodes';
 import type { End } from '../data/relationships';
 import type { Walk } from '../data/walk';
@@ -18,7 +18,6 @@ export interface ShardChange {
   unsettles: boolean;
 }
 
-const isBookkeeping = (label: string): boolean => label === CHUNK_LABEL || BOOKKEEPING_LABELS.includes(label);
 const statesOf = ({ state }: FeedEvent): EntityState[] => [state.before, state.after].filter((one) => one !== null);
 
 function nodeChange({ nodes, classifier }: Walk, event: FeedEvent): ShardChange {
@@ -36,7 +35,7 @@ function nodeChange({ nodes, classifier }: Walk, event: FeedEvent): ShardChange 
   for (const state of states) if (state.labels.includes(MIGRATION_LABELS[0])) state.kind = { is: 'common' };
   return {
     event,
-    states: states.filter(({ labels, kind }) => kind.is !== 'unknown' || !labels.some(isBookkeeping)),
+    states: states.filter(({ labels, kind }) => kind.is !== 'unknown' || isScanned(labels)),
     unsettles,
   };
 }
@@ -45,11 +44,7 @@ function nodeChange({ nodes, classifier }: Walk, event: FeedEvent): ShardChange 
 export async function readChanges(walk: Walk, shard: Shard, events: FeedEvent[]): Promise<ShardChange[]> {
   const ids = unique(events.flatMap(({ start, end }) => (start && end ? [start.elementId, end.elementId] : [])));
   const found = await walk.nodes.readById(await walk.database(shard), ids);
-  const ends = new Map(
-    found
-      .filter(({ labels }) => !labels.some(isBookkeeping))
-      .map(({ id, labels, properties }) => [id, [id, labels, properties] as End]),
-  );
+  const ends = new Map(found.map(({ id, labels, properties }) => [id, [id, labels, properties] as End]));
   return events.map((event) => {
     if (event.eventType === 'n') return nodeChange(walk, event);
     const [from, to] = [ends.get(event.start!.elementId), ends.get(event.end!.elementId)];

@@ -25,6 +25,7 @@ import { walkOf } from '../reshard/growth';
 import { Backlog, subjectsOf } from './backlog';
 import { readChanges, type ShardChange } from './changes';
 import { isPassingConflict, Reconciliation } from './reconcile';
+import { UniqueValues } from './unique-values';
 import { besideWriters } from './witness';
 
 interface Work {
@@ -39,6 +40,10 @@ interface Work {
 export class ReshardFollower implements Follower {
   private feeds: Feed[] = [];
   private backlog = new Backlog();
+  private readonly uniqueValues = new UniqueValues();
+  /** What is not on its key's shard. An application would find its copy there and write to it, so it is copied in the pause. */
+  private misplaced = new Backlog();
+  private isPaused = false;
   private revealed = false;
   private writerOf!: ShardWriter;
 
@@ -54,7 +59,12 @@ export class ReshardFollower implements Follower {
   async copy(job: RunningJob): Promise<void> {
     const { before, after } = this.reshard;
     if (job.repeating || this.feeds.length > 0) await this.takeBack(job, after.shards);
-    [this.writerOf, this.backlog] = [fencedWriter(job), new Backlog()];
+    [this.writerOf, this.backlog, this.misplaced, this.isPaused] = [
+      fencedWriter(job),
+      new Backlog(),
+      new Backlog(),
+      false,
+    ];
     this.feeds = await Promise.all(before.shards.map((shard) => Feed.fromNow(job, placeOf(shard))));
     for (const step of this.work.preparing) await besideWriters(() => step.run!(job));
     const walk = this.walk(job);
@@ -92,7 +102,9 @@ export class ReshardFollower implements Follower {
     await walk.through(after.shards, walk.stores, noteSurplus, { markedOnly: true });
   }
 
-  async round(job: RunningJob): Promise<Round> {
+  async round(job: RunningJob, isPaused: boolean): Promise<Round> {
+    if (isPaused !== this.isPaused) this.backlog.add(this.misplaced.subjects());
+    this.isPaused = isPaused;
     const [walk, { backlog, feeds }] = [this.walk(job), this];
     const counts = await together(
       this.reshard.before.shards.map((shard, index) => this.hear(job, walk, shard, feeds[index])),
@@ -100,9 +112,10 @@ export class ReshardFollower implements Follower {
     const taken = backlog.take();
     const isCaughtUp = backlog.size === 0 && feeds.every((feed) => feed.isCaughtUp);
     if (taken.size > 0) {
-      const pass = new Reconciliation(walk, this.writerOf);
+      const pass = new Reconciliation(walk, this.writerOf, this.uniqueValues);
       await pass.run([...taken.values()].map(({ subject }) => subject));
-      if (!backlog.retry(pass.unsettled, taken)) {
+      // The change that settles it may still be in a feed.
+      if (!backlog.retry(pass.unsettled, taken) && feeds.every((feed) => feed.isCaughtUp)) {
         if (pass.conflict) throw pass.conflict;
         pass.strays.refuse(false);
         throw verificationError('some entities differ however often they are copied');
@@ -137,7 +150,13 @@ export class ReshardFollower implements Follower {
 
   private walk(job: RunningJob): Walk {
     const walk = walkOf(job, this.reshard);
+    const present = walk.unchanged();
     walk.outlook.revealed = this.revealed;
+    walk.withholds = (entity, source, shard) => {
+      const isMisplaced = entity.kind.is === 'keyed' && present.isHome(entity, shard);
+      if (isMisplaced) this.misplaced.add(subjectsOf(entity, source));
+      return isMisplaced && !this.isPaused;
+    };
     return walk;
   }
 
@@ -165,7 +184,7 @@ export class ReshardFollower implements Follower {
       if (states.some(matters)) this.backlog.add(states.flatMap((entity) => subjectsOf(entity, shard)));
       if (unsettles) this.backlog.add(states.flatMap(({ identity }) => (identity ? { from: identity } : [])));
     }
-    // An application that has changed a shard key may look for the node by it, and find the copy, which is overwritten.
+    // After a pause that was given up, the copy of a misplaced entity stands for a moment. A write to it is overwritten.
     const present = walk.unchanged();
     const isOnCopy = ({ states }: ShardChange): boolean =>
       states.some((entity) => entity.marks.arriving && entity.kind.is === 'keyed' && present.isHome(entity, shard));

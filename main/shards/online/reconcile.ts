@@ -2,15 +2,18 @@ import { ID_PROPERTY } from '@shared/bookkeeping';
 import { groupBy } from '@shared/collections';
 import { errorInfo } from '@shared/errors';
 import type { Shard } from '@shared/shard-set';
-import { changeNode, type Change } from '@main/graph/write';
+import { changeNode } from '@main/graph/write';
 import { hasStatus } from '@main/neo4j/errors';
 import { together } from '@main/platform/together';
 import { attachedKeys, keyChanges } from '../data/attachment';
 import { deliver, isDelivered, type ShardWriter } from '../data/copy';
-import type { Entity, EntityStore } from '../data/entities';
+import type { Delivery, Entity, EntityStore } from '../data/entities';
+import type { ShardNode } from '../data/nodes';
 import { Strays } from '../data/survey';
 import type { Destination, Walk } from '../data/walk';
-import { subjectsOf, type Subject } from './backlog';
+import { LENT_ID } from '../reshard/unname';
+import { keyOf, subjectsOf, type Subject } from './backlog';
+import type { UniqueValues } from './unique-values';
 
 /** What a change that has not been read yet can cause, and then clear. */
 export function isPassingConflict(error: unknown): boolean {
@@ -18,16 +21,13 @@ export function isPassingConflict(error: unknown): boolean {
 }
 
 type Held = Map<Shard, Entity[]>;
-type Wanted = Destination & { entity: Entity };
+type Wanted = Destination & Delivery<Entity> & { source: Shard };
 
 /** What one shard must lose and gain of one kind of entity. */
 interface Difference {
   store: EntityStore<Entity>;
   surplus: Entity[];
-  /** By source. A relationship is found by its rank, so all that are parallel are sent. */
-  wanted: Map<Shard, Wanted[]>;
-  /** Takes all but their keys from the copies that are to be replaced. */
-  outdated: Change[];
+  due: Wanted[];
 }
 
 async function inHalves<T>(items: T[], send: (part: T[]) => Promise<boolean>): Promise<void> {
@@ -50,6 +50,7 @@ export class Reconciliation {
   constructor(
     private readonly walk: Walk,
     private readonly writerOf: ShardWriter,
+    private readonly uniqueValues: UniqueValues,
   ) {
     this.strays = new Strays(walk);
   }
@@ -93,16 +94,9 @@ export class Reconciliation {
     const { walk } = this;
     const read = async (wanted: string[]): Promise<Entity[]> => walk.nodes.readById(await walk.database(shard), wanted);
     const found = (await read(ids)).filter(({ isCopy }) => !isCopy);
-    const unplaced = found.filter(
-      ({ kind, name }) => kind.is === 'unknown' && walk.classifier.hiddenlyKeyed.includes(name),
-    );
-    const keys = await attachedKeys(
-      walk,
-      shard,
-      unplaced.map(({ id }) => id),
-    );
+    const keys = await attachedKeys(walk, shard, found);
     const unnamed = found.filter(({ identity, name }) => !identity && walk.classifier.isKeyless(name));
-    const naming = `SET node.${ID_PROPERTY} = coalesce(node.${ID_PROPERTY}, randomUUID())`;
+    const naming = `SET node.${ID_PROPERTY} = coalesce(node.${ID_PROPERTY}, ${LENT_ID})`;
     const changes = [...keyChanges(keys), ...unnamed.map(({ id }) => changeNode(id, naming))];
     if (changes.length > 0) await (await this.writerOf(shard)).write(changes);
     const nodes = changes.length > 0 ? await read([...new Set([...found.map(({ id }) => id), ...keys.keys()])]) : found;
@@ -129,53 +123,59 @@ export class Reconciliation {
 
   private async compare(shard: Shard, store: EntityStore<Entity>, held: Held): Promise<Difference> {
     const { walk } = this;
-    const difference: Difference = { store, surplus: [], wanted: new Map(), outdated: [] };
-    const [needed, homes] = [new Set<string>(), new Set<string>()];
-    for (const [source, entities] of held) {
+    const outgoing = [...held].flatMap(([source, entities]) => {
       const wanted = walk.changes.added.includes(source) ? undefined : walk.outgoing(entities, source).get(shard);
-      if (!wanted) continue;
-      const found = await walk.find(store, shard, wanted);
-      for (const [index, one] of wanted.entries()) {
-        if (found[index]) needed.add(found[index].id);
-        if (found[index] && one.isHome) homes.add(found[index].id);
-        if (isDelivered({ ...one, found: found[index] })) continue;
-        difference.wanted.set(source, wanted);
-        const { identity } = one.entity;
-        if (identity && found[index] && found[index].state !== 'own') {
-          const key = Object.fromEntries(identity.key.map((name, part) => [name, identity.values[part]]));
-          difference.outdated.push(changeNode(found[index].id, 'SET node = row[1]', key));
-        }
-        this.unsettled.push(...subjectsOf(one.entity, source));
-      }
-    }
-    difference.surplus = held
+      return (wanted ?? []).map((one) => ({ ...one, source }));
+    });
+    const wanted = (await walk.find(store, shard, outgoing)).map((found, index) => ({ ...outgoing[index], found }));
+    const needed = new Set(wanted.map(({ found }) => found?.id));
+    const homes = new Set(wanted.map(({ found, isHome }) => isHome && found?.id));
+    const surplus = held
       .get(shard)!
       .filter(({ id, isCopy, marks }) => isCopy && (marks.arriving ? !homes.has(id) : marks.added && !needed.has(id)));
-    for (const entity of difference.surplus)
-      this.unsettled.push(...subjectsOf(entity, shard).filter((one) => !('loose' in one)));
-    return difference;
+    for (const entity of surplus) this.unsettled.push(...subjectsOf(entity, shard).filter((one) => !('loose' in one)));
+    // What several sources have is taken from the first. The next round compares the others with it.
+    const givers = new Map<string, Shard>();
+    const due = wanted.filter((one) => {
+      if (isDelivered(one)) return false;
+      const subjects = subjectsOf(one.entity, one.source);
+      this.unsettled.push(...subjects);
+      const key = String(subjects.map(keyOf));
+      return (givers.get(key) ?? givers.set(key, one.source).get(key)) === one.source;
+    });
+    return { store, surplus, due };
   }
 
-  /** What goes, goes first: its unique values may be wanted by what comes. */
-  private async mend(shard: Shard, nodes: Held, relationships: Held): Promise<void> {
+  /** One transaction, since a round costs by its statements. What goes, goes first: its unique values may be wanted. */
+  private async mend(shard: Shard, heldNodes: Held, heldRelationships: Held): Promise<void> {
     const { walk } = this;
-    const differences = await together([
-      this.compare(shard, walk.nodes, nodes),
-      this.compare(shard, walk.relationships, relationships),
+    const [nodes, relationships] = await together([
+      this.compare(shard, walk.nodes, heldNodes),
+      this.compare(shard, walk.relationships, heldRelationships),
     ]);
+    const differences = [{ ...nodes, due: await this.unblocked(shard, nodes) }, relationships];
+    if (differences.every(({ surplus, due }) => surplus.length + due.length === 0)) return;
+    const writer = await this.writerOf(shard);
     const withdrawals = differences.toReversed().flatMap(({ store, surplus }) => store.withdraw(surplus));
-    if (withdrawals.length > 0) await (await this.writerOf(shard)).write(withdrawals);
-    for (const { store, wanted, outdated } of differences) {
-      const writer = wanted.size > 0 && (await this.writerOf(shard));
-      if (!writer) continue;
-      for (const [source, due] of wanted) {
-        const send = (part: Wanted[]): Promise<boolean> => this.unlessInConflict(deliver(writer, store, source, part));
-        if (await send(due)) continue;
-        // A source that is newer than the feed can want a value that a copy still holds. That must not hold up the rest.
-        await writer.write(outdated.splice(0));
-        await inHalves(due, send);
-      }
+    const deliveries = differences.flatMap(({ store, due }) => store.deliver(due));
+    const hasRival = differences.some(({ due }) => due.some(({ found }) => found?.state === 'own'));
+    if (!hasRival && (await this.unlessInConflict(writer.write([...withdrawals, ...deliveries])))) return;
+    // One conflict must not hold up the rest.
+    this.uniqueValues.forget(shard);
+    await writer.write(withdrawals);
+    for (const { store, due } of differences) {
+      for (const [source, all] of groupBy(due, ({ source }) => source))
+        await inHalves(all, (part) => this.unlessInConflict(deliver(writer, store, source, part)));
     }
+  }
+
+  private async unblocked(shard: Shard, { due, surplus }: Difference): Promise<Wanted[]> {
+    if (due.length === 0) return due;
+    const arrivals = due.map(({ entity, found }) => ({ entity: entity as ShardNode, replaces: found?.id }));
+    const freed = surplus.filter(({ marks }) => marks.added).map(({ id }) => id);
+    const blocked = await this.uniqueValues.blocked(shard, await this.walk.database(shard), arrivals, freed);
+    for (const error of blocked.values()) this.conflict = error;
+    return due.filter((_, index) => !blocked.has(arrivals[index]));
   }
 
   private async unlessInConflict(work: Promise<unknown>): Promise<boolean> {

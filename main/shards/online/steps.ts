@@ -1,4 +1,4 @@
-import type { SwitchOptions } from '@shared/online';
+import { DEFAULT_MAX_PAUSE_MS, type SwitchOptions } from '@shared/online';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import { shardSetRecords } from '@main/catalog/collections';
@@ -11,22 +11,31 @@ import {
   type Capture,
   type Following,
 } from '@main/fleet/online/capture';
-import { cutOverSteps, pauseNotices } from '@main/fleet/online/cut-over';
+import { announceSwitch, cutOverSteps, pauseNotices } from '@main/fleet/online/cut-over';
 import { placeOf } from '@main/fleet/targets';
 import { Throttle } from '@main/graph/feed/throttle';
 import { ensureDefinitions } from '@main/graph/schema/apply';
 import type { RunningJob, Step } from '@main/jobs/definition';
-import { offerOrders } from '@main/jobs/orders';
 import { PROMOTE } from '../data/copy';
 import type { Witness } from '../data/sweep';
 import { shardChanges, type Reshard } from '../data/walk';
-import { copyStatements, identitySteps, onEach, sweepStep, type Identities } from '../reshard/data-steps';
+import {
+  copyStatements,
+  identitySteps,
+  onEach,
+  setSwitchIsNear,
+  sweepStep,
+  warnClients,
+  type Identities,
+} from '../reshard/data-steps';
 import { commonDataSteps, definitionsOn } from '../reshard/growth';
 import { ReshardFollower, runOnEach } from './follower';
 import { besideWriters, witnessOf } from './witness';
 
 /** Nodes and relationships, for an estimate. */
 const RESHARDED_PER_SECOND = 5000;
+/** They are copied in the pause. */
+const MISPLACED_PER_MS = 0.5;
 
 interface OnlineChange extends SwitchOptions {
   reshard: Reshard;
@@ -37,18 +46,26 @@ interface OnlineChange extends SwitchOptions {
   gate: Gate;
   /** Changes the aliases and the record. */
   switching: Required<Pick<Step, 'run'>> & Step;
-  clientsKnow?(job: RunningJob): Promise<void>;
+  /** The route changes, so clients must be warned. */
+  tellsClients?: boolean;
   retiring?(witness: (job: RunningJob) => Witness): Step[];
+}
+
+interface Faults {
+  misplaced: number;
+  hasTwoHomes?: boolean;
 }
 
 export function planShardFollowing(
   context: Context,
   set: ShardSet,
-  stopWrites?: boolean,
-  hasMisplaced?: boolean,
+  { stopWrites, maxPauseMs = DEFAULT_MAX_PAUSE_MS, misplaced, hasTwoHomes }: SwitchOptions & Faults,
 ): Promise<Following> {
-  // An application would look for it where the route has it, and write to the copy.
-  const hindrance = hasMisplaced ? `Some data of ${set.name} is not on its key's shard` : undefined;
+  const hindrance = hasTwoHomes
+    ? `Some keys of ${set.name} have several homes, which can be merged only while nobody writes to them`
+    : misplaced > maxPauseMs * MISPLACED_PER_MS
+      ? `${misplaced.toLocaleString('en-US')} entities of ${set.name} are not on their key's shard, which is more than one pause can move`
+      : undefined;
   return planFollowing(context, set.shards, {
     stopWrites,
     hindrance,
@@ -89,7 +106,7 @@ export function onlineSteps(change: OnlineChange): Step[] {
     owner,
     preparing,
     throttle: new Throttle(change.rate),
-    beforePause: (job) => Promise.all([change.clientsKnow?.(job), followSchema(job, reshard)]),
+    beforePause: (job) => Promise.all([change.tellsClients && warnClients(job, before), followSchema(job, reshard)]),
   });
   const feeds = new CaptureSwitch('feed', capture);
   const { on, off } = feeds.steps();
@@ -104,14 +121,18 @@ export function onlineSteps(change: OnlineChange): Step[] {
   return [
     on,
     // A job that is abandoned after its switch must not turn the new homes into copies.
-    { ...copy, release: async (job) => ((await hasSwitched(job)) ? promote(job) : follower.release(job)) },
+    {
+      ...copy,
+      release: async (job) =>
+        (await hasSwitched(job)) ? promote(job) : follower.release(job).then(() => setSwitchIsNear(job, before)),
+    },
     ...following,
     {
       ...switching,
       async run(job) {
         await switching.run(job);
         await gate.open(job, kept.map(placeOf));
-        await offerOrders(job, []);
+        await announceSwitch(job, change);
       },
     },
     {

@@ -24,6 +24,7 @@ import { survey, type Survey } from '../data/survey';
 import { strandedIn, type Witness } from '../data/sweep';
 import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
 import { onlineSteps, planShardFollowing, writeNotices } from '../online/steps';
+import { reversalOf, wayBackStep } from '../online/way-back';
 import { besideWriters } from '../online/witness';
 import {
   copySteps,
@@ -33,9 +34,11 @@ import {
   sweepStep,
   switchStep,
   TWICE_NOTICE,
+  warnClients,
   type Identities,
 } from './data-steps';
 import { commonDataSteps, growthSteps, prepareGrowth, trialAlias, walkOf, type Growth } from './growth';
+import { unnameSteps } from './unname';
 import { leaveServersSteps, unlinkStatements } from './retire';
 
 interface ChangeInput extends RouteSource, DataHints, SwitchOptions {
@@ -142,13 +145,13 @@ async function dataSteps(
         gate: writes.gate,
         switching,
         retiring,
-        clientsKnow: notice.clientsKnow,
+        tellsClients: true,
       })
     : [
         ...writes.raise,
         ...commonDataSteps(reshard),
         ...copySteps(reshard, work.identities),
-        switchStep(reshard, title, aliases, (job) => notice.clientsKnow(job).then(() => run(job))),
+        switchStep(reshard, title, aliases, (job) => warnClients(job, before).then(() => run(job))),
         sweepStep(reshard),
         ...retiring(),
       ];
@@ -156,15 +159,17 @@ async function dataSteps(
     notice.raise,
     ...(await growthSteps(context, reshard, growth)),
     ...moving,
-    notice.clear,
     ...writes.open,
+    ...unnameSteps(reshard, work.identities),
+    notice.clear,
     ...(await leaveServersSteps(context, growth.tenant, after, retired)),
+    ...(work.reversibleSeconds ? [wayBackStep(before, work)] : []),
   ];
 }
 
 function resultOf(job: RunningJob, { before, after, work }: ChangeSpec, writePauseMs: number): ChangeResult {
   const keys = ['stranded', ...shardChanges({ before, after }).retired.map(({ name }) => `stranded/${name}`)];
-  return {
+  const result = {
     ...setResult(after),
     routeVersion: after.routeVersion,
     moved: work?.moved.nodes ?? 0,
@@ -172,6 +177,15 @@ function resultOf(job: RunningJob, { before, after, work }: ChangeSpec, writePau
     stranded: keys.reduce((sum, key) => sum + (job.recall<number>(key) ?? 0), 0),
     writePauseMs,
     lateWrites: lateWritesOf(job),
+  };
+  const back = reversalOf(job);
+  if (!back) return result;
+  return {
+    ...back,
+    reversed: true,
+    stranded: result.stranded + back.stranded,
+    writePauseMs: Math.max(writePauseMs, back.writePauseMs),
+    lateWrites: back.lateWrites ?? result.lateWrites,
   };
 }
 
@@ -194,9 +208,13 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const growth = await prepareGrowth(context, before, after);
     const surveyed = await besideWriters(() => survey(new Walk(context, reshard, options)));
     const identities = await prepareIdentities(context, reshard, growth.definitions);
-    const { stopWrites, rate, hold, maxPauseMs } = input;
-    const following = await planShardFollowing(context, before, stopWrites, surveyed.hasMisplaced);
-    requireFollowing(following, hold && '--hold');
+    const { stopWrites, rate, hold, maxPauseMs, reversibleSeconds } = input;
+    const following = await planShardFollowing(context, before, {
+      stopWrites,
+      maxPauseMs,
+      misplaced: surveyed.misplaced,
+    });
+    requireFollowing(following, hold ? '--hold' : reversibleSeconds !== undefined && '--reversible');
     const writeStop = await planFence(context, before.shards);
     // Without a feed, a new home vouches for the old one only while nobody writes to it.
     if (!following.capture)
@@ -204,7 +222,18 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     return {
       before,
       after,
-      work: { ...surveyed, ...following, rules, growth, identities, writeStop, rate, hold, maxPauseMs },
+      work: {
+        ...surveyed,
+        ...following,
+        rules,
+        growth,
+        identities,
+        writeStop,
+        rate,
+        hold,
+        maxPauseMs,
+        reversibleSeconds,
+      },
     };
   },
 

@@ -21,6 +21,7 @@ import { CREATE_NODES, DELETE_UNUSED_STAND_INS, SCAN_NODES } from '../data/nodes
 import { missingKeyConstraints } from '../data/rules';
 import { sweep, type Witness } from '../data/sweep';
 import { among, shardChanges, sumOf, type Reshard } from '../data/walk';
+import { LENT_ID } from './unname';
 import { definitionsOn, walkOf } from './growth';
 
 export const TWICE_NOTICE = 'Data is being moved between the shards of this set, so entities may appear twice.';
@@ -75,7 +76,7 @@ export function identitySteps(reshard: Reshard, { constraints, keyless, hidesKey
     before.shards,
     ...keyless.map(
       (label) => `MATCH (node:${quoteName(label)}&!${COPY_LABEL}&!${STAND_IN_LABEL}) WHERE node.${ID_PROPERTY} IS NULL
-CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 1000 ROWS`,
+CALL (node) { SET node.${ID_PROPERTY} = ${LENT_ID} } IN TRANSACTIONS OF 1000 ROWS`,
     ),
   );
   const statements = [
@@ -105,19 +106,24 @@ CALL (node) { SET node.${ID_PROPERTY} = randomUUID() } IN TRANSACTIONS OF 1000 R
       ];
 }
 
-export function setNotice({ catalog }: Context, { name }: ShardSet, notice?: string): Promise<unknown> {
-  return catalog.records(shardSetRecords).update(name, (set) => ({ ...set, notice }));
+function setNotice({ catalog }: Context, { name }: ShardSet, notice?: string): Promise<unknown> {
+  return catalog.records(shardSetRecords).update(name, (set) => ({ ...set, notice, switchIsNear: undefined }));
 }
 
-/** `clientsKnow` waits until no client trusts a route that it read before the notice. */
-export function noticeSteps(set: ShardSet): { raise: Step; clear: Step; clientsKnow(job: RunningJob): Promise<void> } {
-  let raisedAt = 0;
+export function setSwitchIsNear({ context }: RunningJob, { name }: ShardSet, switchIsNear?: true): Promise<unknown> {
+  return context.catalog.records(shardSetRecords).update(name, (set) => ({ ...set, switchIsNear }));
+}
+
+/** Ends once no client trusts a route that it read before, and so asks before each commit. */
+export async function warnClients(job: RunningJob, set: ShardSet): Promise<void> {
+  await setSwitchIsNear(job, set, true);
+  await sleep(1.5 * ADDRESS_TRUST_MS, undefined, { signal: job.signal });
+}
+
+export function noticeSteps(set: ShardSet): Record<'raise' | 'clear', Step> {
   const clear = ({ context }: RunningJob): Promise<unknown> => setNotice(context, set);
-  const run = ({ context }: RunningJob): Promise<unknown> =>
-    setNotice(context, set, TWICE_NOTICE).then(() => (raisedAt = Date.now()));
+  const run = ({ context }: RunningJob): Promise<unknown> => setNotice(context, set, TWICE_NOTICE);
   return {
-    clientsKnow: ({ signal }) =>
-      sleep(Math.max(0, raisedAt + 1.5 * ADDRESS_TRUST_MS - Date.now()), undefined, { signal }),
     raise: {
       id: 'raise-notice',
       title: 'Note on the set that entities may appear twice',

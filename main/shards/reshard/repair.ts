@@ -31,6 +31,7 @@ import {
   type Identities,
 } from './data-steps';
 import { mergeStep } from './merge-step';
+import { unnameSteps } from './unname';
 
 interface RepairSpec {
   set: ShardSet;
@@ -88,10 +89,11 @@ function dataSteps(
     context.catalog
       .records(shardSetRecords)
       .update(set.name, (stored) => ({ ...stored, placements: data.rules.stated }));
+  const ending = [...writes.open, ...unnameSteps(reshard, data.identities), notice.clear];
   if (data.capture) {
     const switching = { id: 'switch', title: 'Record the repair', statements: [], pointOfNoReturn: true, run: record };
     const mending = onlineSteps({ ...data, capture: data.capture, reshard, tenant, gate: writes.gate, switching });
-    return [notice.raise, ...mending, notice.clear, ...writes.open];
+    return [notice.raise, ...mending, ...ending];
   }
   return [
     notice.raise,
@@ -100,8 +102,7 @@ function dataSteps(
     ...copySteps(reshard, data.identities),
     switchStep(reshard, 'Switch misplaced entities to their homes', [], record),
     sweepStep(reshard),
-    notice.clear,
-    ...writes.open,
+    ...ending,
   ];
 }
 
@@ -136,8 +137,9 @@ export const repairJob: JobDefinition<
     if (findings.some(({ kind }) => kind === 'unknown' || kind === 'unrouted'))
       await survey(new Walk(context, reshard, options));
     const identities = await prepareIdentities(context, reshard, { keyed: [], reference: [] });
-    const hasMisplaced = findings.some(({ kind }) => kind === 'misplaced' || kind === 'two-homes');
-    const following = await planShardFollowing(context, set, input.stopWrites, hasMisplaced);
+    const misplaced = findings.reduce((sum, { kind, count }) => sum + (kind === 'misplaced' ? count : 0), 0);
+    const hasTwoHomes = findings.some(({ kind }) => kind === 'two-homes');
+    const following = await planShardFollowing(context, set, { stopWrites: input.stopWrites, misplaced, hasTwoHomes });
     const writeStop = await planFence(context, set.shards);
     return { ...spec, data: { ...following, rules: reshard.rules, identities, writeStop, rate: input.rate } };
   },

@@ -4,7 +4,15 @@ import { totalSize, type GraphSize } from '@shared/tenant';
 import { fenceSteps, Gate } from '@main/fleet/fence';
 import { modeStep } from '@main/fleet/modes';
 import { CaptureSwitch } from '@main/fleet/online/capture';
-import { CutOver, cursorsAtPause, cutOverSteps, pauseNotices } from '@main/fleet/online/cut-over';
+import {
+  announceSwitch,
+  CutOver,
+  cursorsAtPause,
+  cutOverSteps,
+  isReversibleStill,
+  offerReversal,
+  pauseNotices,
+} from '@main/fleet/online/cut-over';
 import { reportLateWrites } from '@main/fleet/online/late-writes';
 import { ownedBy } from '@main/fleet/placements/claims';
 import { leaveBehind } from '@main/fleet/placements/leftovers';
@@ -111,9 +119,8 @@ function reversal(
     await back.copy(job);
     await back.verify(job);
   };
-  const isOver = (job: RunningJob): boolean => Date.now() >= job.recall<number>('switched-at')! + seconds * 1000;
+  const isOver = (job: RunningJob): boolean => !isReversibleStill(job);
   const follow = async (job: RunningJob): Promise<void> => {
-    await offerOrders(job, ['switch', 'reverse']);
     const order = await cutOver.followUntil(job, async () => (await orderOf(job)) ?? (isOver(job) && 'switch'));
     if (order !== 'reverse') return;
     await findLateWrites(job, sides.old);
@@ -128,7 +135,7 @@ function reversal(
         if (back.isEmpty) await gate.open(job);
         if (back.isEmpty && isOver(job)) return;
         if (back.isEmpty) await feeds.retrying(job, () => copyBack(job));
-        job.notice(`Go back with "heddle job reverse ${job.id}", or finish now with "heddle job switch ${job.id}".`);
+        await offerReversal(job);
         await feeds.retrying(
           job,
           () => follow(job),
@@ -207,8 +214,7 @@ export const onlineMove: Method = (spec, password) => {
       switchStep(spec, async (job) => {
         await recordPlace(job.context, source, newPlaceOf(spec));
         gate.bypass();
-        await job.remember('switched-at', Date.now());
-        await offerOrders(job, []);
+        await announceSwitch(job, spec);
       }),
       ...(way?.waiting ?? []),
       { id: 'tidy', title: "Remove the job's checkpoint from the tenant's data", statements: [], run: tidy },

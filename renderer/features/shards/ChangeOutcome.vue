@@ -13,6 +13,7 @@ defineProps<{ result: ChangeResult; job?: unknown }>();
     :tone="result.stranded > 0 ? 'warning' : 'success'"
     :title="`${result.name} is at route version ${result.routeVersion}.`"
   >
+    <p v-if="result.reversed">The change was reversed, so this is the old route.</p>
     <p>
       Moved {{ formatCount(result.moved, 'node') }} and {{ formatCount(result.movedRelationships, 'relationship') }}.
       {{ pauseText(result) }}

@@ -7,6 +7,8 @@ import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
 import JobProgress from '@renderer/components/JobProgress.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
+import { emptyOnlineForm, onlineFlags, onlineInput } from '@renderer/components/online-options';
+import OnlineFields from '@renderer/components/OnlineFields.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import { useAction, useCall } from '@renderer/components/use-call';
 import { REPAIRS, type Repair } from '@shared/contract/shards';
@@ -19,6 +21,7 @@ import { defaultOptions, hintFlags, hintsOf } from './options';
 const { name } = defineProps<{ name: string }>();
 
 const options = ref(defaultOptions());
+const online = ref(emptyOnlineForm());
 const repairing = ref<Repair>();
 const {
   data: result,
@@ -77,7 +80,7 @@ const shards = computed(() => set.data.value?.shards.map((shard) => ({ label: sh
       :title="`Repair the ${repairing} of ${name}`"
       kind="shards-repair"
       action="Repair"
-      :input="{ name, only: repairing, keep, ...hintsOf(options) }"
+      :input="{ name, only: repairing, keep, ...hintsOf(options), ...onlineInput(online) }"
       :cli="[
         'shards',
         'repair',
@@ -86,10 +89,12 @@ const shards = computed(() => set.data.value?.shards.map((shard) => ({ label: sh
         repairing,
         ...(keep ?? []).flatMap((shard) => ['--keep', shard]),
         ...hintFlags(options),
+        ...onlineFlags(online),
       ]"
       @update:show="repairing = undefined"
       @done="run()"
     >
+      <OnlineFields v-if="repairing === 'data'" v-model="online" />
       <template #details="{ details }"><FindingList :findings="details.findings" /></template>
     </JobDialog>
   </SectionCard>

@@ -2,7 +2,6 @@
 import { cliFlags } from '@renderer/components/cli-flags';
 import FilePicker from '@renderer/components/FilePicker.vue';
 import { formatBytes, formatTime } from '@renderer/components/format';
-import FormField from '@renderer/components/FormField.vue';
 import JobDialog from '@renderer/components/JobDialog.vue';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
 import { emptyOnlineForm, onlineFlags, onlineInput } from '@renderer/components/online-options';
@@ -10,7 +9,7 @@ import OnlineFields from '@renderer/components/OnlineFields.vue';
 import ServerSelect from '@renderer/components/ServerSelect.vue';
 import { pauseText } from '@shared/online-text';
 import type { TenantDetail } from '@shared/tenant';
-import { NCheckbox, NInputNumber } from 'naive-ui';
+import { NCheckbox } from 'naive-ui';
 import { computed, ref } from 'vue';
 import { useRouter } from 'vue-router';
 import { ACTIONS, type JobAction } from './actions';
@@ -38,21 +37,18 @@ const dropSource = ref(false);
 const exportFirst = ref(canExport);
 const keepData = ref(false);
 const online = ref(emptyOnlineForm());
-const reversibleMinutes = ref<number | null>(null);
 const keepPasswords = ref(false);
 
 const flag = (isSet: unknown, ...words: string[]): string[] => (isSet ? words : []);
 const exportTo = computed(() => (exportFirst.value ? file.value : undefined));
 const move = computed(() => {
-  const minutes = (!online.value.stopWrites && reversibleMinutes.value) || undefined;
   const loginsFile = keepPasswords.value ? file.value : undefined;
   const input = {
     name,
     server: server.value,
     dropSource: dropSource.value,
-    reversibleSeconds: minutes && minutes * 60,
   };
-  const flags = cliFlags({ 'drop-source': dropSource.value, reversible: minutes && `${minutes}m`, logins: loginsFile });
+  const flags = cliFlags({ 'drop-source': dropSource.value, logins: loginsFile });
   return {
     input:
       server.value === home || loginsFile === null ? undefined : { ...input, loginsFile, ...onlineInput(online.value) },
@@ -143,17 +139,7 @@ const move = computed(() => {
       label="Logins file"
       hint="The .env or CSV file that Heddle gave out. Heddle itself keeps no password."
     />
-    <OnlineFields v-model="online" switches>
-      <FormField label="Reversible for (minutes)" hint="The old place is kept caught up for so long.">
-        <NInputNumber
-          v-model:value="reversibleMinutes"
-          :min="1"
-          :precision="0"
-          :show-button="false"
-          placeholder="Not reversible"
-        />
-      </FormField>
-    </OnlineFields>
+    <OnlineFields v-model="online" switches />
     <template #result="{ result }"><MoveOutcome :result /></template>
   </JobDialog>
 

@@ -6,10 +6,13 @@ import { promisify } from 'node:util';
 import ts from 'typescript';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { withShardCount } from '@shared/route/edits';
+import { loginEnvText } from '@shared/tenant-logins';
 import { openFleet } from '@main/client';
 import { packageRoot } from '@main/platform/installation';
 import { startAgent, until } from '../../support/agent';
+import { extraServer } from '../../support/extra-servers';
 import { useTestHome } from '../../support/test-home';
+import { inBackground, UNHURRIED } from '../online/support';
 
 const heddle = useTestHome();
 const call = (name, input) => heddle.service.call(name, input);
@@ -17,6 +20,7 @@ const name = heddle.name('shop');
 let [agent, token, login, fleet, snippets] = [];
 
 beforeAll(async () => {
+  heddle.addServer('second', await extraServer('second'));
   await call('plans/save', { plan: { name: 'bare', title: 'Bare', price: 0, termDays: 30, scripts: [] } });
   login = await heddle.run('tenant-create', {
     name,
@@ -81,6 +85,30 @@ test('the snippets run as shown', async () => {
   expect((await call('shards/check', { name })).findings).toEqual([]);
 });
 
+test('a writer sees no error across a move and back, which are ordered through the API', async () => {
+  const plain = await heddle.run('tenant-create', { name: heddle.name('plain'), plan: 'bare' });
+  const operator = (await call('tokens/create', { name: 'operator', scopes: ['admin'] })).token;
+  const app = await openFleet({ url: agent.url, token: operator, login: plain, retryMs: 300_000 });
+  const servers = [];
+  let isOver = false;
+  const writing = (async () => {
+    for (; !isOver; await sleep(100))
+      servers.push((await app.write(plain.name, (tx) => tx.run('CREATE (:Note)'))).summary.server.address);
+  })();
+  const loginsFile = heddle.file('plain.env', loginEnvText(plain));
+  const input = { name: plain.name, server: 'second', loginsFile, hold: true, reversibleSeconds: 600, ...UNHURRIED };
+  const move = await inBackground(heddle, 'tenant-move', input);
+  for (const order of ['switch', 'reverse']) {
+    await move.offers(order);
+    const last = servers.at(-1);
+    expect((await agent.request(operator, 'POST', `/v1/jobs/${move.id}/${order}`)).status).toBe(200);
+    await Promise.race([writing, until(() => servers.at(-1) !== last)]);
+  }
+  await move.result().finally(() => (isOver = true));
+  await writing.finally(() => app.close());
+  expect(await (await heddle.database(plain.name)).read('MATCH (n:Note) RETURN n')).toHaveLength(servers.length);
+});
+
 test('writers see no error and lose nothing while the route changes, nor once the agent is down', async () => {
   const ledger = [];
   const create = async (customer, id) => {
@@ -102,6 +130,7 @@ test('writers see no error and lose nothing while the route changes, nor once th
     const order = async () => {
       await until(async () => id && (await call('jobs/show', { id })).actions.includes('switch'));
       expect((await heddle.spawnCli(['job', 'show', id]).finished).stdout).toContain(`heddle job switch ${id}`);
+      expect((await call('connect/address', { name })).changing).toBe(false);
       expect((await heddle.cli(['job', 'switch', id])).status).toBe(0);
     };
     return (await Promise.all([changing, order()]))[0];

@@ -1,6 +1,9 @@
 import fs from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { getTenant } from '@main/fleet/tenants';
+import { until } from '../../support/agent';
 import { databasesOf, LEDGER_KEYS, ledgerOf, linesIn } from '../../support/ledger';
+import { administer } from '../../support/tenants';
 import { failAfterStep, useTestHome } from '../../support/test-home';
 import { dump, expectSound, shardOf, shopMapping } from '../shards/graph';
 import { inBackground, UNHURRIED } from './support';
@@ -16,7 +19,7 @@ describe('a tenant that is being written to', () => {
   async function expectAsLedger() {
     expect(await linesIn(await databasesOf(heddle, name))).toEqual(ledger.lines());
     expect(JSON.stringify(await dump(heddle, name))).not.toMatch(
-      /_heddle(Arriving|Added|Copy|Checkpoint)|ShardCopy|ShardStandIn/i,
+      /_heddle(Arriving|Added|Copy|Checkpoint|Id)|ShardCopy|ShardStandIn/i,
     );
   }
 
@@ -78,6 +81,53 @@ describe('a tenant that is being written to', () => {
     expect(result).toMatchObject({ routeVersion: 3, stranded: 0, lateWrites: undefined });
     await expectAsLedger();
   });
+
+  test('goes back to a shard that it had retired, with all that was written since the switch', async () => {
+    const result = await ledger.during(async () => {
+      const change = await inBackground(heddle, 'shards-change', { ...input(1), reversibleSeconds: 600 });
+      await change.offers('reverse');
+      expect((await getTenant(heddle.context, name)).databases).toHaveLength(1);
+      await ledger.goesOn(30);
+      await call('jobs/reverse', { id: change.id });
+      return change.result();
+    });
+    expect(result).toMatchObject({ reversed: true, routeVersion: 5, stranded: 0, lateWrites: undefined });
+    expect(await databasesOf(heddle, name)).toHaveLength(2);
+    await expectAsLedger();
+  });
+
+  test("is repaired with only a pause, and the application never finds a misplaced node's copy", async () => {
+    const [home, other] = await Promise.all(['s00', 's01'].map((shard) => shardOf(heddle, name, shard)));
+    const [{ id }] = await home.read('MATCH (c:Customer) RETURN c.id AS id LIMIT 1');
+    await other.run("CREATE (:Item {id: 'stray', code: 'stray', customer: $id})", { id });
+    const strays = async (shard) => (await shard.read("MATCH (n:Item {id: 'stray'}) RETURN n")).length;
+    const [early, stopAt] = [[], (step) => step === 'catch-up'];
+    const result = await ledger.during(async () => {
+      const { job } = await heddle.service.runJob('shards-repair', { name }, failAfterStep(stopAt));
+      early.push(await strays(home), await strays(other));
+      await heddle.service.rollBackJob(job);
+      return (await heddle.service.previewJob('shards-repair', { name })).notices;
+    });
+    expect([early, result]).toEqual([
+      [0, 1],
+      expect.arrayContaining([expect.stringContaining('can be written to while')]),
+    ]);
+    await heddle.run('shards-repair', { name });
+    expect([await strays(home), await strays(other)]).toEqual([1, 0]);
+    await home.run("MATCH (n:Item {id: 'stray'}) DELETE n");
+    await expectAsLedger();
+  });
+
+  test('leaves nothing of a way back that was not taken', async () => {
+    const change = await inBackground(heddle, 'shards-change', { ...input(1), reversibleSeconds: 600 });
+    const isHeld = async ({ id, actions }) => id !== change.id && actions.includes('switch');
+    await until(async () => (await Promise.all((await call('jobs/list', {})).jobs.map(isHeld))).includes(true));
+    await call('jobs/switch', { id: change.id });
+    expect(await change.result()).toEqual(expect.not.objectContaining({ reversed: true }));
+    expect((await call('shards/show', { name })).notice).toBeUndefined();
+    expect(await administer(heddle, 'SHOW DATABASE $name', { name: `${name}-s01` })).toEqual([]);
+    await expectAsLedger();
+  });
 });
 
 describe('a set with overlap copies and stand-ins', () => {
@@ -96,6 +146,7 @@ describe('a set with overlap copies and stand-ins', () => {
     `${MARCH} LIMIT 2 SET one.total = -1.0, one:Urgent`,
     `${MARCH} SKIP 2 LIMIT 2 MATCH (one)-[holds:HOLDS]->(product) CREATE (one)-[:HOLDS]->(product) SET holds.count = 2`,
     `${MARCH} SKIP 4 LIMIT 2 DETACH DELETE one`,
+    `${MARCH} SKIP 6 LIMIT 1 SET one.id = -one.id`,
     "MATCH (one:Order&!ShardStandIn {day: date('2013-02-08')}) WITH one ORDER BY one.id LIMIT 2 SET one.day = date('2013-03-02')",
     "MATCH (euro:Currency {code: 'EUR'}) CREATE (:Order {id: 1, day: date('2013-03-01')})-[:PAID_IN]->(euro)",
   ];

@@ -109,5 +109,5 @@ export const jobRoutes = [
   }),
   order('cancel', 'Stop a job, and wait until it has stopped'),
   order('switch', 'Let a job that holds switch, or one that can be reversed finish, and wait until it has'),
-  order('reverse', 'Send a moved tenant back to its old server, and wait until it is there'),
+  order('reverse', 'Take back a reversible move or change of route, and wait until that is done'),
 ];

@@ -88,7 +88,7 @@ export function addJobCommands(program: Command): void {
     .run((cli, id: string) => giveOrder(cli, 'switch', id));
 
   job
-    .add('reverse <id>', 'send a tenant that was moved with --reversible back to its old server')
+    .add('reverse <id>', 'take back a move or a change of route that ran with --reversible')
     .run((cli, id: string) => giveOrder(cli, 'reverse', id));
 
   job

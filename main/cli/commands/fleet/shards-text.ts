@@ -117,6 +117,7 @@ export const changed = presentJob('shards-change', {
     ),
   text: (result) =>
     paragraphs(
+      result.reversed && 'The change was reversed.',
       `${result.name} is at route version ${result.routeVersion}. Moved ${sizeText({ nodes: result.moved, relationships: result.movedRelationships })}.`,
       pauseText(result),
       shardTable(result),

@@ -5,12 +5,11 @@ import type { GraphSize, TenantLogin } from '@shared/tenant';
 import { requireOnServer, type Command } from '../../command';
 import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
-import { durationSeconds, onlineInput, withCopyOptions, withSwitchOptions, type OnlineOptions } from '../../online';
+import { onlineInput, withCopyOptions, withSwitchOptions, type OnlineOptions } from '../../online';
 import { count, lines, listing, paragraphs, sizeText } from '../../text';
 
 interface MoveOptions extends OnlineOptions {
   dropSource?: boolean;
-  reversible?: number;
   logins?: string;
 }
 
@@ -88,22 +87,13 @@ export function addTransferCommands(tenant: Command): void {
     });
 
   withSwitchOptions(tenant.add('move <name> <server>', 'move a tenant to another server while it is written to'))
-    .option(
-      '--reversible <duration>',
-      'allow "heddle job reverse" for so long after the switch, such as 30m',
-      durationSeconds,
-    )
     .option('--logins <file>', 'keep the passwords in this file, as --save-login writes it')
     .option('--drop-source', 'drop its database on the old server afterwards')
     .option(...SAVE_LOGIN)
     .run(async (cli, name: string, server: string, options: MoveOptions) => {
       if (cli.options.server !== server) await requireOnServer(cli, name);
-      const { dropSource, reversible: reversibleSeconds, logins } = options;
+      const { dropSource, logins } = options;
       const loginsFile = logins && path.resolve(logins);
-      await cli.job(
-        'tenant-move',
-        { name, server, dropSource, reversibleSeconds, loginsFile, ...onlineInput(options) },
-        moved,
-      );
+      await cli.job('tenant-move', { name, server, dropSource, loginsFile, ...onlineInput(options) }, moved);
     });
 }
