@@ -1,7 +1,7 @@
 // Finds or installs the PostgreSQL and S3 servers that the tests of sources start.
 import fs from 'node:fs';
 import path from 'node:path';
-import { hasProgram, run, say, script, userCache } from './tools.mjs';
+import { hasProgram, run, say, userCache } from './tools.mjs';
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 
@@ -55,8 +55,3 @@ export function ensureSeaweed() {
 export function ensurePowerShell() {
   return folderOf('pwsh', 'powershell');
 }
-
-script(import.meta.url, async () => {
-  await ensurePostgres();
-  await ensureSeaweed();
-});

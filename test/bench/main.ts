@@ -11,12 +11,14 @@ import { importBenchmarks } from './imports';
 import { onlineBenchmarks } from './online';
 import { startBenchmarks } from './starts';
 import { tenantBenchmarks } from './tenants';
+import { transferBenchmarks } from './transfers';
 
 const benchmarks: Benchmark[] = [
   // One line for each feature.
   ...importBenchmarks,
   ...tenantBenchmarks,
   ...onlineBenchmarks,
+  ...transferBenchmarks,
   ...agentBenchmarks,
   ...backfillBenchmarks,
   ...catalogBenchmarks,

@@ -27,6 +27,27 @@ const help: Benchmark = {
   },
 };
 
+const ONE_QUERY = `import neo4j from 'neo4j-driver';
+const driver = neo4j.driver(process.env.NEO4J_URI, neo4j.auth.basic('neo4j', process.env.NEO4J_PASSWORD));
+console.log((await driver.executeQuery('RETURN 1')).records.length);
+await driver.close();`;
+
+const simpleCommand: Benchmark = {
+  name: 'command',
+  about: 'heddle tenant list on a running server, against a bare Node script that makes one Bolt query',
+  async run(bench) {
+    const { uri, password } = await bench.context.servers.local.start();
+    Object.assign(env, { HEDDLE_HOME: bench.home, NEO4J_URI: uri, NEO4J_PASSWORD: password });
+    const contenders = [
+      node('heddle tenant list', builtEntry('cli'), 'tenant', 'list'),
+      node('one query', '--input-type=module', '--eval', ONE_QUERY),
+    ];
+    await bench.warmUp(contenders, { rounds: 5 });
+    const [heddle, bare] = await bench.compare('A simple command', contenders, { rounds: bench.options.rounds * 3 });
+    bench.figure({ what: 'Against one query', value: heddle.seconds / bare.seconds, unit: 'times', atMost: 1.5 });
+  },
+};
+
 const NO_SHARING = 'server.jvm.additional=-Xshare:off\n';
 
 const serverStart: Benchmark = {
@@ -57,4 +78,4 @@ const serverStart: Benchmark = {
   },
 };
 
-export const startBenchmarks = [help, serverStart];
+export const startBenchmarks = [help, simpleCommand, serverStart];

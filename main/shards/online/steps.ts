@@ -29,6 +29,7 @@ import {
   type Identities,
 } from '../reshard/data-steps';
 import { commonDataSteps, definitionsOn } from '../reshard/growth';
+import { unname } from '../reshard/unname';
 import { ReshardFollower, runOnEach } from './follower';
 import { besideWriters, witnessOf } from './witness';
 
@@ -111,7 +112,8 @@ export function onlineSteps(change: OnlineChange): Step[] {
   const feeds = new CaptureSwitch('feed', capture);
   const { on, off } = feeds.steps();
   const copying = [...preparing.flatMap(({ statements }) => statements), ...copyStatements(reshard)];
-  const undo = (job: RunningJob): Promise<void> => follower.takeBack(job, kept);
+  const undo = (job: RunningJob): Promise<void> =>
+    follower.takeBack(job, kept).then(() => unname(job, before.shards, identities.keyless));
   const [copy, ...following] = cutOverSteps({ ...change, follower, feeds, fence: writeStop, copying, undo });
   const promote = (job: RunningJob): Promise<void> => runOnEach(job, after.shards, PROMOTE);
   const hasSwitched = async ({ context }: RunningJob): Promise<boolean> =>

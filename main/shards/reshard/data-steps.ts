@@ -21,7 +21,7 @@ import { CREATE_NODES, DELETE_UNUSED_STAND_INS, SCAN_NODES } from '../data/nodes
 import { missingKeyConstraints } from '../data/rules';
 import { sweep, type Witness } from '../data/sweep';
 import { among, shardChanges, sumOf, type Reshard } from '../data/walk';
-import { LENT_ID } from './unname';
+import { LENT_ID, unname } from './unname';
 import { definitionsOn, walkOf } from './growth';
 
 export const TWICE_NOTICE = 'Data is being moved between the shards of this set, so entities may appear twice.';
@@ -101,6 +101,7 @@ CALL (node) { SET node.${ID_PROPERTY} = ${LENT_ID} } IN TRANSACTIONS OF 1000 ROW
           title: 'Make each node findable by a unique key',
           statements,
           run,
+          undo: (job) => unname(job, before.shards, keyless),
           repeatOnResume: 'until-no-return',
         },
       ];

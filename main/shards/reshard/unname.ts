@@ -1,7 +1,8 @@
 import { COPY_LABEL, ID_PROPERTY, STAND_IN_LABEL } from '@shared/bookkeeping';
+import type { Shard } from '@shared/shard-set';
 import { anyOf } from '@main/graph/read';
 import { changeAll } from '@main/graph/write';
-import type { RunningJob, Step } from '@main/jobs/definition';
+import type { RunningJob, Statement, Step } from '@main/jobs/definition';
 import { placeOf } from '@main/fleet/targets';
 import type { Reshard } from '../data/walk';
 import { besideWriters } from '../online/witness';
@@ -13,19 +14,26 @@ export const LENT_ID = `'${LENT}' + randomUUID()`;
 const isLent = `node.${ID_PROPERTY} STARTS WITH '${LENT}'`;
 const IN_USE = `MATCH (node:${anyOf([COPY_LABEL, STAND_IN_LABEL])}) WHERE ${isLent} RETURN DISTINCT node.${ID_PROPERTY} AS id`;
 
-/** Takes the lent ids back, but for those by which a copy or a stand-in knows its node. */
-export function unnameSteps({ after }: Reshard, { keyless }: { keyless: string[] }): Step[] {
-  if (keyless.length === 0) return [];
+function unnaming(shards: Shard[], keyless: string[]): Statement[] {
   const match = `(node:${anyOf(keyless)}) WHERE ${isLent} AND $inUse[node.${ID_PROPERTY}] IS NULL`;
   const cypher = changeAll('node', match, `REMOVE node.${ID_PROPERTY}`);
-  const statements = after.shards.map((shard) => ({ ...placeOf(shard), cypher, parameters: { inUse: {} } }));
-  async function run(job: RunningJob): Promise<void> {
-    const inUse: Record<string, true> = {};
-    for (const shard of after.shards) {
-      for await (const { id } of (await job.context.servers.database(shard)).stream<{ id: string }>(IN_USE))
-        inUse[id] = true;
-    }
-    for (const statement of statements) await besideWriters(() => job.execute({ ...statement, parameters: { inUse } }));
+  return shards.map((shard) => ({ ...placeOf(shard), cypher, parameters: { inUse: {} } }));
+}
+
+/** Takes the lent ids back, but for those by which a copy or a stand-in knows its node. */
+export async function unname(job: RunningJob, shards: Shard[], keyless: string[]): Promise<void> {
+  if (keyless.length === 0) return;
+  const inUse: Record<string, true> = {};
+  for (const shard of shards) {
+    for await (const { id } of (await job.context.servers.database(shard)).stream<{ id: string }>(IN_USE))
+      inUse[id] = true;
   }
-  return [{ id: 'unname', title: 'Take back the ids that nodes without a key were lent', statements, run }];
+  for (const statement of unnaming(shards, keyless))
+    await besideWriters(() => job.execute({ ...statement, parameters: { inUse } }));
+}
+
+export function unnameSteps({ after: { shards } }: Reshard, { keyless }: { keyless: string[] }): Step[] {
+  const title = 'Take back the ids that nodes without a key were lent';
+  const run = (job: RunningJob): Promise<void> => unname(job, shards, keyless);
+  return keyless.length === 0 ? [] : [{ id: 'unname', title, statements: unnaming(shards, keyless), run }];
 }

@@ -65,7 +65,7 @@ const airportsOf = ({ own, copies }) => [
   ...new Set([...own, ...copies].flatMap(({ origin, destination }) => [origin, destination])),
 ];
 
-/** The files are split and cleaned beforehand, untimed. Airports come first, so that the plan has no Eager. */
+/** Calling this splits and cleans the files, and its result loads them. Airports come first, so that the plan has no Eager. */
 export function loadCsv(bench: Bench, file: string) {
   const stem = path.parse(file).name;
   const months = [...splitFlights(file)].map(([shard, flights]) => {
@@ -107,7 +107,7 @@ export const LINK_HEADER = ':START_ID(Flight),:END_ID(Airport)';
 export const LINKS = { ORIGIN: 'origin', DESTINATION: 'destination' };
 export const flightLine = (flight) => Object.values(flight).slice(0, -2).join(',');
 
-/** The bytes are made beforehand, untimed. */
+/** Calling this makes the bytes, and its result loads them. */
 export function apoc(bench: Bench, file: string) {
   const bytes = (header, lines) => new Int8Array(Buffer.from(`${[header, ...lines].join('\n')}\n`));
   const months = [...splitFlights(file)].map(([shard, flights]) => {
@@ -141,6 +141,34 @@ export function apoc(bench: Bench, file: string) {
       const database = databases.get(shard);
       await createConstraints(database);
       await database.run('CALL apoc.import.csv($nodes, $relationships, {ignoreBlankString: true})', inputs);
+    });
+  };
+}
+
+/** The least that a server must do: one CREATE for each shard, from a finished text, and the constraints afterwards. */
+export function cheapest(bench: Bench, file: string) {
+  const months = [...splitFlights(file)].map(([shard, flights]) => {
+    const codes = airportsOf(flights);
+    const line = (flight) =>
+      `${flightLine(flight)},${codes.indexOf(flight.origin)},${codes.indexOf(flight.destination)}`;
+    return {
+      shard,
+      batch: { codes, own: flights.own.map(line).join('\n'), copies: flights.copies.map(line).join('\n') },
+    };
+  });
+  const create = (part: string, { label, mark }) => `CALL (airports) {
+    UNWIND split($batch.${part}, '\\n') AS line WITH airports, split(line, ',') AS row WHERE size(row) > 1
+    WITH row, airports[toInteger(row[8])] AS origin, airports[toInteger(row[9])] AS destination
+    CREATE (origin)<-[:ORIGIN${mark}]-(:Flight${label} {id: row[0], date: date(row[1]), carrier: row[2], tail: row[3],
+      departureDelay: toInteger(row[4]), arrivalDelay: toInteger(row[5]), distance: toInteger(row[6]), speed: toFloat(row[7])}
+    )-[:DESTINATION${mark}]->(destination) }`;
+  const statement = `UNWIND $batch.codes AS code CREATE (airport:Airport:ShardStandIn {code: code}) WITH collect(airport) AS airports
+    ${create('own', copyMarks(false))} ${create('copies', copyMarks(true))}`;
+  return async ({ databases }) => {
+    await loadAirports(bench, databases.get(REFERENCE_SHARD));
+    await mapConcurrently(months, 2, async ({ shard, batch }) => {
+      await databases.get(shard).write(statement, { batch });
+      await createConstraints(databases.get(shard));
     });
   };
 }

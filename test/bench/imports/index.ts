@@ -2,11 +2,11 @@ import { airRoutes } from './air-routes';
 import { formatMemory, parquetImport } from './formats';
 import { inStep } from './in-step';
 import { offline } from './offline';
-import { engines, firstImport, importWindow, reimport, tenfold } from './sharded';
+import { engines, firstImport, importWindow, nightly, tenfold } from './sharded';
 
 export const importBenchmarks = [
   firstImport,
-  reimport,
+  nightly,
   inStep,
   airRoutes,
   engines,

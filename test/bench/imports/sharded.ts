@@ -1,8 +1,9 @@
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
-import type { Bench, Benchmark } from '../harness';
+import { median, type Bench, type Benchmark } from '../harness';
 import { measureWindow } from '../window';
-import { apoc, loadCsv, script } from './baselines';
+import { apoc, cheapest, loadCsv, script } from './baselines';
 import { createSet, dropSet, FLIGHTS, flightsFile, summarise } from './flights';
 
 const rowsText = (times: number): string => `${(times * FLIGHTS).toLocaleString('en-US')} flights`;
@@ -19,36 +20,64 @@ export function intoNewSet(bench: Bench, name: string, run) {
 }
 
 const BASELINES = [
-  { name: 'a script', load: script, atLeast: 1.7 },
-  { name: 'LOAD CSV', load: loadCsv, atLeast: 1.4 },
+  { name: 'a script', load: script, atLeast: 2 },
+  { name: 'LOAD CSV', load: loadCsv, atLeast: 1.5 },
   { name: 'apoc.import.csv', load: apoc, atLeast: 1.2 },
 ];
 
 export const firstImport: Benchmark = {
   name: 'import',
-  about: 'the flights ten times over into twelve shards, against a script, LOAD CSV and APOC',
+  about: 'the flights ten times over into twelve shards, against a script, LOAD CSV, APOC and the limit',
   async run(bench) {
     await bench.context.catalog.location();
     const contenders = (times: number) => {
       const file = flightsFile(bench, times);
-      const loads = [{ name: 'Heddle', load: heddleImport }, ...BASELINES];
-      return loads.map(({ name, load }) => intoNewSet(bench, name, load(bench, file)));
+      return [
+        { name: 'Heddle', load: heddleImport },
+        ...BASELINES,
+        { name: 'the cheapest statements', load: cheapest },
+      ].map(({ name, load }) => {
+        const splitting: number[] = [];
+        const run = (set) => {
+          const startedAt = performance.now();
+          const loadPrepared = load(bench, file);
+          splitting.push((performance.now() - startedAt) / 1000);
+          return loadPrepared(set);
+        };
+        return { ...intoNewSet(bench, name, run), splitting };
+      });
     };
     const times = bench.scaled(10);
     // On two cores, Java's compiler is busy for the first two minutes of such work.
-    await bench.warmUp(contenders(Math.ceil(times / 3)), { rounds: 4 });
+    await bench.warmUp(contenders(Math.min(3, times)), { rounds: 3 });
+    const ways = contenders(times);
     const [heddle, ...others] = await bench.compare(
-      `Importing ${rowsText(times)} into twelve shards`,
-      contenders(times),
+      `Importing ${rowsText(times)} into twelve shards, end to end`,
+      ways,
     );
-    BASELINES.forEach(({ name, atLeast }, index) =>
+    BASELINES.forEach(({ name, atLeast }, index) => {
+      const { seconds, samples } = others[index];
+      const loading = median(samples.map((whole, round) => whole - ways[index + 1].splitting[round]));
       bench.figure({
-        what: `Import against ${name}`,
-        value: others[index].seconds / heddle.seconds,
+        what: `End to end, against ${name}`,
+        value: seconds / heddle.seconds,
         unit: 'times as fast',
         atLeast,
-      }),
-    );
+      });
+      bench.figure({ what: `Load only, against ${name}`, value: loading / heddle.seconds, unit: 'times as fast' });
+    });
+    const limit = others.at(-1).serverCpuSeconds / os.availableParallelism();
+    bench.figure({
+      what: "The limit: the server's CPU for the cheapest statements, over the cores",
+      value: limit,
+      unit: 's',
+    });
+    bench.figure({
+      what: 'Heddle against the limit',
+      value: heddle.seconds / limit,
+      unit: 'times as long',
+      atMost: 1.25,
+    });
   },
 };
 
@@ -64,25 +93,38 @@ export const engines: Benchmark = {
   },
 };
 
-export const reimport: Benchmark = {
-  name: 'reimport',
-  about: 'the same flights again over those that are there, against the script and LOAD CSV',
+/** The file with another distance in each hundredth row. */
+function changedFile(file: string, night: number): string {
+  const [header, ...lines] = fs.readFileSync(file, 'utf8').trimEnd().split('\n');
+  const column = header.split(',').indexOf('distance');
+  const changed = lines.map((line, index) =>
+    index % 100 ? line : line.split(',').with(column, String(night)).join(','),
+  );
+  fs.writeFileSync(`${file}-${night}.csv`, `${[header, ...changed].join('\n')}\n`);
+  return `${file}-${night}.csv`;
+}
+
+export const nightly: Benchmark = {
+  name: 'nightly',
+  about: 'the flights again with 1% of the rows changed, against LOAD CSV with MERGE, end to end',
   async run(bench) {
     const times = bench.scaled(10);
-    const file = flightsFile(bench, times);
+    const [yesterday, today] = [1, 2].map((night) => changedFile(flightsFile(bench, times), night));
     const set = await createSet(bench);
-    const loads = [{ name: 'Heddle', load: heddleImport }, ...BASELINES.slice(0, 2)];
-    const contenders = loads.map(({ name, load }) => ({
+    const contenders = [{ name: 'Heddle', load: heddleImport }, BASELINES[1]].map(({ name, load }) => ({
       name,
-      setUp: async () => set,
-      run: load(bench, file),
+      setUp: () => heddleImport(bench, yesterday)(set).then(() => set),
+      run: () => load(bench, today)(set),
       outcome: summariseSet,
     }));
-    await bench.warmUp(contenders.slice(0, 2));
-    const [heddle, ...others] = await bench.compare(`Importing ${rowsText(times)} again`, contenders);
-    for (const { name, seconds } of others) {
-      bench.figure({ what: `Re-import against ${name}`, value: seconds / heddle.seconds, unit: 'times as fast' });
-    }
+    await bench.warmUp(contenders);
+    const [heddle, other] = await bench.compare(`Importing ${rowsText(times)}, of which 1% have changed`, contenders);
+    bench.figure({
+      what: 'Against LOAD CSV',
+      value: other.seconds / heddle.seconds,
+      unit: 'times as fast',
+      atLeast: 2,
+    });
     await dropSet(bench, set);
   },
 };

@@ -1,0 +1,89 @@
+import fs from 'node:fs';
+import type { Bench, Benchmark } from './harness';
+import { FLIGHTS, flightsFile, summarise } from './imports/flights';
+
+const APOC_EXPORT = `CALL apoc.export.json.all(null, {stream: true, useTypes: true, batchSize: 20000}) YIELD data RETURN data`;
+
+/** A tenant of the flights, in one database or by a route. */
+async function flightsTenant(bench: Bench, route?: string) {
+  await bench.service.call('plans/save', { plan: { name: 'bare', title: 'Bare', price: 0, termDays: 1, scripts: [] } });
+  return bench.job('tenant-create', { name: bench.name('flights'), plan: 'bare', route });
+}
+
+const importInto = (bench: Bench, file: string, name: string) =>
+  bench.cli(['import', bench.data('flights', 'mapping.yaml'), '--into', name, '--file', `flights=${file}`]);
+
+const transfers: Benchmark = {
+  name: 'transfers',
+  about: "an export against APOC's, and a restore and a clone against the import of the same rows",
+  async run(bench) {
+    const [times, exported] = [bench.scaled(3), bench.scratch('flights.heddle')];
+    const [file, { name }] = [flightsFile(bench, times), await flightsTenant(bench)];
+    await importInto(bench, file, name);
+    const exports = [
+      { name: 'Heddle', run: () => bench.cli(['tenant', 'export', name, exported, '--overwrite']) },
+      {
+        name: 'apoc.export.json.all, which is neither verified nor of one moment',
+        async run() {
+          const out = fs.openSync(bench.scratch('flights.jsonl'), 'w');
+          for await (const { data } of (await bench.database(name)).stream(APOC_EXPORT)) fs.writeSync(out, data ?? '');
+          fs.closeSync(out);
+        },
+      },
+    ];
+    const rows = `${(times * FLIGHTS).toLocaleString('en-US')} flights`;
+    await bench.warmUp(exports);
+    const [ours, apoc] = await bench.compare(`Exporting ${rows}`, exports);
+    bench.figure({ what: "An export against APOC's", value: ours.seconds / apoc.seconds, unit: 'times as long' });
+
+    const asNewTenant = (way: string, run) => ({
+      name: way,
+      setUp: async () => bench.name('copy'),
+      run,
+      outcome: async (copy) => summarise(await bench.database(copy)),
+      tearDown: (copy) => bench.job('tenant-drop', { name: copy }),
+    });
+    const ways = [
+      asNewTenant('onboarding and importing', (copy) =>
+        bench.job('tenant-create', { name: copy, plan: 'bare' }).then(() => importInto(bench, file, copy)),
+      ),
+      asNewTenant('restoring', (copy) => bench.cli(['tenant', 'restore', copy, exported])),
+      asNewTenant('cloning', (copy) => bench.cli(['tenant', 'clone', name, copy])),
+    ];
+    const [imported, restored, cloned] = await bench.compare(`A new tenant of ${rows}`, ways);
+    const unit = 'times as long as the import';
+    bench.figure({ what: 'A restore', value: restored.seconds / imported.seconds, unit, atMost: 1 });
+    bench.figure({ what: 'A clone', value: cloned.seconds / imported.seconds, unit });
+    await bench.job('tenant-drop', { name });
+  },
+};
+
+const reshard: Benchmark = {
+  name: 'reshard',
+  about: 'a change of route that moves a twelfth and half of the flights, against one read and against their import',
+  async run(bench) {
+    const times = bench.scaled(2);
+    const file = flightsFile(bench, times);
+    const routeFile = (until: string) => {
+      const route = { kind: 'range', type: 'date', shards: { early: { until }, late: {} }, reference: 'airports' };
+      fs.writeFileSync(bench.scratch(`${until}.json`), JSON.stringify(route));
+      return bench.scratch(`${until}.json`);
+    };
+    const tenant = () => flightsTenant(bench, routeFile('2013-12-01')).then(({ name }) => name);
+    const filled = () => tenant().then((name) => importInto(bench, file, name).then(() => name));
+    const change = (until) => (name) => bench.cli(['shards', 'change', name, '--route', routeFile(until), '--yes']);
+    const contenders = [
+      { name: 'the import', setUp: tenant, run: (name) => importInto(bench, file, name) },
+      { name: 'one read, by shards check', setUp: filled, run: (name) => bench.cli(['shards', 'check', name]) },
+      { name: 'moving a twelfth', setUp: filled, run: change('2013-11-01') },
+      { name: 'moving half', setUp: filled, run: change('2013-06-01') },
+    ].map((one) => ({ ...one, tearDown: (name) => bench.job('tenant-drop', { name }) }));
+    const [, read, ...changes] = await bench.compare(
+      `Resharding ${(times * FLIGHTS).toLocaleString('en-US')} flights`,
+      contenders,
+    );
+    for (const { name, seconds } of changes) bench.figure({ what: name, value: seconds / read.seconds, unit: 'reads' });
+  },
+};
+
+export const transferBenchmarks = [transfers, reshard];
