@@ -2,7 +2,7 @@
 import { Search } from '@lucide/vue';
 import { useRoute } from 'vue-router';
 import { shortcut } from '../components/format';
-import { sidebarEntries } from './features';
+import { sidebarGroups } from './features';
 import icon from './icon.svg';
 import { useRunningJobs } from './jobs';
 
@@ -19,19 +19,22 @@ const isOpen = (path: string): boolean => `${route.path}/`.startsWith(`${path}/`
     <button class="plain-button search" @click="$emit('search')">
       <Search :size="14" /><span class="grow">Commands</span><kbd>{{ shortcut('K') }}</kbd>
     </button>
-    <RouterLink
-      v-for="entry in sidebarEntries"
-      :key="entry.to"
-      :to="entry.to"
-      :class="{ open: isOpen(entry.to), 'starts-group': entry.title === 'Jobs' }"
-      :aria-current="isOpen(entry.to) ? 'page' : undefined"
-    >
-      <component :is="entry.icon" :size="16" />
-      <span class="grow">{{ entry.title }}</span>
-      <span v-if="entry.title === 'Jobs' && jobs.running.length > 0" class="count" aria-hidden="true">
-        {{ jobs.running.length }}
-      </span>
-    </RouterLink>
+    <div v-for="{ title, entries } in sidebarGroups" :key="title" role="group" :aria-label="title || undefined">
+      <div v-if="title" class="group-title" aria-hidden="true">{{ title }}</div>
+      <RouterLink
+        v-for="entry in entries"
+        :key="entry.to"
+        :to="entry.to"
+        :class="{ open: isOpen(entry.to) }"
+        :aria-current="isOpen(entry.to) ? 'page' : undefined"
+      >
+        <component :is="entry.icon" :size="16" />
+        <span class="grow">{{ entry.title }}</span>
+        <span v-if="entry.title === 'Jobs' && jobs.running.length > 0" class="count" aria-hidden="true">
+          {{ jobs.running.length }}
+        </span>
+      </RouterLink>
+    </div>
   </nav>
 </template>
 
@@ -90,8 +93,13 @@ a.open {
   color: var(--accent);
 }
 
-.starts-group {
-  margin-top: 14px;
+.group-title {
+  margin: 12px 10px 4px;
+  color: var(--muted);
+  font-size: 11px;
+  font-weight: 600;
+  letter-spacing: 0.04em;
+  text-transform: uppercase;
 }
 
 .count {

@@ -1,12 +1,15 @@
-import { PAGE_TITLES, pagePath } from '@shared/pages';
+import { PAGE_GROUPS, pagePath } from '@shared/pages';
 import type { Feature } from './feature';
 
 export const features = Object.values(
   import.meta.glob<Feature>('../features/*/index.ts', { eager: true, import: 'default' }),
 );
 
-const place = (title: string): number => [...PAGE_TITLES, title].indexOf(title);
+const offered = features.flatMap(({ sidebar }) => (sidebar ? [{ ...sidebar, to: pagePath(sidebar.title) }] : []));
 
-export const sidebarEntries = features
-  .flatMap(({ sidebar }) => (sidebar ? [{ ...sidebar, to: pagePath(sidebar.title) }] : []))
-  .sort((a, b) => place(a.title) - place(b.title));
+export const sidebarGroups = PAGE_GROUPS.map(({ title, pages }) => ({
+  title,
+  entries: pages.flatMap((page) => offered.filter((entry) => entry.title === page)),
+}));
+
+export const sidebarEntries = sidebarGroups.flatMap(({ entries }) => entries);
