@@ -7,5 +7,14 @@ export interface BackupStatus {
   until?: string;
   /** When the change feed was last found to have a gap, which cannot be restored to. Absent once a later backup has had none. */
   gapAt?: string;
-  lastDrill?: { at: string; restored: boolean; seconds: number };
+  lastDrill?: { at: string; restored: boolean; seconds: number; backup?: string; error?: string };
+  /** The latest full backup, and the moment of its state. */
+  backup?: string;
+  fullAt?: string;
+  /** Tells where the tenant was then. Once that differs, a full backup is due. */
+  placement?: string;
+  /** Changes can be added to that backup. */
+  isOpen?: boolean;
+  /** Its changes have come to an end, as at a gap, so a full backup is due. */
+  hasEnded?: boolean;
 }

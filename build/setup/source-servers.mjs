@@ -1,4 +1,4 @@
-// Finds or installs the PostgreSQL and S3 servers that the tests of sources start.
+// Finds or installs the PostgreSQL and S3 servers that the tests of sources start, and age for those of backups.
 import fs from 'node:fs';
 import path from 'node:path';
 import { hasProgram, run, say, userCache } from './tools.mjs';
@@ -54,4 +54,9 @@ export function ensureSeaweed() {
 /** The folder of `pwsh`, which runs the Windows installer's script in a test. */
 export function ensurePowerShell() {
   return folderOf('pwsh', 'powershell');
+}
+
+/** The folder of `age` and `age-keygen`, or nothing where they are missing and micromamba is too. */
+export function ensureAge() {
+  return folderOf('age-keygen', 'age');
 }

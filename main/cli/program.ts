@@ -7,6 +7,7 @@ import { addEmbeddingCommands } from './commands/data/embeddings';
 import { addImportCommands } from './commands/data/imports';
 import { addQueryCommands } from './commands/data/query';
 import { addSchemaCommands } from './commands/data/schema';
+import { addBackupCommands } from './commands/fleet/backups';
 import { addCatalogCommands } from './commands/fleet/catalog';
 import { addDemoCommands } from './commands/fleet/demo';
 import { addFleetFileCommands } from './commands/fleet/fleet-file';
@@ -30,6 +31,7 @@ const commandGroups = [
   addSchemaCommands,
   addEmbeddingCommands,
   addApiCommands,
+  addBackupCommands,
   addCatalogCommands,
   addAgentCommands,
   addFleetFileCommands,

@@ -12,7 +12,7 @@ import { migrationRecords } from './carried/migrations';
 import { BUILT_IN_PLANS } from './built-in-plans';
 
 const PLAN_FILE_VERSION = 1;
-const planRecords = defineCollection<Plan>('Plan');
+export const planRecords = defineCollection<Plan>('Plan');
 
 /** The cheapest first. A new catalog is given the built-in plans. */
 export async function loadPlans({ catalog }: Context): Promise<Plan[]> {

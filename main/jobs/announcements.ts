@@ -9,6 +9,8 @@ const TENANT_EVENTS: { [Kind in JobKind]?: EventType } = {
   'tenant-take-over': 'tenant.created',
   'tenant-restore': 'tenant.created',
   'tenant-clone': 'tenant.created',
+  'backup-restore': 'tenant.created',
+  'backup-restore-in-place': 'tenant.moved',
   'tenant-suspend': 'tenant.suspended',
   'tenant-resume': 'tenant.resumed',
   'tenant-set-mode': 'tenant.mode-changed',

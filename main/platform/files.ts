@@ -68,7 +68,7 @@ export async function parseDataText(file: string, text: string): Promise<unknown
 /** A reader sees the old content or the new, never a part, even after a crash. */
 export async function writeFileAtomically(
   file: string,
-  content: string | Uint8Array | AsyncIterable<string>,
+  content: string | Uint8Array | AsyncIterable<string | Uint8Array>,
   mode?: number,
 ): Promise<void> {
   const partial = `${file}.${randomUUID()}.partial`;

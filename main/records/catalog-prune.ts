@@ -14,7 +14,13 @@ import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
 import { entryRecords } from '@main/jobs/journal';
 import { cleanUpRecords, holdRecords, isFinished, jobRecords, type JobRecord } from '@main/jobs/records';
 import { explainFileError } from '@main/platform/files';
-import { CatalogFileReader, storedLike, writeCatalogFile, type RecordBatch, type StoredRecord } from './catalog-file';
+import {
+  CatalogFileReader,
+  storedLike,
+  writeCatalogFile,
+  type RecordBatch,
+  type StoredRecord,
+} from '@main/catalog/file/catalog-file';
 
 interface PruneInput {
   olderThan?: string;

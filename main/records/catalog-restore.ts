@@ -15,7 +15,7 @@ import { upgradeReleasedRecords } from '@main/fleet/placements/upgrade';
 import type { JobDefinition, RunningJob } from '@main/jobs/definition';
 import { busyError } from '@main/jobs/locks';
 import { isFinished, jobRecords, stateOf } from '@main/jobs/records';
-import { CatalogFileReader, emptySummary, exportCatalog, storedLike, tally } from './catalog-file';
+import { CatalogFileReader, emptySummary, exportCatalog, storedLike, tally } from '@main/catalog/file/catalog-file';
 
 interface RestoreSpec {
   summary: CatalogFileSummary;
@@ -48,6 +48,8 @@ async function requireNoJobUnderWay({ catalog }: Context): Promise<void> {
   const now = await catalog.now();
   for await (const page of catalog.records(jobRecords).pages({ by: ['state', 'unfinished'] })) {
     for (const job of page) {
+      // A recovery restores the catalog as one of its steps.
+      if (job.kind === 'backup-recover') continue;
       const state = stateOf(job, now);
       if (state === 'running' || (job.keepsLocks && !isFinished(state))) throw busyError(job, state === 'running');
     }

@@ -1,6 +1,7 @@
 import { agentCalls } from '@shared/contract/agent';
 import { apiCalls, apiJobs } from '@shared/contract/apis';
 import { auditCalls, auditJobs } from '@shared/contract/audit';
+import { backupCalls, backupJobs } from '@shared/contract/backups';
 import { csvCalls, csvJobs } from '@shared/contract/csv';
 import { demoJobs } from '@shared/contract/demo';
 import { embeddingCalls, embeddingJobs } from '@shared/contract/embeddings';
@@ -28,6 +29,7 @@ const features: [names: object, load: () => Promise<Feature>][] = [
   [{ ...planMigrationCalls, migrate: schemaJobs.migrate }, () => import('./features/plan-migrations')],
   [{ ...apiCalls, ...apiJobs }, () => import('./features/apis')],
   [{ ...auditCalls, ...auditJobs }, () => import('./features/audit')],
+  [{ ...backupCalls, ...backupJobs }, () => import('./features/backups')],
   [{ ...csvCalls, ...csvJobs }, () => import('./features/csv')],
   [{ ...embeddingCalls, ...embeddingJobs }, () => import('./features/embeddings')],
   [{ ...exploreCalls, ...exploreJobs }, () => import('./features/explore')],

@@ -8,6 +8,7 @@ import { tokenRecords } from '@main/catalog/automation';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { backupStep, type Backup } from '@main/fleet/backup-step';
+import { forgetBackups } from '@main/fleet/carried/backups';
 import { forgetEmbeddings } from '@main/fleet/carried/embedding-records';
 import { forgetSchema } from '@main/fleet/carried/forget';
 import { fenceNotices, fenceSteps, planFence, type Denial } from '@main/fleet/fence';
@@ -59,7 +60,8 @@ function losses({ tenant, shardSet, users, aliases, keepData, backup, isForeign,
   return `Tenant ${tenant.name} will lose all the data in ${data}, with ${access}.${named}${left} ${advice}`;
 }
 
-function forgetStep({ tenant, keepData }: DropSpec): Step {
+function forgetStep(spec: DropSpec): Step {
+  const { tenant, keepData } = spec;
   const { name, shardSet } = tenant;
   return {
     id: 'forget',
@@ -69,6 +71,7 @@ function forgetStep({ tenant, keepData }: DropSpec): Step {
     async run({ context }) {
       await forgetSchema(context, { tenant: name });
       await forgetEmbeddings(context, { tenant: name });
+      await forgetBackups(context, spec);
       const sets = context.catalog.records(shardSetRecords);
       if (shardSet && keepData) await sets.update(shardSet, (set) => ({ ...set, tenant: undefined }));
       // A later tenant of the name is someone else.

@@ -4,7 +4,7 @@ import type { JobDefinition } from '@main/jobs/definition';
 import { databaseLock } from '@main/jobs/lock-names';
 import { EXPORTED_PER_SECOND, readingOf, tenantSource } from './export';
 import { PASSAGE, passageStep, prepareCopy, removePassage, type CopySpec } from './passage';
-import { restorePlan } from './restore';
+import { restorePlan } from '@main/fleet/copies/receiver';
 
 export const cloneTenantJob: JobDefinition<
   ParsedJobInput<'tenant-clone'>,

@@ -1,3 +1,4 @@
+import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { ParsedJobInput } from '@shared/contract';
@@ -8,6 +9,7 @@ import type { DatabaseRef } from '@shared/targets';
 import { totalSize } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { serversOf } from '@main/fleet/access/privileges';
+import { aboutTenant } from '@main/fleet/copies/about';
 import {
   fenceConfirmation,
   fenceNotices,
@@ -38,8 +40,8 @@ import { frozenSnapshot, partialFileOf, writeExport, type Snapshot, type Source 
 import { outdatedError } from '@main/jobs/assumptions';
 import type { JobDefinition, JobPlan, RunningJob, Step } from '@main/jobs/definition';
 import { targetLocks } from '@main/jobs/lock-names';
-import { explainFileError } from '@main/platform/files';
-import { carriedBy } from './carried';
+import { encrypted, requireRecipients } from '@main/platform/age';
+import { explainFileError, writeFileAtomically } from '@main/platform/files';
 
 const [ENDS, AS_OF] = ['export/ends', 'export/as-of'];
 /** Nodes and relationships, for an estimate. */
@@ -66,6 +68,8 @@ interface Output {
   file: string;
   /** The size and time of the file that the operator allowed it to replace. */
   replaces?: string;
+  /** The age keys that it is encrypted to. */
+  recipients?: string[];
 }
 
 async function stampOf(file: string): Promise<string | undefined> {
@@ -73,25 +77,16 @@ async function stampOf(file: string): Promise<string | undefined> {
   return found && `${found.size} bytes at ${found.mtimeMs}`;
 }
 
-async function prepareOutput(file: string, overwrite: boolean): Promise<Output> {
+async function prepareOutput(file: string, overwrite: boolean, recipients?: string[]): Promise<Output> {
+  await requireRecipients(recipients ?? []);
   await requireFreeFile(file, overwrite);
-  return { file: path.resolve(file), replaces: await stampOf(file) };
+  return { file: path.resolve(file), replaces: await stampOf(file), recipients };
 }
 
 async function requireReplaceable({ id }: RunningJob, { file, replaces }: Output): Promise<void> {
   const stamp = await stampOf(file);
   if (stamp === undefined || stamp === replaces || (await readHeader(file).catch(() => undefined))?.id === id) return;
   throw outdatedError(id, [`${file} was written since it began`]);
-}
-
-/** Undefined for Cypher 5, which is all that older servers have. */
-async function languageOf({ servers }: Context, { server, database }: DatabaseRef): Promise<string | undefined> {
-  const connection = await servers.connect(server);
-  if (!(await connection.release()).cypher25) return undefined;
-  const [row] = await connection.system.read<{ defaultLanguage: string }>('SHOW DATABASE $database YIELD *', {
-    database,
-  });
-  return row?.defaultLanguage === 'CYPHER 5' ? undefined : row?.defaultLanguage;
 }
 
 /** A tenant as the source of an export, a clone or a move. */
@@ -106,25 +101,16 @@ export interface TenantSource extends TenantRecords, Source, Following {
 
 export async function tenantSource(
   context: Context,
-  { name, tenant, shardSet, databases, entry }: TenantTarget,
+  target: TenantTarget,
   { rate, ...needs }: Needs & { rate?: number },
 ): Promise<TenantSource> {
+  const { name, tenant, shardSet, databases } = target;
   await requireReadable(context, databases);
   const fence = await planFence(context, databases);
-  const { plan, scriptsRun } = tenant;
-  const about = {
-    name,
-    plan,
-    scriptsRun,
-    route: shardSet?.route,
-    placements: shardSet?.placements,
-    language: await languageOf(context, entry),
-    ...(await carriedBy(context, name)),
-  };
   return {
     tenant,
     shardSet,
-    about,
+    about: await aboutTenant(context, target),
     databases,
     guarded: fence.databases,
     denials: fence.denials,
@@ -139,14 +125,27 @@ export function fenceOf({ guarded, denials, immutable }: TenantSource): FencePla
   return { databases: guarded, denials, immutable };
 }
 
+const plainFileOf = ({ folder }: RunningJob): string => path.join(folder, 'plain.heddle');
+
 export async function writeAndRemember(
   job: RunningJob,
   source: Source & Pick<TenantSource, 'capture' | 'rate'>,
   file: string,
   beforeReplacing?: () => Promise<void>,
+  recipients: string[] = [],
 ): Promise<void> {
+  // Only the plain file can be read back and verified without the key.
+  const writeEncrypted = async (snapshot: Snapshot): Promise<GraphEnd[]> => {
+    const ends = await writeExport(job, source.about, snapshot, plainFileOf(job), beforeReplacing);
+    await writeFileAtomically(file, encrypted(createReadStream(plainFileOf(job)), recipients), 0o600).finally(() =>
+      fs.rm(plainFileOf(job)),
+    );
+    return ends;
+  };
   const write = async (snapshot: Snapshot): Promise<void> => {
-    const ends = await writeExport(job, source.about, snapshot, file, beforeReplacing);
+    const ends = await (recipients.length > 0
+      ? writeEncrypted(snapshot)
+      : writeExport(job, source.about, snapshot, file, beforeReplacing));
     await job.remember(AS_OF, snapshot.asOf);
     await job.remember(ENDS, ends);
   };
@@ -167,14 +166,21 @@ export function exportStep(title: string, source: Source, outputOf: (job: Runnin
     ),
     run: async (job) =>
       job.recall(ENDS) ??
-      writeAndRemember(job, source, outputOf(job).file, () => requireReplaceable(job, outputOf(job))),
+      writeAndRemember(
+        job,
+        source,
+        outputOf(job).file,
+        () => requireReplaceable(job, outputOf(job)),
+        outputOf(job).recipients,
+      ),
     undo: (job) => removeScratch(job, outputOf(job).file),
   };
 }
 
 /** What a killed export may have left. */
 export async function removeScratch(job: RunningJob, file: string): Promise<void> {
-  await fs.rm(partialFileOf(file, job), { force: true });
+  for (const scratch of [partialFileOf(file, job), plainFileOf(job), partialFileOf(plainFileOf(job), job)])
+    await fs.rm(scratch, { force: true });
   await removeMirrors(job);
 }
 
@@ -237,12 +243,12 @@ export const exportTenantJob: JobDefinition<
   undefined,
   TenantSource & Output
 > = {
-  async prepare(context, { name, file, overwrite, ...options }) {
+  async prepare(context, { name, file, overwrite, recipients, ...options }) {
     const target = await getTenant(context, name);
     // One that is being dropped is exported by the job that drops it, which holds its locks.
     if (target.tenant.state === 'onboarding') throw unfinishedError(target.tenant);
     return {
-      ...(await prepareOutput(file, overwrite)),
+      ...(await prepareOutput(file, overwrite, recipients)),
       ...(await tenantSource(context, target, { ...options, perSecond: EXPORTED_PER_SECOND })),
     };
   },

@@ -5,7 +5,7 @@ import type { Header } from '@main/graph/file/format';
 import { describeGraph } from '@main/graph/schema/whole';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { exportedEnds, exportStep, removeScratch, type TenantSource } from './export';
-import { prepareReceiver, type Destination, type Receiver } from './restore';
+import { prepareReceiver, type Destination, type Receiver } from '@main/fleet/copies/receiver';
 
 export interface CopySpec {
   source: TenantSource;

@@ -11,4 +11,6 @@ export const ENDS_IN_PASSWORDS: JobKind[] = [
   'tenant-clone',
   'tenant-move',
   'fleet-apply',
+  'backup-restore',
+  'backup-recover',
 ];

@@ -3,6 +3,7 @@ import { defineWork, isCheck } from '../agent/work';
 import { agentCalls } from './agent';
 import { apiCalls, apiJobs } from './apis';
 import { auditCalls, auditJobs } from './audit';
+import { backupCalls, backupJobs } from './backups';
 import { csvCalls, csvJobs } from './csv';
 import { demoJobs } from './demo';
 import { embeddingCalls, embeddingJobs } from './embeddings';
@@ -22,6 +23,7 @@ export const calls = {
   ...agentCalls,
   ...apiCalls,
   ...auditCalls,
+  ...backupCalls,
   ...csvCalls,
   ...embeddingCalls,
   ...exploreCalls,
@@ -41,6 +43,7 @@ export const calls = {
 export const jobs = {
   ...apiJobs,
   ...auditJobs,
+  ...backupJobs,
   ...csvJobs,
   ...demoJobs,
   ...embeddingJobs,

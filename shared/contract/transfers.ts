@@ -42,7 +42,10 @@ export const transferCalls = {
 };
 
 export const transferJobs = {
-  'tenant-export': job(z.object({ name, ...destination, ...copyFields })).returns<ExportResult>(),
+  /** With `recipients`, the file is encrypted to these age keys. */
+  'tenant-export': job(
+    z.object({ name, ...destination, ...copyFields, recipients: z.array(name).optional() }),
+  ).returns<ExportResult>(),
   /** One database or shard, whose writers the caller has stopped. It restores as a tenant with one database. */
   'database-export': job(z.object({ server: name, database: name, ...destination })).returns<ExportResult>(),
   /** Without a plan, the one that the file names. */

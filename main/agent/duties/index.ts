@@ -1,4 +1,5 @@
 import type { AgentParts, Duty } from '../duty';
+import { backupChanges, backups } from './backups';
 import { housekeeping } from './housekeeping';
 import { interruptedJobs } from './interrupted-jobs';
 import { schedules } from './schedules';
@@ -10,6 +11,8 @@ export const DUTIES: ((parts: AgentParts) => Duty)[] = [
   schedules,
   ({ runner }) => ({ name: 'tasks', everyMs: 400, round: () => runner.takeTasks() }),
   interruptedJobs,
+  backups,
+  backupChanges,
   subscriptions,
   webhooks,
   housekeeping,

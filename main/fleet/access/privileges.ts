@@ -64,19 +64,23 @@ export async function withRoles<Place extends DatabaseRef>({ servers }: Context,
 }
 
 export function privilegeStatement(
-  verb: 'GRANT' | 'DENY' | 'REVOKE DENY',
+  verb: 'GRANT' | 'DENY' | 'REVOKE GRANT' | 'REVOKE DENY',
   { action, on }: Grant,
   { server, database }: DatabaseRef,
   role: string,
 ): Statement {
-  const preposition = verb === 'REVOKE DENY' ? 'FROM' : 'TO';
+  const preposition = verb.startsWith('REVOKE') ? 'FROM' : 'TO';
   return systemStatement(server, `${verb} ${action} ON ${on} $database ${preposition} $role`, { database, role });
 }
 
-export function grantStatements(roles: Record<Access, string>, grounds: Ground[]): Statement[] {
+export function grantStatements(
+  roles: Record<Access, string>,
+  grounds: Ground[],
+  verb: 'GRANT' | 'REVOKE GRANT' = 'GRANT',
+): Statement[] {
   return grounds.flatMap((ground) =>
     ACCESS_LEVELS.flatMap((access) =>
-      grantsOn(ground, access).map((grant) => privilegeStatement('GRANT', grant, ground, roles[access])),
+      grantsOn(ground, access).map((grant) => privilegeStatement(verb, grant, ground, roles[access])),
     ),
   );
 }

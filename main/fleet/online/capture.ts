@@ -1,6 +1,7 @@
 import { unique } from '@shared/collections';
 import { errorInfo } from '@shared/errors';
 import { databaseKey, type DatabaseRef } from '@shared/targets';
+import { backupFeedRecords } from '@main/catalog/backups';
 import type { Context } from '@main/catalog/context';
 import { systemStatement, type RunningJob, type Statement, type Step } from '@main/jobs/definition';
 import { hasStatus } from '@main/neo4j/errors';
@@ -36,6 +37,12 @@ async function modeOf({ servers }: Context, { server, database }: DatabaseRef): 
     database,
   });
   return row?.options?.txLogEnrichment?.toUpperCase() ?? 'OFF';
+}
+
+async function isBackedUp({ catalog, servers }: Context, place: DatabaseRef): Promise<boolean> {
+  const relied = await catalog.records(backupFeedRecords).find(databaseKey(place));
+  if (!relied) return false;
+  return relied.createdAt === (await (await servers.connect(place.server)).findDatabase(place.database))?.createdAt;
 }
 
 /** Why a server cannot be given a feed, if it cannot. */
@@ -115,6 +122,7 @@ export class CaptureSwitch {
   async off(job: RunningJob): Promise<void> {
     const switched = this.capture.databases.filter((place) => this.switched(job).includes(databaseKey(place)));
     for (const place of switched) {
+      if (await isBackedUp(job.context, place)) continue;
       // Whoever has set another mode since has a use for it.
       if ((await modeOf(job.context, place)) === 'FULL') await job.execute(switchOff(place));
     }

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { scriptSchema } from '@shared/plan';
+import { planSchema, scriptSchema } from '@shared/plan';
 import { definitionSchema } from '@shared/schema/definitions';
 import { schemaFileSchema } from '@shared/schema/file';
 import { lensSchema } from '@shared/schema/lens';
-import type { GraphSize } from '@shared/tenant';
+import { ACCESS_LEVELS, type GraphSize } from '@shared/tenant';
 import type { Exact } from '../values';
 
 export const EXPORT_FORMAT = 'heddle-export';
@@ -11,6 +11,15 @@ export const EXPORT_VERSION = 1;
 
 /** An embedding definition without its name and its scope. Its own version says whether a release can read it. */
 const carriedEmbeddingSchema = z.looseObject({ version: z.int() });
+
+/** What a backup holds beyond an export: enough to make the tenant again in an empty catalog. No passwords. */
+const accountSchema = z.object({
+  plan: planSchema,
+  subscription: z.object({ startsAt: z.string(), expiresAt: z.string(), price: z.number() }),
+  fields: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
+  users: z.array(z.object({ name: z.string(), access: z.enum(ACCESS_LEVELS) })),
+  suspended: z.boolean().optional(),
+});
 
 /** The first line. The graphs follow in this order, each as its nodes, its relationships and its end. */
 export const headerSchema = z.object({
@@ -31,6 +40,7 @@ export const headerSchema = z.object({
   embeddings: z.array(carriedEmbeddingSchema).optional(),
   /** The default language of its database, where that is not Cypher 5. */
   language: z.string().optional(),
+  account: accountSchema.optional(),
   graphs: z
     .array(
       z.object({ shard: z.string().optional(), schema: z.array(definitionSchema), graphType: z.string().optional() }),

@@ -4,6 +4,7 @@ import { createGunzip } from 'node:zlib';
 import type { ExportSummary } from '@shared/contract/transfers';
 import { inputError } from '@shared/errors';
 import { parseInput, requireKnownVersion } from '@shared/formats';
+import { decrypted } from '@main/platform/age';
 import { explainFileError } from '@main/platform/files';
 import { GraphDigest } from '../compare';
 import { isNative } from '../values';
@@ -30,7 +31,11 @@ function notAnExportError(file: string): Error {
 
 /** Node's readline would also break a line at U+2028, which JSON leaves in strings. */
 async function* readLines(file: string): AsyncGenerator<string> {
-  const text = pipeline(createReadStream(file), createGunzip(), () => undefined).setEncoding('utf8');
+  const text = pipeline(
+    decrypted(file, () => createReadStream(file)),
+    createGunzip(),
+    () => undefined,
+  ).setEncoding('utf8');
   let pending = '';
   let isKnown = false;
   try {
@@ -44,6 +49,7 @@ async function* readLines(file: string): AsyncGenerator<string> {
     }
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
+    if (code === 'cipher-damaged') throw damagedError(file, 'its encrypted data is corrupt or cut short');
     if (!code.startsWith('Z_')) throw explainFileError(error, file);
     if (!isKnown && /header check/.test(message)) throw notAnExportError(file);
     throw damagedError(file, code === 'Z_BUF_ERROR' ? 'it ends too early' : 'its compressed data is corrupt');

@@ -1,7 +1,7 @@
 import type { auditCalls, auditJobs } from '@shared/contract/audit';
 import { readSettings } from '@main/catalog/settings';
 import { exportEvents, listEvents, pageOfEvents } from '@main/records/audit-trail';
-import { exportCatalog } from '@main/records/catalog-file';
+import { exportCatalog } from '@main/catalog/file/catalog-file';
 import { useCatalog } from '@main/records/catalog-location';
 import { catalogPrune } from '@main/records/catalog-prune';
 import { catalogRestore } from '@main/records/catalog-restore';

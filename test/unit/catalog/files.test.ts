@@ -7,8 +7,8 @@ import { afterAll, expect, it } from 'vitest';
 import { isFiled } from '@main/catalog/records';
 import { collectionOf } from '@main/catalog/refile';
 import { packageRoot } from '@main/platform/installation';
-import { CatalogFileReader } from '@main/records/catalog-file';
-import { jsonMembers } from '@main/records/json-members';
+import { CatalogFileReader } from '@main/catalog/file/catalog-file';
+import { jsonMembers } from '@main/catalog/file/json-members';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle-catalog-'));
 afterAll(() => fs.rmSync(folder, { recursive: true }));

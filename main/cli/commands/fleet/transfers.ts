@@ -6,6 +6,7 @@ import { requireOnServer, type Command } from '../../command';
 import { presentJob } from '../../job-results';
 import { SAVE_LOGIN } from '../../logins';
 import { onlineInput, withCopyOptions, withSwitchOptions, type OnlineOptions } from '../../online';
+import { repeated } from '../../options';
 import { count, lines, listing, paragraphs, sizeText } from '../../text';
 
 interface MoveOptions extends OnlineOptions {
@@ -60,12 +61,20 @@ export function addTransferCommands(tenant: Command): void {
     tenant.add('export <name> <file>', "write the tenant's schema and data, as of one moment, to one file"),
   )
     .option('--overwrite', 'replace the file if it exists')
-    .runOnTarget((cli, name: string, file: string, options: OnlineOptions & { overwrite?: boolean }) =>
-      cli.job(
-        'tenant-export',
-        { name, file: path.resolve(file), overwrite: options.overwrite, ...onlineInput(options) },
-        exported,
-      ),
+    .option('--recipient <age-key>', 'encrypt the file to this age key; may be repeated', repeated)
+    .runOnTarget(
+      (cli, name: string, file: string, options: OnlineOptions & { overwrite?: boolean; recipient?: string[] }) =>
+        cli.job(
+          'tenant-export',
+          {
+            name,
+            file: path.resolve(file),
+            overwrite: options.overwrite,
+            recipients: options.recipient,
+            ...onlineInput(options),
+          },
+          exported,
+        ),
     );
 
   tenant

@@ -1,0 +1,120 @@
+import { createReadStream } from 'node:fs';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { errorInfo, HeddleError } from '@shared/errors';
+import { totalSize } from '@shared/tenant';
+import type { CaptureSwitch } from '@main/fleet/online/capture';
+import type { TenantTarget } from '@main/fleet/targets';
+import type { Stored } from '@main/graph/feed/mirror-store';
+import { withSnapshot } from '@main/graph/feed/snapshot';
+import { Throttle } from '@main/graph/feed/throttle';
+import { frozenSnapshot, writeExport, type Snapshot } from '@main/graph/file/writer';
+import type { RunningJob } from '@main/jobs/definition';
+import { explainFileError } from '@main/platform/files';
+import { digestOf, shelfOf, writeManifest, type TenantManifest } from '../files/manifest';
+import { gzipped, putPart } from '../files/parts';
+import { removeScratch, scratchOf } from '../scratch';
+import { placementOf } from '../status';
+import type { OpenStore } from '../store/objects';
+import { currentCursor } from './changes';
+import { aboutForBackup } from './state';
+
+const IDS_AT_ONCE = 2000;
+const TRIES_WITHOUT_FEED = 3;
+
+export interface FullOptions {
+  /** Absent where the databases are read without a feed. */
+  feeds?: CaptureSwitch;
+  /** Changes will be added. */
+  follow: boolean;
+  rate?: number;
+}
+
+/** An export's relationships have no ids, so these are noted in a file as they pass. */
+async function* notingIds(lines: AsyncIterable<{ text: string }>, file: string): AsyncGenerator<{ text: string }> {
+  const ids: string[] = [];
+  for await (const line of lines as AsyncIterable<Stored>) {
+    if (line.key[0] === 'r' && ids.push(`${line.key.slice(1)}\n`) === IDS_AT_ONCE)
+      await fs.appendFile(file, ids.splice(0).join(''));
+    yield line;
+  }
+  await fs.appendFile(file, ids.join(''));
+}
+
+async function store(
+  job: RunningJob,
+  to: OpenStore,
+  target: TenantTarget,
+  snapshot: Snapshot,
+  cursors?: string[],
+): Promise<TenantManifest> {
+  const [file, idsFile] = ['full.heddle', 'ids.txt'].map((name) => path.join(scratchOf(job), name));
+  await removeScratch(job);
+  const about = await aboutForBackup(job.context, target);
+  const graphs = snapshot.graphs.map((graph) =>
+    cursors ? { ...graph, lines: notingIds(graph.lines, idsFile) } : graph,
+  );
+  const ends = await writeExport(job, about, { ...snapshot, graphs }, file);
+  const shelf = shelfOf(to, { id: job.id, tenant: target.name });
+  const hasIds = cursors && (await fs.stat(idsFile)).size > 0;
+  const backup: TenantManifest = {
+    id: job.id,
+    tenant: target.name,
+    since: target.tenant.subscription.startsAt,
+    server: target.tenant.server,
+    placement: placementOf(target),
+    from: snapshot.asOf,
+    until: snapshot.asOf,
+    ...totalSize(ends),
+    full: await putPart(shelf, 'full.heddle', createReadStream(file)),
+    ids: hasIds ? await putPart(shelf, 'ids.txt.gz', gzipped(createReadStream(idsFile))) : undefined,
+    changes: [],
+    cursors,
+    stateDigest: digestOf({ ...about, graphs: graphs.map(({ schema }) => schema) }),
+  };
+  await writeManifest(to, backup);
+  return backup;
+}
+
+/** Reads twice, and has an exact state only if both readings agree. */
+async function storeWithoutFeed(job: RunningJob, to: OpenStore, target: TenantTarget): Promise<TenantManifest> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await store(
+        job,
+        to,
+        target,
+        await frozenSnapshot(job, { about: { name: target.name, scriptsRun: [] }, databases: target.databases }),
+      );
+    } catch (error) {
+      const { code, message } = errorInfo(error);
+      if (code !== 'source-changed') throw error;
+      const remedy = 'Without a change feed a backup needs a quiet moment, or --stop-writes.';
+      if (tries === TRIES_WITHOUT_FEED) throw new HeddleError(code, message, { remedy });
+    }
+  }
+}
+
+export async function storeFull(
+  job: RunningJob,
+  to: OpenStore,
+  target: TenantTarget,
+  { feeds, follow, rate }: FullOptions,
+): Promise<TenantManifest> {
+  try {
+    if (!feeds) return await storeWithoutFeed(job, to, target);
+    return await feeds.retrying(job, async () => {
+      // From before the copy. Changes that the copy has already are applied again, which does no harm.
+      const cursors = follow
+        ? await Promise.all(target.databases.map((place) => currentCursor(job.context, place)))
+        : undefined;
+      return withSnapshot(job, target.databases, new Throttle(rate), (snapshot) =>
+        store(job, to, target, snapshot, cursors),
+      );
+    });
+  } catch (error) {
+    throw explainFileError(error, (error as NodeJS.ErrnoException).path ?? job.folder);
+  } finally {
+    await removeScratch(job);
+  }
+}
