@@ -4,6 +4,7 @@ import path from 'node:path';
 import { Command } from 'commander';
 import { table } from '@main/cli/text';
 import { agentBenchmarks } from './agent';
+import { backupBenchmarks } from './backups';
 import { catalogBenchmarks } from './catalog';
 import { backfillBenchmarks } from './embeddings';
 import { Bench, type Benchmark } from './harness';
@@ -19,6 +20,7 @@ const benchmarks: Benchmark[] = [
   ...tenantBenchmarks,
   ...onlineBenchmarks,
   ...transferBenchmarks,
+  ...backupBenchmarks,
   ...agentBenchmarks,
   ...backfillBenchmarks,
   ...catalogBenchmarks,

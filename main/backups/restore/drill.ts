@@ -32,6 +32,8 @@ interface DrillSpec {
   scratch: NewDatabase[];
   /** What is wrong with the backup, where that showed before anything was loaded. */
   error?: string;
+  /** That says nothing against the backup, so retention must not hear of it. */
+  isWrongKey?: boolean;
   /** How long that check took. */
   seconds: number;
 }
@@ -68,7 +70,7 @@ async function rehearse(job: RunningJob, spec: DrillSpec): Promise<Drill> {
   return { at: (await job.context.catalog.now()).toISOString(), restored: !error, seconds, error };
 }
 
-async function record(job: RunningJob, { name, choice }: DrillSpec): Promise<void> {
+async function record(job: RunningJob, { name, choice, isWrongKey }: DrillSpec): Promise<void> {
   const [{ catalog }, drill] = [job.context, job.recall<Drill>(VERDICT)!];
   await catalog
     .records(backupStatusRecords)
@@ -77,7 +79,7 @@ async function record(job: RunningJob, { name, choice }: DrillSpec): Promise<voi
         ? { ...status, lastDrill: { ...drill, backup: choice?.backup.id } }
         : status,
     );
-  if (!choice || choice.store.readOnly) return;
+  if (!choice || choice.store.readOnly || isWrongKey) return;
   await writeDrill(await openStore(choice.store, job.signal), choice.backup, drill).catch((error: unknown) =>
     job.notice(`The store was not told of the drill: ${errorInfo(error).message}`),
   );
@@ -95,7 +97,7 @@ export const drillJob: JobDefinition<ParsedJobInput<'backup-drill'>, Result, und
       spec.name = spec.choice.backup.tenant;
       spec.state = await checkChoice(spec.choice, signal);
     } catch (error) {
-      return { ...spec, error: verdictOf(error) };
+      return { ...spec, error: verdictOf(error), isWrongKey: errorInfo(error).code === 'wrong-key' };
     }
     const server = given ?? tenant?.server ?? (await usualServer(context, spec.choice));
     const connection = await context.servers.connect(server);

@@ -21,6 +21,7 @@ import { planSchema, type Plan } from '@shared/plan';
 import { NButton, NInput, NInputNumber } from 'naive-ui';
 import { computed, onUnmounted, ref, watch } from 'vue';
 import { useRouter } from 'vue-router';
+import PolicyFields from '../backups/PolicyFields.vue';
 import FieldList from './FieldList.vue';
 import PlanMigrations from './PlanMigrations.vue';
 import ScriptList from './ScriptList.vue';
@@ -132,6 +133,7 @@ const remove = async (): Promise<void> => {
           </FormField>
         </div>
       </SectionCard>
+      <PolicyFields v-model="form.backup" />
       <PlanMigrations v-if="name" :name />
       <CliCommand :args="['plan', 'save', `${form.name || 'plan'}.yaml`, ...(name ? ['--replace'] : [])]" />
     </template>

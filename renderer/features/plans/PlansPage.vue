@@ -19,6 +19,7 @@ const plans = useCall('plans/list', {});
     description="What a tenant subscribes to: a price, a term, and the scripts that its database starts with."
   >
     <template #actions>
+      <NButton @click="router.push('/plans/+stores')">Backup stores</NButton>
       <NButton type="primary" @click="router.push('/plans/+')">
         <template #icon><Plus /></template>
         New plan

@@ -12,6 +12,8 @@ import type { TenantDetail } from '@shared/tenant';
 import { NCheckbox } from 'naive-ui';
 import { computed, ref } from 'vue';
 import { useRouter } from 'vue-router';
+import RecipientsField from '../backups/RecipientsField.vue';
+import { keysIn, recipientFlags } from '../backups/words';
 import { ACTIONS, type JobAction } from './actions';
 import { EXPORT_FILES, exportFileName, sizeText } from './facts';
 import IssuedLogins from './IssuedLogins.vue';
@@ -31,6 +33,7 @@ const router = useRouter();
 const plan = ref<string | null>(present);
 const file = ref<string | null>(null);
 const server = ref(home);
+const keys = ref('');
 const copyName = ref('');
 const refused = ref(false);
 const dropSource = ref(false);
@@ -83,11 +86,12 @@ const move = computed(() => {
     v-else-if="action === 'export'"
     v-bind="shared"
     kind="tenant-export"
-    :input="file ? { name, file, overwrite: true, ...onlineInput(online) } : undefined"
-    :cli="['tenant', action, name, file ?? '', ...onlineFlags(online)]"
+    :input="file ? { name, file, overwrite: true, recipients: keysIn(keys), ...onlineInput(online) } : undefined"
+    :cli="['tenant', action, name, file ?? '', ...recipientFlags(keys), ...onlineFlags(online)]"
   >
     <p>{{ meaning }}</p>
     <FilePicker v-model="file" label="Export file" :filters="EXPORT_FILES" :save-as="exportFileName(database)" />
+    <RecipientsField v-model="keys" />
     <OnlineFields v-model="online" />
     <template #result="{ result }">
       <NoticeBox tone="success" :title="`Exported and verified ${sizeText(result)}`">

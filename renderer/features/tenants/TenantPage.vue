@@ -17,6 +17,7 @@ import type { TenantDetail } from '@shared/tenant';
 import { NButton } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
 import ConnectPanel from '../apis/ConnectPanel.vue';
+import TenantBackups from '../backups/TenantBackups.vue';
 import ActionDialog from './ActionDialog.vue';
 import { ACTIONS, type JobAction } from './actions';
 import { expiryTone, HEALTH_TONES, timeLeftText } from './facts';
@@ -136,6 +137,7 @@ function facts({
           <template #cell-health="{ row }"><StateTag :state="row.health" :tone="HEALTH_TONES[row.health]" /></template>
         </DataTable>
       </SectionCard>
+      <TenantBackups v-if="tenant.actions.length > 0" :name="tenant.name" :server="tenant.server" :plan="tenant.plan" />
       <TenantFields :tenant />
       <LeftoverList :name="tenant.name" />
       <TenantUsers :tenant />
