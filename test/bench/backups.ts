@@ -46,13 +46,20 @@ const writer: Benchmark = {
     const shares = [];
     for (let round = 0; round <= bench.options.rounds; round++) {
       const alone = await writesPerSecond(database, () => sleep(bench.scaled(10_000)));
-      const beside = await writesPerSecond(database, () => bench.cli(['backup', 'run', name, '--store', store, '--no-follow']));
+      const beside = await writesPerSecond(database, () =>
+        bench.cli(['backup', 'run', name, '--store', store, '--no-follow']),
+      );
       console.error(`  ${Math.round(alone)} writes a second alone, ${Math.round(beside)} during a backup`);
       await database.run('MATCH (event:Event) CALL (event) { DELETE event } IN TRANSACTIONS');
       // The first round warms the server up.
       if (round > 0) shares.push(100 * (1 - beside / alone));
     }
-    bench.figure({ what: "a backup's cost to a writer", value: median(shares), unit: '% of its throughput', atMost: 33.3 });
+    bench.figure({
+      what: "a backup's cost to a writer",
+      value: median(shares),
+      unit: '% of its throughput',
+      atMost: 33.3,
+    });
     await bench.job('tenant-drop', { name });
   },
 };
@@ -62,19 +69,29 @@ const fleet: Benchmark = {
   about: 'the first and the second backup of 200 small tenants, beside onboarding them from one file',
   async run(bench) {
     const [store, ratios] = [await addStore(bench), { first: [], second: [] }];
-    const timed = async (work: () => Promise<unknown>): Promise<number> => -performance.now() + (await work().then(() => performance.now()));
+    const timed = async (work: () => Promise<unknown>): Promise<number> =>
+      -performance.now() + (await work().then(() => performance.now()));
     for (let round = 0; round <= bench.options.rounds; round++) {
       const made = fleetFile(bench, Math.min(bench.scaled(TENANTS), round === 0 ? 10 : Infinity));
       const onboarding = await timed(() => bench.job('tenant-create-many', { file: made.file }));
       for (const [which, taken] of Object.entries(ratios)) {
-        const ms = await timed(() => mapConcurrently(made.names, AT_ONCE, (name) => bench.job('backup-run', { name, store })));
-        console.error(`  ${made.names.length} tenants: onboarding ${Math.round(onboarding)} ms, ${which} backup ${Math.round(ms)} ms`);
+        const ms = await timed(() =>
+          mapConcurrently(made.names, AT_ONCE, (name) => bench.job('backup-run', { name, store })),
+        );
+        console.error(
+          `  ${made.names.length} tenants: onboarding ${Math.round(onboarding)} ms, ${which} backup ${Math.round(ms)} ms`,
+        );
         if (round > 0) taken.push(ms / onboarding);
       }
       await dropFleet(bench, made);
     }
     for (const [which, taken] of Object.entries(ratios))
-      bench.figure({ what: `the ${which} backup against onboarding`, value: median(taken), unit: 'times as long', atMost: 1 });
+      bench.figure({
+        what: `the ${which} backup against onboarding`,
+        value: median(taken),
+        unit: 'times as long',
+        atMost: 1,
+      });
   },
 };
 
@@ -88,7 +105,9 @@ const memory: Benchmark = {
       const measure = async (what: string, ...args: string[]) => {
         const startedAt = performance.now();
         const { peakMegabytes } = await bench.cli(['backup', ...args, name, '--store', store]);
-        console.error(`  ${entities} entities, ${what}: ${((performance.now() - startedAt) / 1000).toFixed(1)} s, ${Math.round(peakMegabytes)} MB`);
+        console.error(
+          `  ${entities} entities, ${what}: ${((performance.now() - startedAt) / 1000).toFixed(1)} s, ${Math.round(peakMegabytes)} MB`,
+        );
         peaks[what].push(peakMegabytes);
       };
       await measure('a full backup', 'run');
@@ -98,7 +117,12 @@ const memory: Benchmark = {
       await bench.job('tenant-drop', { name });
     }
     for (const [what, [small, large]] of Object.entries(peaks))
-      bench.figure({ what: `the memory of ${what}, at ten times the data`, value: large / small, unit: 'times as much', atMost: 1.25 });
+      bench.figure({
+        what: `the memory of ${what}, at ten times the data`,
+        value: large / small,
+        unit: 'times as much',
+        atMost: 1.25,
+      });
   },
 };
 

@@ -155,7 +155,8 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
       async run(job) {
         const isOwn = ({ since }: TenantManifest): boolean => since === tenant.subscription.startsAt;
         const opened = await openForWriting(job.context, store, job.signal);
-        await job.remember(REMOVED, await applyRetention(opened, tenantFolder(tenant.name), keep, isOwn));
+        const removed = await applyRetention(opened, tenantFolder(tenant.name), keep, isOwn);
+        await job.remember(REMOVED, [...(job.recall<string[]>(REMOVED) ?? []), ...removed]);
       },
     };
     return {

@@ -18,7 +18,13 @@ const input = computed(() =>
 </script>
 
 <template>
-  <ChangeDialog title="Add a store" call="stores/add" action="Add" :input :cli="['store', 'add', name.trim(), place ?? '', ...recipientFlags(keys)]">
+  <ChangeDialog
+    title="Add a store"
+    call="stores/add"
+    action="Add"
+    :input
+    :cli="['store', 'add', name.trim(), place ?? '', ...recipientFlags(keys)]"
+  >
     <FormField label="Name"><NInput v-model:value="name" placeholder="vault" /></FormField>
     <NCheckbox v-model:checked="isS3">It is in S3</NCheckbox>
     <FormField v-if="isS3" label="URL" hint="The login is found as the AWS tools find it.">

@@ -25,16 +25,32 @@ const columns: Column<BackupSummary>[] = [
 </script>
 
 <template>
-  <NoticeBox v-for="fault in list.faults.slice(0, FAULTS_SHOWN)" :key="fault.message" tone="error" :title="fault.message">
+  <NoticeBox
+    v-for="fault in list.faults.slice(0, FAULTS_SHOWN)"
+    :key="fault.message"
+    tone="error"
+    :title="fault.message"
+  >
     {{ fault.remedy }}
   </NoticeBox>
-  <DataTable v-if="list.backups.length > 0" label="Backups" :rows="list.backups" :columns :max-height="home ? 220 : 420" @open="chosen = $event">
+  <DataTable
+    v-if="list.backups.length > 0"
+    label="Backups"
+    :rows="list.backups"
+    :columns
+    :max-height="home ? 220 : 420"
+    @open="chosen = $event"
+  >
     <template #cell-from="{ row }">{{ formatMoment(row.from) }}</template>
     <template #cell-until="{ row }">{{ formatMoment(row.until) }}</template>
     <template #cell-bytes="{ row }">{{ formatBytes(row.bytes) }}</template>
     <template #cell-drill="{ row }">
       <span class="row">
-        <StateTag v-if="row.drill" :state="row.drill.restored ? 'proven' : 'drill failed'" :tone="row.drill.restored ? 'success' : 'error'" />
+        <StateTag
+          v-if="row.drill"
+          :state="row.drill.restored ? 'proven' : 'drill failed'"
+          :tone="row.drill.restored ? 'success' : 'error'"
+        />
         <StateTag v-if="row.ended === 'gap'" state="ends at a gap" tone="warning" />
       </span>
     </template>

@@ -9,14 +9,19 @@ const span = computed(() => {
   const start = Math.min(...backups.map(({ from }) => Date.parse(from)));
   return { start, end: Math.max(Date.now(), start + 1, ...backups.map(({ until }) => Date.parse(until))) };
 });
-const share = (moment: string): number => (100 * (Date.parse(moment) - span.value.start)) / (span.value.end - span.value.start);
+const share = (moment: string): number =>
+  (100 * (Date.parse(moment) - span.value.start)) / (span.value.end - span.value.start);
 const toneOf = ({ drill }: BackupSummary): string => (drill ? (drill.restored ? 'proven' : 'failed') : 'plain');
 const titleOf = ({ from, until }: BackupSummary): string => [...new Set([from, until])].map(formatMoment).join(' to ');
 </script>
 
 <template>
   <div class="stack timeline">
-    <div class="track" role="img" :aria-label="`The moments that can be restored since ${formatMoment(span.start)}. The table lists them.`">
+    <div
+      class="track"
+      role="img"
+      :aria-label="`The moments that can be restored since ${formatMoment(span.start)}. The table lists them.`"
+    >
       <span
         v-for="backup in backups.toReversed()"
         :key="backup.id"

@@ -27,7 +27,10 @@ function changeKept(period: keyof typeof KEPT, count: number | null): void {
 </script>
 
 <template>
-  <SectionCard title="Backups" description="An agent backs up each tenant of this plan, and the catalog, while writes go on.">
+  <SectionCard
+    title="Backups"
+    description="An agent backs up each tenant of this plan, and the catalog, while writes go on."
+  >
     <template #actions><RouterLink to="/plans/+stores">Backup stores</RouterLink></template>
     <div class="grid" style="--column: 160px">
       <StoreSelect :model-value="policy?.store ?? null" clearable @update:model-value="chooseStore" />
@@ -36,7 +39,11 @@ function changeKept(period: keyof typeof KEPT, count: number | null): void {
           <NInput :value="policy.every" @update:value="change({ every: $event })" />
         </FormField>
         <FormField label="Drill every" hint="It restores a backup, to prove it.">
-          <NInput :value="policy.drill ?? ''" placeholder="Never" @update:value="change({ drill: $event || undefined })" />
+          <NInput
+            :value="policy.drill ?? ''"
+            placeholder="Never"
+            @update:value="change({ drill: $event || undefined })"
+          />
         </FormField>
       </template>
     </div>

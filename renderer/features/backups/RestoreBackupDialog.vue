@@ -19,8 +19,12 @@ const [name, server, refused] = [ref(''), ref(home ?? useServers().selected), re
 const [inPlace, moment] = [ref(false), ref('')];
 
 /** Text without a zone is this computer's time. */
-const at = computed(() => (/^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/.test(moment.value) ? new Date(moment.value).toJSON() : null));
-const momentError = computed(() => (moment.value && !at.value ? 'Write a moment such as 2026-03-01 14:05.' : undefined));
+const at = computed(() =>
+  /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/.test(moment.value) ? new Date(moment.value).toJSON() : null,
+);
+const momentError = computed(() =>
+  moment.value && !at.value ? 'Write a moment such as 2026-03-01 14:05.' : undefined,
+);
 const choice = computed(() => ({ store: backup.store, ...(at.value ? { at: at.value } : { backup: backup.id }) }));
 const input = computed(() => {
   const [chosen, as] = [{ name: backup.tenant, ...choice.value }, name.value.trim()];
@@ -50,10 +54,22 @@ const cli = computed(() => [
     >
       <NInput v-model:value="moment" placeholder="2026-03-01 14:05" />
     </FormField>
-    <NCheckbox v-if="home" v-model:checked="inPlace">Restore in place, and keep the present data as a leftover</NCheckbox>
-    <NewTenantFields v-if="!inPlace" v-model:name="name" v-model:server="server" label="Name of the new tenant" @refused="refused = $event" />
+    <NCheckbox v-if="home" v-model:checked="inPlace"
+      >Restore in place, and keep the present data as a leftover</NCheckbox
+    >
+    <NewTenantFields
+      v-if="!inPlace"
+      v-model:name="name"
+      v-model:server="server"
+      label="Name of the new tenant"
+      @refused="refused = $event"
+    />
     <template #result="{ result }">
-      <IssuedLogins v-if="'users' in result" :logins="result.users" :note="`Restored and verified ${sizeText(result)}, as of ${formatMoment(result.asOf)}.`" />
+      <IssuedLogins
+        v-if="'users' in result"
+        :logins="result.users"
+        :note="`Restored and verified ${sizeText(result)}, as of ${formatMoment(result.asOf)}.`"
+      />
       <NoticeBox v-else tone="success" :title="`Restored and verified ${sizeText(result)}`">
         {{ result.name }} has the state of {{ formatMoment(result.asOf) }}, in database {{ result.database }}.
       </NoticeBox>

@@ -23,11 +23,21 @@ const listed = useCall('backups/list', {});
 const adding = ref(false);
 const asked = ref<{ action: 'catalog' | 'recover' | 'remove'; store: string }>();
 
-function facts({ name, url, recipients, readOnly, plans }: BackupStore & { plans: string[] }): Record<string, string | undefined> {
+function facts({
+  name,
+  url,
+  recipients,
+  readOnly,
+  plans,
+}: BackupStore & { plans: string[] }): Record<string, string | undefined> {
   const catalog = listed.data.value?.catalogs.find(({ store }) => store === name);
   return {
     Place: url,
-    Encrypted: readOnly ? 'Yes. It has no recipients here, so it is only read' : recipients.length > 0 ? `To ${formatCount(recipients.length, 'key')}` : 'No',
+    Encrypted: readOnly
+      ? 'Yes. It has no recipients here, so it is only read'
+      : recipients.length > 0
+        ? `To ${formatCount(recipients.length, 'key')}`
+        : 'No',
     Plans: plans.join(', ') || 'None',
     Catalog: listed.data.value && (catalog ? `Backed up on ${formatMoment(catalog.from)}` : 'Not backed up'),
   };
@@ -35,7 +45,11 @@ function facts({ name, url, recipients, readOnly, plans }: BackupStore & { plans
 </script>
 
 <template>
-  <PageFrame title="Backup stores" description="The folders and S3 buckets that backups go to." :back="{ title: 'Plans', to: '/plans' }">
+  <PageFrame
+    title="Backup stores"
+    description="The folders and S3 buckets that backups go to."
+    :back="{ title: 'Plans', to: '/plans' }"
+  >
     <template #actions>
       <NButton type="primary" @click="adding = true">
         <template #icon><Plus /></template>
@@ -52,9 +66,13 @@ function facts({ name, url, recipients, readOnly, plans }: BackupStore & { plans
       <template v-else>
         <SectionCard v-for="store in data.stores" :key="store.name" :title="store.name">
           <template #actions>
-            <NButton :disabled="store.readOnly" @click="asked = { action: 'catalog', store: store.name }">Back up the catalog</NButton>
+            <NButton :disabled="store.readOnly" @click="asked = { action: 'catalog', store: store.name }"
+              >Back up the catalog</NButton
+            >
             <NButton @click="asked = { action: 'recover', store: store.name }">Recover the fleet</NButton>
-            <NButton :aria-label="`Remove ${store.name}`" @click="asked = { action: 'remove', store: store.name }">Remove</NButton>
+            <NButton :aria-label="`Remove ${store.name}`" @click="asked = { action: 'remove', store: store.name }"
+              >Remove</NButton
+            >
           </template>
           <FactList :facts="facts(store)" />
         </SectionCard>

@@ -34,7 +34,10 @@ function backUp(): void {
 </script>
 
 <template>
-  <SectionCard title="Backups" :description="standing && (standing.policy ? policyText(standing.policy) : `Plan ${plan} has no backup policy.`)">
+  <SectionCard
+    title="Backups"
+    :description="standing && (standing.policy ? policyText(standing.policy) : `Plan ${plan} has no backup policy.`)"
+  >
     <template #actions>
       <RouterLink v-if="known?.stores.length === 0" to="/plans/+stores">Add a store</RouterLink>
       <NButton v-else :disabled="!known" @click="backUp">Back up</NButton>
@@ -44,7 +47,9 @@ function backUp(): void {
       </template>
     </template>
     <CallResult v-slot="{ data }" :call="listed">
-      <NoticeBox v-if="lastDrill?.restored === false" tone="error" title="The last drill failed">{{ lastDrill.error }}</NoticeBox>
+      <NoticeBox v-if="lastDrill?.restored === false" tone="error" title="The last drill failed">{{
+        lastDrill.error
+      }}</NoticeBox>
       <template v-if="latest">
         <p>
           The latest moment that can be restored is {{ formatMoment(latest.until) }}.

@@ -13,7 +13,8 @@ const name = heddle.name('acme');
 
 const click = (label) => window.page.getByRole('button', { name: label, exact: true }).last().click();
 const dialog = () => window.page.getByRole('dialog');
-const card = () => window.page.locator('section', { has: window.page.getByRole('heading', { name: 'Backups', exact: true }) });
+const card = () =>
+  window.page.locator('section', { has: window.page.getByRole('heading', { name: 'Backups', exact: true }) });
 
 async function look(picture) {
   if ((await dialog().count()) === 0 && (await card().count()) > 0) await card().scrollIntoViewIfNeeded();
@@ -50,7 +51,13 @@ test('a store is added, and a plan gets a policy that a later edit keeps', async
   await click('Save');
   await expect(page.getByRole('heading', { name: 'Copper' })).toBeVisible();
   const { backup } = await heddle.service.call('plans/show', { name: 'bronze' });
-  expect(backup).toEqual({ store: 'vault', every: 'PT6H', keep: { daily: 7, weekly: 4, monthly: 6 }, continuous: true, drill: 'P1W' });
+  expect(backup).toEqual({
+    store: 'vault',
+    every: 'PT6H',
+    keep: { daily: 7, weekly: 4, monthly: 6 },
+    continuous: true,
+    drill: 'P1W',
+  });
 });
 
 test('a tenant is backed up, drilled, and restored in place to a moment', async () => {

@@ -32,7 +32,10 @@ describe('retention', () => {
 
   test('keeps the newest good backup of each of the last days and months that have one', () =>
     holds((all, rule) => {
-      for (const [count = 0, length] of [[rule.daily, 10], [rule.monthly, 7]]) {
+      for (const [count = 0, length] of [
+        [rule.daily, 10],
+        [rule.monthly, 7],
+      ]) {
         const good = newestFirst(all).filter(isGood);
         for (const period of [...new Set(good.map(({ from }) => from.slice(0, length)))].slice(0, count))
           expect(keptOf(all, rule)).toContain(good.find(({ from }) => from.startsWith(period)));
@@ -57,21 +60,33 @@ describe('retention', () => {
 
   test('leaves every moment of the daily span restorable, with four full backups a day', () => {
     let kept = [];
-    for (let hour = 0; hour <= 240; hour += 6) kept = keptOf([...kept, { from: at(hour), until: at(hour + 6) }], { daily: 2 });
+    for (let hour = 0; hour <= 240; hour += 6)
+      kept = keptOf([...kept, { from: at(hour), until: at(hour + 6) }], { daily: 2 });
     for (let hour = 192; hour <= 246; hour++) expect(backupAt(kept, at(hour))).toBeDefined();
     expect(backupAt(kept, at(180))).toBeUndefined();
   });
 
   test('begins a week on Monday', () => {
-    const [saturday, sunday, monday] = [3, 4, 5].map((day) => ({ from: at((day - 1) * 24), until: at((day - 1) * 24) }));
+    const [saturday, sunday, monday] = [3, 4, 5].map((day) => ({
+      from: at((day - 1) * 24),
+      until: at((day - 1) * 24),
+    }));
     expect(expiredBackups([saturday, sunday, monday], { weekly: 2 })).toEqual([saturday]);
   });
 });
 
 test('a full backup is due after its period, a move, a gap, and a change of store or to continuous', () => {
-  const [policy, status] = [{ store: 's', every: 'P1D' }, { name: 'a', store: 's', placement: 'p', fullAt: at(0) }];
-  const isDue = (rule, state, hour = 23) => isFullDue({ ...policy, ...rule }, state && { ...status, ...state }, 'p', new Date(at(hour)));
-  expect([isDue({}, {}), isDue({ continuous: true }, { isOpen: true }), isDue({ continuous: true }, { isOpen: false })]).not.toContain(true);
+  const [policy, status] = [
+    { store: 's', every: 'P1D' },
+    { name: 'a', store: 's', placement: 'p', fullAt: at(0) },
+  ];
+  const isDue = (rule, state, hour = 23) =>
+    isFullDue({ ...policy, ...rule }, state && { ...status, ...state }, 'p', new Date(at(hour)));
+  expect([
+    isDue({}, {}),
+    isDue({ continuous: true }, { isOpen: true }),
+    isDue({ continuous: true }, { isOpen: false }),
+  ]).not.toContain(true);
   expect([
     isDue({}, undefined),
     isDue({}, {}, 24),

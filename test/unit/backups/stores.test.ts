@@ -17,7 +17,9 @@ afterAll(() => fs.rmSync(folder, { recursive: true }));
 
 const all = async (bytes) => Buffer.concat(await Readable.from(bytes).toArray());
 const streamOf = (bytes) =>
-  Readable.from(Array.from({ length: Math.ceil(bytes.length / 50_000) }, (_, at) => bytes.subarray(at * 50_000, (at + 1) * 50_000)));
+  Readable.from(
+    Array.from({ length: Math.ceil(bytes.length / 50_000) }, (_, at) => bytes.subarray(at * 50_000, (at + 1) * 50_000)),
+  );
 const opened = (bytes) => all(decrypted('The file', () => streamOf(bytes)));
 
 describe('age', async () => {
@@ -57,8 +59,14 @@ async function unreliable(port, cutAfter) {
   const server = net.createServer((client) => {
     const target = net.connect(port, '127.0.0.1');
     sockets.push(client, target);
-    for (const [from, to, way] of [[client, target, 'up'], [target, client, 'down']]) {
-      from.on('error', () => undefined).on('close', () => to.destroy()).pipe(to);
+    for (const [from, to, way] of [
+      [client, target, 'up'],
+      [target, client, 'down'],
+    ]) {
+      from
+        .on('error', () => undefined)
+        .on('close', () => to.destroy())
+        .pipe(to);
       from.on('data', (chunk) => {
         const piece = /^PUT \S*partNumber=(\d+)/.exec(chunk.toString('latin1', 0, 300));
         if (piece) seen.pieces.add(piece[1]);
@@ -69,14 +77,22 @@ async function unreliable(port, cutAfter) {
     }
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  return { url: `http://127.0.0.1:${server.address().port}`, seen, close: () => [server.close(), sockets.map((one) => one.destroy())] };
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    seen,
+    close: () => [server.close(), sockets.map((one) => one.destroy())],
+  };
 }
 
 test('S3 takes a large part in pieces, over connections that break', await needsS3(), async ({ onTestFinished }) => {
   const s3 = await startS3();
   const proxy = await unreliable(Number(new URL(s3.env.AWS_ENDPOINT_URL).port), 10_000_000);
   onTestFinished(() => (proxy.close(), s3.stop()));
-  for (const [name, value] of Object.entries({ ...s3.env, AWS_ENDPOINT_URL: proxy.url, AWS_ENDPOINT_URL_S3: proxy.url }))
+  for (const [name, value] of Object.entries({
+    ...s3.env,
+    AWS_ENDPOINT_URL: proxy.url,
+    AWS_ENDPOINT_URL_S3: proxy.url,
+  }))
     vi.stubEnv(name, value);
   const store = await openStore({ name: 's3', url: 's3://drops/a b/é', recipients: [] });
   const [shelf, { objects }] = [{ store, folder: 'one/' }, store];
@@ -92,7 +108,10 @@ test('S3 takes a large part in pieces, over connections that break', await needs
   expect([await objects.list(''), await objects.list('one/')]).toEqual([['one/'], ['large']]);
 
   await objects.remove('one/');
-  await expect(verifyPart(shelf, part)).rejects.toMatchObject({ code: 'backup-damaged', message: 's3://drops/a b/é/one/large is missing.' });
+  await expect(verifyPart(shelf, part)).rejects.toMatchObject({
+    code: 'backup-damaged',
+    message: 's3://drops/a b/é/one/large is missing.',
+  });
   vi.stubEnv('AWS_SECRET_ACCESS_KEY', 'another');
   await expect((await openStore(store)).objects.list('')).rejects.toThrow(/refused the login/);
 });
