@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { recordOf } from './dictionaries';
 import { inputError } from './errors';
+import { labelKey } from './labels';
 
 export const FIELD_TYPES = ['text', 'email', 'integer', 'number', 'boolean', 'date', 'choice'] as const;
 export const LONGEST_FIELD = 500;
@@ -26,6 +27,8 @@ const fieldSchema = z
       .array(z.union([z.string().trim().min(1), z.number()]))
       .min(1)
       .optional(),
+    /** The tenant goes only to a server whose label of this key has the field's value. */
+    serverLabel: labelKey.optional(),
   })
   .refine(({ type, choices }) => type !== 'choice' || choices, 'A choice needs its choices')
   .refine(

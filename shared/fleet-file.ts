@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { scheduleFields } from './contract/agent';
 import { givenFields } from './fields';
+import { labelsSchema } from './labels';
 import { planSchema } from './plan';
 import { routeSchema } from './route/schema';
 import { LOCAL_SERVER } from './targets';
@@ -26,7 +27,16 @@ function section<Item extends z.ZodType<{ name: string }>>(item: Item): z.ZodOpt
 
 export const fleetFileSchema = z.strictObject({
   version: z.literal(FLEET_FILE_VERSION).default(FLEET_FILE_VERSION),
-  servers: section(z.strictObject({ name, uri: name, username: name.default('neo4j'), colour: name.optional() })),
+  servers: section(
+    z.strictObject({
+      name,
+      uri: name,
+      username: name.default('neo4j'),
+      colour: name.optional(),
+      capacity: z.int().nonnegative().optional(),
+      labels: labelsSchema.optional(),
+    }),
+  ),
   plans: section(planSchema.strict()),
   tenants: section(
     z.strictObject({

@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { backupPolicySchema } from './backup-policy';
 import { expirySchema } from './expiry';
 import { fieldsSchema } from './fields';
+import { labelsSchema } from './labels';
+import { limitsSchema } from './limits';
 
 export const scriptSchema = z.object({
   name: z.string().trim().min(1).max(100),
@@ -28,6 +30,9 @@ export const planSchema = z.object({
   /** Without it, the end of a subscription changes nothing. */
   expiry: expirySchema.optional(),
   backup: backupPolicySchema.optional(),
+  limits: limitsSchema.optional(),
+  /** Its tenants go only to servers that have all of these. */
+  serverLabels: labelsSchema.optional(),
 });
 
 export type Script = z.output<typeof scriptSchema>;

@@ -2,6 +2,7 @@ import type { ErrorInfo } from './errors';
 import type { Lapse } from './expiry';
 import type { FieldValues } from './fields';
 import type { Leftover } from './leftovers';
+import type { OverLimit } from './limits';
 import type { Plan, Script } from './plan';
 import type { TargetDatabase } from './targets';
 
@@ -35,6 +36,8 @@ export interface Tenant {
   subscription: Subscription;
   /** Absent while its plan has not acted on the subscription's end. */
   lapse?: Lapse;
+  /** Absent while no limit of its plan has acted. */
+  overLimit?: OverLimit;
   /** Its answers to its plan's fields. */
   fields?: FieldValues;
   /** In the order in which they ran. A new shard is given the same. */

@@ -1,6 +1,7 @@
 import type { InviteSummary } from '@shared/agent/access';
 import type { CallOutput, ParsedCallInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
+import { AUTO_SERVER } from '@shared/placement';
 import { audited } from '@main/catalog/audit';
 import { inviteRecords, type InviteRecord } from '@main/catalog/automation';
 import type { RecordStore } from '@main/catalog/catalog';
@@ -29,7 +30,7 @@ export async function createInvite(
 ): Promise<CallOutput<'invites/create'>> {
   const { catalog } = context;
   const [{ name: plan }, now] = [await getPlan(context, wanted), await catalog.now()];
-  await context.servers.get(server);
+  if (server !== AUTO_SERVER) await context.servers.get(server);
   const secret = newSecret();
   const expiresAt = new Date(now.getTime() + parseInt(expiresIn) * UNIT_MS[expiresIn.at(-1)!]).toISOString();
   const record = { name: hashOf(secret), plan, server, note, createdBy: catalog.author.who, expiresAt };

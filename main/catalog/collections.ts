@@ -1,4 +1,5 @@
 import { unique } from '@shared/collections';
+import type { ServerSettings } from '@shared/placement';
 import type { SavedServer } from '@shared/servers';
 import type { ShardSet } from '@shared/shard-set';
 import { databaseKey } from '@shared/targets';
@@ -47,3 +48,6 @@ export const shardSetRecords = defineCollection<ShardSet, 'database' | 'database
 
 /** Addresses only. Each operator brings the password and the CA file. */
 export const serverRecords = defineCollection<SavedServer>('Server');
+
+/** Apart from the addresses, since the local server has none. */
+export const serverSettingRecords = defineCollection<ServerSettings>('ServerSettings');

@@ -11,8 +11,10 @@ import { addBackupCommands } from './commands/fleet/backups';
 import { addCatalogCommands } from './commands/fleet/catalog';
 import { addDemoCommands } from './commands/fleet/demo';
 import { addFleetFileCommands } from './commands/fleet/fleet-file';
+import { addHealthCommands } from './commands/fleet/health';
 import { addJobCommands } from './commands/fleet/jobs';
 import { addOwnershipCommands } from './commands/fleet/ownership';
+import { addPlacementCommands } from './commands/fleet/placement';
 import { addServerCommands } from './commands/fleet/servers';
 import { addShardCommands } from './commands/fleet/shards';
 import { addTenantCommands } from './commands/fleet/tenants';
@@ -35,6 +37,8 @@ const commandGroups = [
   addCatalogCommands,
   addAgentCommands,
   addFleetFileCommands,
+  addPlacementCommands,
+  addHealthCommands,
 ];
 
 export function createProgram(): Command {
@@ -43,7 +47,7 @@ export function createProgram(): Command {
     .version(version)
     .option(
       '--server <name>',
-      'the saved server for a new tenant or shard set, or of a plain database (default: local)',
+      'the saved server of a plain database, or for a new tenant or shard set, where "auto" picks by load (default: local)',
     )
     .option('--dry-run', 'show the preview and change nothing')
     .option('--statements', "show a preview's Cypher even if it is longer than the terminal")

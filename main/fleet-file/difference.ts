@@ -7,6 +7,7 @@ import { requireFields, type GivenFields } from '@shared/fields';
 import type { Fleet, FleetFile } from '@shared/fleet-file';
 import { parseNewRoute } from '@shared/route/router';
 import type { Route } from '@shared/route/schema';
+import { AUTO_SERVER } from '@shared/placement';
 import { LOCAL_SERVER } from '@shared/targets';
 import { checkTenantName, tenantKey } from '@shared/tenant-names';
 import { planAmong } from '@main/fleet/plans';
@@ -58,7 +59,8 @@ function changedRoute(wanted: Route, present: Route): Route | undefined {
 }
 
 function requireSameServer(wanted: { server: string }, present: { server: string }, remedy: string): void {
-  if (wanted.server !== present.server) throw inputError('invalid-file', `It is on server ${present.server}.`, remedy);
+  if (![present.server, AUTO_SERVER].includes(wanted.server))
+    throw inputError('invalid-file', `It is on server ${present.server}.`, remedy);
 }
 
 function tenantRules(plans: Fleet['plans'], requireServer: (name: string) => void): Rules<Entry<'tenants'>> {
@@ -141,7 +143,7 @@ export function compareFleet(
   const [changes, removals]: Planned[][] = [[], []];
   const kept = <Item extends { name: string }>(listed: Item[] | undefined, all: Item[]): Item[] =>
     listed && prune ? listed : [...(listed ?? []), ...all];
-  const servers = [LOCAL_SERVER, ...kept(file.servers, present.servers).map(({ name }) => name)];
+  const servers = [LOCAL_SERVER, AUTO_SERVER, ...kept(file.servers, present.servers).map(({ name }) => name)];
   const requireServer = (name: string): void => {
     if (!servers.includes(name))
       throw inputError('invalid-file', `There is no server ${name}.`, 'List it under "servers".');
@@ -175,10 +177,21 @@ export function compareFleet(
 
   compare(file.servers, present.servers, {
     kind: 'server',
-    converge: (wanted, found) =>
-      differing({ ...wanted, colour: wanted.colour ?? found?.colour }, found, [
-        call(found ? 'servers/change' : 'servers/add', { ...wanted, test: false }),
-      ]),
+    converge({ capacity, labels, ...address }, found) {
+      // What the file leaves out stays as it is.
+      const stated = { capacity: capacity ?? found?.capacity, labels: labels ?? found?.labels ?? {} };
+      const unlabel = Object.keys(found?.labels ?? {});
+      return differing(
+        { ...address, ...stated, colour: address.colour ?? found?.colour },
+        found && { ...found, labels: found.labels ?? {} },
+        [
+          call(found ? 'servers/change' : 'servers/add', { ...address, test: false }),
+          ...((capacity ?? labels) === undefined
+            ? []
+            : [call('placement/set', { name: address.name, ...stated, unlabel })]),
+        ],
+      );
+    },
     remove: (name) => call('servers/remove', { name }),
   });
   compare(file.plans, present.plans, {

@@ -3,7 +3,7 @@ import type { CallOutput } from '@shared/contract';
 import { FLEET_FILE_VERSION, type Fleet } from '@shared/fleet-file';
 import { LOCAL_SERVER } from '@shared/targets';
 import { scheduleRecords } from '@main/catalog/automation';
-import { serverRecords, shardSetRecords, tenantRecords } from '@main/catalog/collections';
+import { serverRecords, serverSettingRecords, shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { loadPlans } from '@main/fleet/plans';
 import { isSettled } from '@main/fleet/tenants';
@@ -12,13 +12,14 @@ import { writeFileAtomically } from '@main/platform/files';
 /** The fleet as a file has it: in a fixed order, and with nothing that changes by itself or is secret. */
 export async function readFleet(context: Context): Promise<Fleet> {
   const { catalog } = context;
-  const [own, shared, plans, tenants, sets, schedules] = await Promise.all([
+  const [own, shared, plans, tenants, sets, schedules, settings] = await Promise.all([
     context.servers.list(),
     catalog.records(serverRecords).list(),
     loadPlans(context),
     catalog.records(tenantRecords).list(),
     catalog.records(shardSetRecords).list(),
     catalog.records(scheduleRecords).list(),
+    catalog.records(serverSettingRecords).list(),
   ]);
   const servers = new Map([...shared, ...own].map((server) => [server.name, server]));
   const routes = new Map(sets.map(({ name, route }) => [name, route]));
@@ -27,7 +28,8 @@ export async function readFleet(context: Context): Promise<Fleet> {
     version: FLEET_FILE_VERSION,
     servers: [...servers.keys()].sort().map((name) => {
       const { uri, username, colour } = servers.get(name)!;
-      return { name, uri, username, colour };
+      const { capacity, labels } = settings.find((stated) => stated.name === name) ?? {};
+      return { name, uri, username, colour, capacity, labels };
     }),
     plans,
     tenants: tenants.filter(isSettled).map(({ name, plan, server, state, lapse, fields, shardSet }) => ({

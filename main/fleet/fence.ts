@@ -29,6 +29,7 @@ export interface Fence {
   name: string;
   /** Jobs. The last one to leave opens it. */
   holders: string[];
+  since?: string;
   denials: Denial[];
   /** What an operator had denied before, which outlives the fence. */
   standing?: string[];
@@ -148,6 +149,7 @@ async function record({ context, id }: RunningJob, byServer: Map<string, Databas
   const statements: Statement[] = [];
   for (const [server, places] of byServer) {
     const { denials, standing } = await denialsOn(context, server, places);
+    const now = (await context.catalog.now()).toISOString();
     await context.catalog.transaction(async (store) => {
       const records = store.records(fenceRecords);
       const raised = await records.findAll(places.map(databaseKey));
@@ -159,6 +161,7 @@ async function record({ context, id }: RunningJob, byServer: Map<string, Databas
           return {
             name: databaseKey(place),
             holders: unique([...(earlier?.holders ?? []), id]),
+            since: earlier?.since ?? now,
             denials: [...each.values()],
             standing: standing.filter(({ database }) => database === place.database).map(denialKey),
           };

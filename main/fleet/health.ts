@@ -5,7 +5,7 @@ import { TENANT_HEALTHS, type TenantHealth } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { serversOf } from './access/privileges';
 
-function healthOf(found: DatabaseStatus | undefined): TenantHealth {
+export function healthOf(found: DatabaseStatus | undefined): TenantHealth {
   if (!found) return 'missing';
   if (found.status === 'online') return found.readOnly ? 'read-only' : 'online';
   return found.requestedStatus === 'offline' ? 'stopped' : 'faulty';

@@ -35,7 +35,9 @@ export interface RunningJob {
   notice(message: string, passing?: boolean): void;
   /** Runs another job as this step's work, under this job's locks. A repeat resumes it. `key` tells several apart. */
   runJob<Kind extends JobKind>(kind: Kind, input: JobInput<Kind>, key?: string): Promise<JobResult<Kind>>;
-  /** The same for a job that may turn out not to be wanted. It is then rolled back, and nothing is given. */
+  /** Whether this step has started that job, in this run or an earlier one. */
+  hasChild(kind: JobKind, key: string): boolean;
+  /** As `runJob`, for a job that may turn out not to be wanted. It is then rolled back, and nothing is given. */
   tryJob<Kind extends JobKind>(kind: Kind, input: JobInput<Kind>, trial: Trial): Promise<JobResult<Kind> | undefined>;
 }
 

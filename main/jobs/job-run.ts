@@ -178,6 +178,7 @@ export class JobRun {
     const { name: id, generation } = this.record;
     const { signal } = this;
     const context = this.parts.context.guardedBy({ metadata: metadataOf(this.record), check: () => lease.check() });
+    const childEntry = (kind: string, key: string): string => `child/${step?.id}/${kind}/${key}`;
     const runOwn = async (
       kind: string,
       input: unknown,
@@ -185,7 +186,7 @@ export class JobRun {
       options: RunOptions,
       rollsBack?: boolean,
     ): Promise<never> => {
-      const entry = `child/${step?.id}/${kind}/${key}`;
+      const entry = childEntry(kind, key);
       const adopt: ChildRequest['adopt'] = (store, child) => journal.write(store, { [entry]: child });
       const onEvent = (event: JobEvent): void => {
         if (event.type === 'progress') meter?.update(event.progress);
@@ -213,6 +214,7 @@ export class JobRun {
       recall: (key) => journal.get(`memory/${key}`),
       progress: (progress) => meter?.update(progress),
       runJob: (kind, input, key = '') => runOwn(kind, input, key, {}),
+      hasChild: (kind, key) => journal.get(childEntry(kind, key)) !== undefined,
       tryJob: (kind, input, { unwanted, onStart }) => {
         const onEvent = (event: JobEvent): unknown => event.type === 'started' && onStart(event.job);
         return runOwn(kind, input, '', { signal: AbortSignal.any([signal, unwanted]), onEvent }).catch(

@@ -9,6 +9,14 @@ import { auditRecords } from '@main/catalog/audit';
 import * as automation from '@main/catalog/automation';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
+import {
+  countRecords,
+  firedRecords,
+  inspectionRecords,
+  pointRecords,
+  samplerRecords,
+  usageRecords,
+} from '@main/catalog/health';
 import { accessWithin, Records, STORE } from '@main/catalog/records';
 import { collectionOf } from '@main/catalog/refile';
 import { upgradeReleasedRecords } from '@main/fleet/placements/upgrade';
@@ -29,8 +37,17 @@ interface RestoreSpec {
 const { agentRecords, taskRecords, receiptRecords, deliveryRecords, attemptRecords } = automation;
 const { historyRecords, tokenRecords, inviteRecords, requestRecords } = automation;
 
-const AT_WORK = [agentRecords, taskRecords, receiptRecords, deliveryRecords, attemptRecords];
-const MOVING_ON = [auditRecords, historyRecords, tokenRecords, inviteRecords, requestRecords];
+const WATCHING = [countRecords, firedRecords, inspectionRecords, samplerRecords];
+const AT_WORK = [agentRecords, taskRecords, receiptRecords, deliveryRecords, attemptRecords, ...WATCHING];
+const MOVING_ON = [
+  auditRecords,
+  historyRecords,
+  tokenRecords,
+  inviteRecords,
+  requestRecords,
+  pointRecords,
+  usageRecords,
+];
 
 /** Locks, fences and the agents' queues say who is at work now, which a file cannot know. */
 const isSkipped = (kind: string): boolean =>

@@ -1,10 +1,11 @@
 import { unique } from '@shared/collections';
 import type { ConnectionInput } from '@shared/contract/servers';
 import { errorInfo, inputError } from '@shared/errors';
+import { AUTO_SERVER } from '@shared/placement';
 import { capabilityLimits, type Capabilities, type SavedServer, type ServerSaved } from '@shared/servers';
 import { LOCAL_SERVER } from '@shared/targets';
 import { recordEvent } from '@main/catalog/audit';
-import { serverRecords, shardSetRecords, tenantRecords } from '@main/catalog/collections';
+import { serverRecords, serverSettingRecords, shardSetRecords, tenantRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';
 import { passwordAccount, passwordVariable } from '@main/catalog/servers';
 import { changeSettings, readSettings } from '@main/catalog/settings';
@@ -38,6 +39,8 @@ export async function testServer(context: Context, input: ConnectionInput): Prom
 export async function addServer(context: Context, input: SaveInput): Promise<ServerSaved> {
   const { name } = input;
   requireNotLocal(name);
+  if (name === AUTO_SERVER)
+    throw inputError('invalid-name', '"--server auto" lets Heddle choose a server.', 'Use another name.');
   if (!/^[A-Za-z][\w-]{0,62}$/.test(name)) {
     throw inputError(
       'invalid-name',
@@ -130,6 +133,7 @@ export async function removeServer(context: Context, name: string): Promise<void
   }
   await context.secrets.remove(passwordAccount(name));
   await context.catalog.records(serverRecords).remove(name);
+  await context.catalog.records(serverSettingRecords).remove(name);
   await changeSettings(context.home.settings, (settings) => ({
     ...settings,
     servers: settings.servers.filter((server) => server.name !== name),

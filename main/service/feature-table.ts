@@ -7,9 +7,11 @@ import { demoJobs } from '@shared/contract/demo';
 import { embeddingCalls, embeddingJobs } from '@shared/contract/embeddings';
 import { exploreCalls, exploreJobs } from '@shared/contract/explore';
 import { fleetCalls, fleetJobs } from '@shared/contract/fleet';
+import { healthCalls, healthJobs } from '@shared/contract/health';
 import { importCalls, importJobs } from '@shared/contract/imports';
 import { jobCalls } from '@shared/contract/jobs';
 import { overviewCalls } from '@shared/contract/overview';
+import { placementCalls, placementJobs } from '@shared/contract/placement';
 import { schemaCalls, schemaJobs } from '@shared/contract/schema';
 import { serverCalls, serverJobs } from '@shared/contract/servers';
 import { shardCalls, shardJobs } from '@shared/contract/shards';
@@ -33,6 +35,8 @@ const features: [names: object, load: () => Promise<Feature>][] = [
   [{ ...csvCalls, ...csvJobs }, () => import('./features/csv')],
   [{ ...embeddingCalls, ...embeddingJobs }, () => import('./features/embeddings')],
   [{ ...exploreCalls, ...exploreJobs }, () => import('./features/explore')],
+  [{ ...healthCalls, ...healthJobs }, () => import('./features/health')],
+  [{ ...placementCalls, ...placementJobs }, () => import('./features/placement')],
   [{ ...importCalls, ...importJobs }, () => import('./features/imports')],
   [{ ...schemaCalls, ...schemaJobs }, () => import('./features/schema')],
   [{ ...serverCalls, ...serverJobs }, () => import('./features/servers')],

@@ -115,7 +115,7 @@ function actionsOf(tenant: Tenant, health: TenantHealth, capabilities: Capabilit
   const isActive = tenant.state === 'active';
   const allowed: Record<TenantAction, boolean> = {
     renew: true,
-    'change-plan': health === 'online',
+    'change-plan': health === 'online' || (health === 'read-only' && tenant.overLimit?.madeReadOnly !== undefined),
     users: isActive,
     suspend: isActive && capabilities.roles,
     resume: !isActive,

@@ -4,8 +4,8 @@ import { serversOf } from '@main/fleet/access/privileges';
 import { readHealth, worstHealth } from '@main/fleet/health';
 import { MODES, modeStep, type Mode } from '@main/fleet/modes';
 import { tenantTarget, type TenantRecords } from '@main/fleet/targets';
-import { getSettledTenant, tenantLocks } from '@main/fleet/tenants';
-import type { JobDefinition } from '@main/jobs/definition';
+import { changeTenant, getSettledTenant, tenantLocks } from '@main/fleet/tenants';
+import type { JobDefinition, Step } from '@main/jobs/definition';
 
 export const setModeJob: JobDefinition<
   ParsedJobInput<'tenant-set-mode'>,
@@ -25,10 +25,18 @@ export const setModeJob: JobDefinition<
   plan(_context, spec) {
     const { tenant, mode } = spec;
     const databases = tenantTarget(spec).databases;
+    const { name, overLimit } = tenant;
+    const takeOver: Step = {
+      id: 'catalog',
+      title: "Record that the mode is no longer the limit's",
+      statements: [],
+      run: ({ context }) => changeTenant(context, name, { overLimit: { ...overLimit!, madeReadOnly: undefined } }),
+    };
+    const overrides = overLimit?.madeReadOnly && mode.startsWith('read-');
     return {
       title: MODES[mode].title(`tenant ${tenant.name}`),
       locks: tenantLocks(spec),
-      steps: databases.map((place) => modeStep(mode, place)),
+      steps: [...databases.map((place) => modeStep(mode, place)), ...(overrides ? [takeOver] : [])],
       result: async ({ context }) => ({
         name: tenant.name,
         state: tenant.state,

@@ -108,11 +108,20 @@ export const changePlanJob: JobDefinition<
           subscription: { ...stored.subscription, price: plan.price },
         })),
     };
+    const limit = (id: string, title: string, lift?: boolean): Step[] =>
+      tenant.overLimit
+        ? [{ id, title, statements: [], run: (job) => job.runJob('tenant-limit', { name: tenant.name, lift }) }]
+        : [];
     return {
       title: `Change tenant ${tenant.name} to plan ${plan.name}`,
       locks: tenantLocks(spec),
       basis: plan.price,
-      steps: [...scripts.map((script, index) => scriptStep(spec, script, index)), record],
+      steps: [
+        ...(scripts.length > 0 ? limit('lift', 'Lift the present limit, so that the scripts can write', true) : []),
+        ...scripts.map((script, index) => scriptStep(spec, script, index)),
+        record,
+        ...limit('limit', `Apply the limit of plan ${plan.name}`),
+      ],
       result: () => ({ name: tenant.name, plan: plan.name, scripts: scripts.map(({ name }) => name) }),
       async cleanUp({ context, id }) {
         for (const place of scripts.length > 0 ? tenantTarget(spec).databases : []) {

@@ -13,4 +13,6 @@ export const ENDS_IN_PASSWORDS: JobKind[] = [
   'fleet-apply',
   'backup-restore',
   'backup-recover',
+  'server-drain',
+  'fleet-rebalance',
 ];

@@ -17,6 +17,10 @@ export const EVENT_TYPES = [
   'subscription.suspended',
   ...AUDIT_OUTCOMES.map((outcome) => `job.${outcome}` as const),
   'schedule.failed',
+  'alert.fired',
+  'alert.cleared',
+  'limit.imposed',
+  'limit.lifted',
   'webhook.test',
 ] as const;
 

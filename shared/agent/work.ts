@@ -5,6 +5,7 @@ import { countDifferences } from '../imports';
 /** The calls that an agent can run besides jobs, each with what it means to pass. */
 export const CHECKS: { [Name in CallName]?: (result: CallOutput<Name>) => boolean } = {
   'tenants/verify': ({ isolated }) => isolated,
+  'health/check': ({ alerts }) => alerts.length === 0,
   'shards/check': ({ sound }) => sound,
   'imports/verify': (result) => countDifferences(result) === 0,
   'schema/diff': ({ differences, unread }) => differences.length + unread.length === 0,

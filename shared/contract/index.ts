@@ -9,9 +9,11 @@ import { demoJobs } from './demo';
 import { embeddingCalls, embeddingJobs } from './embeddings';
 import { exploreCalls, exploreJobs } from './explore';
 import { fleetCalls, fleetJobs } from './fleet';
+import { healthCalls, healthJobs } from './health';
 import { importCalls, importJobs } from './imports';
 import { jobCalls } from './jobs';
 import { overviewCalls } from './overview';
+import { placementCalls, placementJobs } from './placement';
 import { schemaCalls, schemaJobs } from './schema';
 import { serverCalls, serverJobs } from './servers';
 import { shardCalls, shardJobs } from './shards';
@@ -28,9 +30,11 @@ export const calls = {
   ...embeddingCalls,
   ...exploreCalls,
   ...fleetCalls,
+  ...healthCalls,
   ...importCalls,
   ...jobCalls,
   ...overviewCalls,
+  ...placementCalls,
   ...planMigrationCalls,
   ...schemaCalls,
   ...serverCalls,
@@ -49,7 +53,9 @@ export const jobs = {
   ...embeddingJobs,
   ...exploreJobs,
   ...fleetJobs,
+  ...healthJobs,
   ...importJobs,
+  ...placementJobs,
   ...schemaJobs,
   ...serverJobs,
   ...shardJobs,

@@ -1,5 +1,6 @@
 import type { AgentParts, Duty } from '../duty';
 import { backupChanges, backups } from './backups';
+import { inspections, sampling } from './health';
 import { housekeeping } from './housekeeping';
 import { interruptedJobs } from './interrupted-jobs';
 import { schedules } from './schedules';
@@ -14,6 +15,8 @@ export const DUTIES: ((parts: AgentParts) => Duty)[] = [
   backups,
   backupChanges,
   subscriptions,
+  sampling,
+  inspections,
   webhooks,
   housekeeping,
 ];

@@ -84,7 +84,12 @@ function operation(route: Route): object {
     responses: {
       [status]: {
         description: 'Done',
-        content: media === 'events' ? { 'text/event-stream': { schema } } : json(schema),
+        content:
+          media === 'events'
+            ? { 'text/event-stream': { schema } }
+            : media?.startsWith('text/')
+              ? { [media]: { schema } }
+              : json(schema),
       },
       ...(repeatable === 'job' && {
         202: { description: 'Started', content: json(schemaOf(outputs.accepted, 'output')) },

@@ -44,7 +44,7 @@ export interface Route<Input extends z.ZodObject = z.ZodObject, Output = unknown
   status?: number;
   /** It honours `Idempotency-Key`. One that is a job also honours `Prefer: respond-async`. */
   repeatable?: 'call' | 'job';
-  media?: 'upload' | 'events';
+  media?: 'upload' | 'events' | 'text/plain' | 'text/csv';
   handle(exchange: Exchange<z.output<Input>>): Promise<NoInfer<Output> | Accepted | undefined>;
 }
 

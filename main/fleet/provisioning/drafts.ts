@@ -1,6 +1,8 @@
 import { inputError } from '@shared/errors';
 import type { FieldValues } from '@shared/fields';
+import { requiredLabels } from '@shared/placement';
 import type { Plan } from '@shared/plan';
+import { shardNames } from '@shared/route/router';
 import type { ShardSet } from '@shared/shard-set';
 import type { DatabaseRef } from '@shared/targets';
 import { subscribe, type Tenant, type TenantNames } from '@shared/tenant';
@@ -15,6 +17,7 @@ import { leftoverError } from '../placements/leftovers';
 import { prepareSet, type SetRequest, type SetSpec } from '../sets/create';
 import { isSameDatabase, ownerOf, placeOf, shardSetTarget, targetsNamed, tenantTargets } from '../targets';
 import { isSettled, unfinishedError } from '../tenants';
+import { Placer } from './placer';
 import { Survey, type ServerNames } from './survey';
 
 /** Some of them may be unfinished. */
@@ -28,6 +31,8 @@ export interface Draft {
   grounds: Ground[];
   /** What its proof must be refused: the catalog and another tenant. */
   outOfBounds: DatabaseRef[];
+  /** Why its server was chosen, where Heddle chose it. */
+  choice?: string;
 }
 
 export interface TenantRequest {
@@ -52,6 +57,7 @@ export function tenantExistsError(tenant: Tenant): Error {
 /** Checks new tenants against the catalog, their servers and each other. It changes nothing. */
 export class Drafter {
   private readonly survey: Survey;
+  private readonly placer: Placer;
   /** The one before each new tenant on its server, which its proof tries to reach. */
   private readonly lastOnServer = new Map<string, DatabaseRef>();
   private readonly drafts: Draft[] = [];
@@ -62,6 +68,7 @@ export class Drafter {
     private readonly moving?: string,
   ) {
     this.survey = new Survey(context);
+    this.placer = new Placer(context);
   }
 
   async names({ name, server, adopt, takeOver }: Omit<TenantRequest, 'plan'>, sharded: boolean): Promise<TenantNames> {
@@ -89,8 +96,12 @@ export class Drafter {
   }
 
   async add(request: TenantRequest): Promise<Draft> {
-    const { name, plan, server, shards, adopt, takeOver, fields } = request;
-    const { database, user, roles } = await this.names(request, Boolean(shards ?? takeOver?.set));
+    const { name, plan, shards, adopt, takeOver, fields } = request;
+    const moved = this.moving ? await this.context.catalog.records(tenantRecords).find(this.moving) : undefined;
+    const labels = requiredLabels(plan, moved?.fields ?? fields);
+    const needs = { labels, databases: shards ? shardNames(shards.route).length : 1 };
+    const { server, why: choice } = await this.placer.choose(request.server, name, needs);
+    const { database, user, roles } = await this.names({ ...request, server }, Boolean(shards ?? takeOver?.set));
     const onServer = await this.survey.of(server);
     const setSpec = takeOver?.set
       ? { set: { ...takeOver.set, tenant: name }, notices: [] }
@@ -111,6 +122,7 @@ export class Drafter {
       wholeServer: !onServer.capabilities.databases || undefined,
       adopted: adopt !== undefined || undefined,
     };
+    if (adopt === undefined) await this.placer.admit(name, setSpec?.set.shards ?? [tenant], labels);
     const grounds = roles ? await this.reserveRoles(tenant, groundsOf(tenant, setSpec?.set)) : [];
     const outOfBounds: DatabaseRef[] = [];
     for (const at of serversOf(grounds)) {
@@ -120,7 +132,7 @@ export class Drafter {
     onServer.databases.add(database);
     onServer.users.add(user);
     this.lastOnServer.set(server, { server, database });
-    const draft = { tenant, setSpec, grounds, outOfBounds };
+    const draft = { tenant, setSpec, grounds, outOfBounds, choice };
     this.drafts.push(draft);
     return draft;
   }

@@ -34,8 +34,11 @@ export function draftLocks(drafts: Draft[]): string[] {
   return drafts.map(draftTarget).flatMap(tenantLocks);
 }
 
+const CHOICES_EXPLAINED = 5;
+
 export function draftNotices(drafts: Draft[]): string[] {
-  return drafts.flatMap(({ tenant: { name, server, roles, wholeServer }, setSpec }) => [
+  return drafts.flatMap(({ tenant: { name, server, roles, wholeServer }, setSpec, choice }, index) => [
+    ...(choice && index < CHOICES_EXPLAINED ? [choice] : []),
     ...(wholeServer ? [`Server ${server} cannot create databases, so ${name} takes the whole of it.`] : []),
     ...(roles ? [] : [administratorWarning(server)]),
     ...(setSpec?.notices ?? []),

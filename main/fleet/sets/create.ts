@@ -1,5 +1,6 @@
 import type { ShardSetResult } from '@shared/contract/shards';
 import { inputError } from '@shared/errors';
+import { shardNames } from '@shared/route/router';
 import type { Route } from '@shared/route/schema';
 import type { Placements, Shard, ShardSet } from '@shared/shard-set';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
@@ -7,6 +8,7 @@ import type { Context } from '@main/catalog/context';
 import type { JobDefinition, Step } from '@main/jobs/definition';
 import { ownedBy, setDatabases } from '../placements/claims';
 import { createStep, takeServerStep } from '../placements/database-steps';
+import { Placer } from '../provisioning/placer';
 import { checkNewShards, layOutShards, requireSetName } from './layout';
 import { aliasSteps, linkNotices } from './links';
 import { loadRoute, setLocks, setResult, type RouteSource } from './sets';
@@ -98,7 +100,14 @@ export function createSetSteps({ set }: SetSpec): Step[] {
 
 export const createSetJob: JobDefinition<Omit<SetRequest, 'route'> & RouteSource, ShardSetResult, undefined, SetSpec> =
   {
-    prepare: async (context, input) => prepareSet(context, { ...input, route: await loadRoute(input) }),
+    async prepare(context, input) {
+      const [route, placer] = [await loadRoute(input), new Placer(context)];
+      const needs = { databases: shardNames(route).length, labels: [] };
+      const { server, why } = await placer.choose(input.server, input.name, needs);
+      const { set, notices } = await prepareSet(context, { ...input, server, route });
+      await placer.admit(set.name, set.shards, []);
+      return { set, notices: [...(why ? [why] : []), ...notices] };
+    },
     plan: (_context, spec) => ({
       title: `Create shard set ${spec.set.name}`,
       locks: setLocks(spec.set),

@@ -39,6 +39,7 @@ interface Scope extends Pick<WorkOptions, 'signal'> {
   /** The one tenant that is asked about. */
   only?: string;
   asked: Set<string>;
+  privilegesOnly?: boolean;
   onProbed(): void;
 }
 
@@ -113,6 +114,7 @@ async function verifyServer(context: Context, server: string, placed: Placed[], 
   const reaches = grounded
     .filter(({ tenant }) => scope.asked.has(tenant.name))
     .map((resident) => predictReaches(facts, resident));
+  if (scope.privilegesOnly) return { findings, reaches, databases };
   if (connection.address.readOnly) {
     const message = `Server ${server} is saved as read-only, so privileges were compared and no login was tried.`;
     return {
@@ -194,7 +196,7 @@ function concerns({ tenant, grounds }: Placed, finding: Finding): boolean {
 /** Compares every privilege on the tenants' servers with what they should have, and tries real logins. */
 export async function verifyIsolation(
   context: Context,
-  { name, ...leaveOut }: ParsedCallInput<'tenants/verify'>,
+  { name, privilegesOnly, ...leaveOut }: ParsedCallInput<'tenants/verify'> & Pick<Scope, 'privilegesOnly'>,
   { signal, progress }: WorkOptions,
 ): Promise<IsolationReport> {
   const only = name === undefined ? undefined : (await getSettledTenant(context, name)).tenant.name;
@@ -226,7 +228,13 @@ export async function verifyIsolation(
       ),
     );
     try {
-      const report = await verifyServer(context, server, present, { only, asked: names, signal, onProbed });
+      const report = await verifyServer(context, server, present, {
+        only,
+        asked: names,
+        privilegesOnly,
+        signal,
+        onProbed,
+      });
       found.push(...report.findings);
       reaches.push(...report.reaches);
       for (const database of report.databases) {

@@ -14,6 +14,8 @@ import { PAGE_SIZE } from '@renderer/components/use-pages';
 import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
+import AttentionList from '../health/AttentionList.vue';
+import UsageDialog from '../health/UsageDialog.vue';
 import ApplyDialog from './ApplyDialog.vue';
 import DemoResult from './DemoResult.vue';
 import FleetSummary from './FleetSummary.vue';
@@ -38,6 +40,7 @@ async function exportFleet(): Promise<void> {
 <template>
   <PageFrame title="Overview" description="Your tenants, their databases and what has happened to them.">
     <template #actions>
+      <NButton @click="router.replace('/overview?usage')">Export usage</NButton>
       <NButton @click="exportFleet">Export fleet</NButton>
       <NButton @click="router.replace('/overview?apply')">Apply a file</NButton>
       <NButton @click="router.push('/tenants?new')">New tenant</NButton>
@@ -55,8 +58,12 @@ async function exportFleet(): Promise<void> {
         <NButton type="primary" @click="showsDemo = true">Run the demo</NButton>
         <NButton @click="router.push('/servers?new')">Connect your own server</NButton>
       </EmptyState>
-      <FleetSummary v-else :overview="data" @more="listed += PAGE_SIZE" />
+      <template v-else>
+        <AttentionList />
+        <FleetSummary :overview="data" @more="listed += PAGE_SIZE" />
+      </template>
     </CallResult>
+    <UsageDialog v-if="'usage' in route.query" @close="router.replace('/overview')" />
     <ApplyDialog v-if="'apply' in route.query" @update:show="router.replace('/overview')" />
     <JobDialog
       v-model:show="showsDemo"

@@ -40,6 +40,13 @@ const add = (): unknown => (fields.value = [...fields.value, { id: crypto.random
         @update:value="field.choices = $event.trim() ? $event.split('\n').filter((line) => line.trim()) : undefined"
       />
     </FormField>
+    <NCheckbox
+      v-if="field.type === 'choice' || field.choices || field.serverLabel"
+      :checked="field.serverLabel !== undefined"
+      :disabled="!field.key"
+      @update:checked="field.serverLabel = $event ? field.key : undefined"
+      >Put the tenant on a server whose label "{{ field.serverLabel ?? field.key }}" has this value</NCheckbox
+    >
   </div>
   <div><NButton @click="add">Add a field</NButton></div>
 </template>

@@ -18,7 +18,7 @@ import { useAction, useCall } from '@renderer/components/use-call';
 import { inputError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
 import { planSchema, type Plan } from '@shared/plan';
-import { NButton, NInput, NInputNumber } from 'naive-ui';
+import { NButton, NCheckbox, NInput, NInputNumber } from 'naive-ui';
 import { computed, onUnmounted, ref, watch } from 'vue';
 import { useRouter } from 'vue-router';
 import PolicyFields from '../backups/PolicyFields.vue';
@@ -134,6 +134,37 @@ const remove = async (): Promise<void> => {
         </div>
       </SectionCard>
       <PolicyFields v-model="form.backup" />
+      <SectionCard
+        title="Limits and servers"
+        description="An alert fires when a tenant has used four fifths of a limit, and another when it passes it."
+      >
+        <div class="grid" style="--column: 160px">
+          <FormField label="Most nodes"
+            ><NInputNumber
+              v-model:value="form.limits.nodes"
+              :min="0"
+              :precision="0"
+              :show-button="false"
+              placeholder="No limit"
+          /></FormField>
+          <FormField label="Most relationships"
+            ><NInputNumber
+              v-model:value="form.limits.relationships"
+              :min="0"
+              :precision="0"
+              :show-button="false"
+              placeholder="No limit"
+          /></FormField>
+          <FormField label="Required server labels"
+            ><NInput v-model:value="form.serverLabels" placeholder="region=eu, tier=fast"
+          /></FormField>
+        </div>
+        <NCheckbox
+          v-model:checked="form.limits.stopsWrites"
+          :disabled="(form.limits.nodes ?? form.limits.relationships) === null"
+          >Have an agent make a tenant read-only when it passes a limit</NCheckbox
+        >
+      </SectionCard>
       <PlanMigrations v-if="name" :name />
       <CliCommand :args="['plan', 'save', `${form.name || 'plan'}.yaml`, ...(name ? ['--replace'] : [])]" />
     </template>

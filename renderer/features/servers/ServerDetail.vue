@@ -19,6 +19,7 @@ import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
 import CapabilityList from './CapabilityList.vue';
 import CheckDialog from './CheckDialog.vue';
+import PlacementCard from './placement/PlacementCard.vue';
 import TopologyDialog from './TopologyDialog.vue';
 
 const { server } = defineProps<{ server: SavedServer }>();
@@ -79,6 +80,7 @@ const savingLogin = useAction(async () =>
     <CallResult v-if="!isStopped" v-slot="{ data }" :call="health" label="Connecting">
       <ErrorNotice :error="data.error" @retry="health.reload" />
       <template v-if="data.capabilities">
+        <PlacementCard :name="server.name" />
         <SectionCard
           title="Capabilities"
           :description="`Neo4j ${data.capabilities.version}, ${data.capabilities.edition} edition`"

@@ -7,6 +7,7 @@ import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
 import { useRoute, useRouter } from 'vue-router';
 import CatalogCard from './CatalogCard.vue';
+import MovesDialog from './placement/MovesDialog.vue';
 import ServerDetail from './ServerDetail.vue';
 import ServerDialog from './ServerDialog.vue';
 
@@ -26,6 +27,9 @@ function closeForm(): void {
 <template>
   <PageFrame title="Servers" description="Saved connections, and what each server was found to do.">
     <template #actions>
+      <NButton v-if="store.servers.length > 1" @click="router.replace({ query: { rebalance: null } })"
+        >Rebalance</NButton
+      >
       <NButton type="primary" @click="router.replace({ query: { new: null } })">Add server</NButton>
     </template>
     <div class="layout">
@@ -55,6 +59,7 @@ function closeForm(): void {
         @edit="edited = store.current"
       />
     </div>
+    <MovesDialog v-if="'rebalance' in route.query" @update:show="closeForm" />
     <ServerDialog v-if="showsForm" :saved="edited" @close="closeForm" />
   </PageFrame>
 </template>

@@ -63,7 +63,7 @@ const cli = computed(() => [
       >
         <NInput v-model:value="name" placeholder="orders" />
       </FormField>
-      <ServerSelect v-model="server" />
+      <ServerSelect v-model="server" auto />
     </div>
     <RouteForm v-model="draft" v-model:options="options" v-model:file="file" :home="adopt ? undefined : server" />
     <HintFields v-if="adopt" v-model="options" />

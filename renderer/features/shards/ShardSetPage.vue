@@ -19,7 +19,9 @@ import { useCall } from '@renderer/components/use-call';
 import type { ShardState } from '@shared/contract/shards';
 import { NButton, NCheckbox } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
-import { useRouter } from 'vue-router';
+import { useRoute, useRouter } from 'vue-router';
+import HistoryCard from '../health/HistoryCard.vue';
+import QueriesCard from '../health/QueriesCard.vue';
 import ChangeDialog from './ChangeDialog.vue';
 import CheckPanel from './CheckPanel.vue';
 import ExportPanel from './ExportPanel.vue';
@@ -35,6 +37,7 @@ const UNEVEN_SKEW = 1.5;
 const TABS = [
   { key: 'shards', title: 'Shards' },
   { key: 'check', title: 'Check' },
+  { key: 'load', title: 'Load' },
   { key: 'routes', title: 'Route versions' },
   { key: 'export', title: 'Export' },
 ] as const;
@@ -72,6 +75,8 @@ const description = computed(
     set.value &&
     `${set.value.description} · route version ${set.value.routeVersion}${set.value.tenant ? ` · tenant ${set.value.tenant}` : ''}`,
 );
+
+if ('change' in useRoute().query) dialog.value = 'change';
 </script>
 
 <template>
@@ -130,6 +135,7 @@ const description = computed(
         <CliCommand :args="['shards', 'show', name]" />
       </template>
       <CheckPanel v-if="tab === 'check'" :name />
+      <template v-if="tab === 'load'"><HistoryCard :name /><QueriesCard :name /></template>
       <RouteHistory v-if="tab === 'routes'" :name />
       <ExportPanel v-if="tab === 'export'" :set="data" />
     </CallResult>

@@ -26,7 +26,7 @@ const server = ref(useServers().selected);
       hint="Columns name and plan, and optionally server and the plans' fields. The whole file is checked before anything is made."
       :filters="[{ name: 'CSV files', extensions: ['csv', 'tsv', 'txt'] }]"
     />
-    <ServerSelect v-model="server" hint="For the rows that name none." />
+    <ServerSelect v-model="server" auto hint="For the rows that name none." />
     <template #result="{ result }"><IssuedLogins :logins="result.tenants" /></template>
   </JobDialog>
 </template>

@@ -55,7 +55,7 @@ const columns: Column<InviteSummary>[] = [
     </p>
     <div class="grid">
       <PlanSelect v-model="plan" />
-      <ServerSelect v-model="server" />
+      <ServerSelect v-model="server" auto />
       <FormField label="Note" hint="The customer does not see it."
         ><NInput v-model:value="note" placeholder=""
       /></FormField>

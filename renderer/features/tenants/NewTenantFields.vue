@@ -4,6 +4,7 @@ import FormField from '@renderer/components/FormField.vue';
 import ServerSelect from '@renderer/components/ServerSelect.vue';
 import { useCall } from '@renderer/components/use-call';
 import { errorText } from '@shared/errors';
+import { AUTO_SERVER } from '@shared/placement';
 import { NInput } from 'naive-ui';
 import { computed, onScopeDispose, ref, watch } from 'vue';
 
@@ -24,7 +25,8 @@ onScopeDispose(() => clearTimeout(pause));
 
 const { data } = useCall(
   'tenants/names',
-  () => (typed.value ? { name: typed.value, server: server.value, sharded } : undefined),
+  () =>
+    typed.value && server.value !== AUTO_SERVER ? { name: typed.value, server: server.value, sharded } : undefined,
   {
     afterJobs: false,
   },
@@ -46,7 +48,7 @@ const facts = computed(() => {
   </FormField>
   <div class="grid">
     <slot />
-    <ServerSelect v-model="server" />
+    <ServerSelect v-model="server" auto />
   </div>
   <div v-if="facts" class="derived" role="group" aria-label="Derived names"><FactList :facts /></div>
 </template>

@@ -16,8 +16,11 @@ import { STAGE_TEXTS } from '@shared/expiry';
 import type { TenantDetail } from '@shared/tenant';
 import { NButton } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
+import { useRoute } from 'vue-router';
 import ConnectPanel from '../apis/ConnectPanel.vue';
 import TenantBackups from '../backups/TenantBackups.vue';
+import HistoryCard from '../health/HistoryCard.vue';
+import QueriesCard from '../health/QueriesCard.vue';
 import ActionDialog from './ActionDialog.vue';
 import { ACTIONS, type JobAction } from './actions';
 import { expiryTone, HEALTH_TONES, timeLeftText } from './facts';
@@ -30,7 +33,7 @@ const { name } = defineProps<{ name: string }>();
 
 const shown = useCall('tenants/show', () => ({ name }));
 const detail = shown.data;
-const action = ref<JobAction | 'renew'>();
+const action = ref<JobAction | 'renew' | undefined>('change-plan' in useRoute().query ? 'change-plan' : undefined);
 watch(
   () => name,
   () => (action.value = undefined),
@@ -95,6 +98,13 @@ function facts({
       <NoticeBox v-if="tenant.lapse" tone="warning" :title="`Its subscription is ${STAGE_TEXTS[tenant.lapse.stage]}`">
         Plan {{ tenant.plan }} says so. A renewal reverses it.
       </NoticeBox>
+      <NoticeBox
+        v-if="tenant.overLimit?.madeReadOnly"
+        tone="warning"
+        title="It has passed its plan's limit, and is read-only"
+      >
+        A larger plan reverses that. To let the customer delete data, make it writable.
+      </NoticeBox>
       <ClaimNotice v-if="tenant.state !== 'onboarding'" :name="tenant.name" />
       <NoticeBox v-if="!tenant.roles" tone="warning">
         Server {{ tenant.server }} has no roles: every login there is an administrator of the whole server.
@@ -138,6 +148,8 @@ function facts({
         </DataTable>
       </SectionCard>
       <TenantBackups v-if="tenant.actions.length > 0" :name="tenant.name" :server="tenant.server" :plan="tenant.plan" />
+      <HistoryCard v-if="tenant.actions.length > 0" :name="tenant.name" />
+      <QueriesCard v-if="tenant.actions.length > 0 && tenant.health !== 'unreachable'" :name="tenant.name" />
       <TenantFields :tenant />
       <LeftoverList :name="tenant.name" />
       <TenantUsers :tenant />

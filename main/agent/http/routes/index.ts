@@ -1,5 +1,6 @@
 import type { Route } from '../route';
 import { backupRoutes } from './backups';
+import { healthRoutes } from './health';
 import { importRoutes } from './imports';
 import { jobRoutes } from './jobs';
 import { planRoutes } from './plans';
@@ -13,4 +14,5 @@ export const ROUTES: Route[] = [
   ...shardRoutes,
   ...jobRoutes,
   ...importRoutes,
+  ...healthRoutes,
 ];

@@ -40,6 +40,8 @@ export const planRoutes = [
       scripts: true,
       fields: true,
       expiry: true,
+      limits: true,
+      serverLabels: true,
     }),
     output: outputs.plan,
     async handle({ service, input }) {

@@ -2,6 +2,8 @@ import path from 'node:path';
 import type { ConnectionInput } from '@shared/contract/servers';
 import { envFileText } from '@shared/env-file';
 import { HeddleError } from '@shared/errors';
+import { parseInput } from '@shared/formats';
+import { placementCalls } from '@shared/contract/placement';
 import type { JobInput } from '@shared/contract';
 import { checkCounts } from '@shared/server-check';
 import {
@@ -19,12 +21,14 @@ import { presentJob } from '../../job-results';
 import { wholeNumber } from '../../options';
 import { readSecret } from '../../prompts';
 import { fields, paragraphs, table } from '../../text';
+import { settingsInput, settingsText, withSettingFlags, type SettingFlags } from './placement';
 
-type ConnectionFlags = Omit<ConnectionInput, 'name' | 'password' | 'caFile'> & {
-  caFile?: string | false;
-  passwordStdin?: boolean;
-  test: boolean;
-};
+type ConnectionFlags = Omit<ConnectionInput, 'name' | 'password' | 'caFile'> &
+  SettingFlags & {
+    caFile?: string | false;
+    passwordStdin?: boolean;
+    test: boolean;
+  };
 
 const localStatus = {
   text: ({ state, uri, pid }: LocalServerStatus): string => fields({ State: state, URI: uri, Process: pid }),
@@ -56,7 +60,7 @@ function addLocalCommands(program: Command): void {
 }
 
 function withConnectionFlags(command: Command): Command {
-  return command
+  return withSettingFlags(command)
     .option('--env-file <file>', 'a .env or Aura credentials file with NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD')
     .option('--uri <uri>', 'such as neo4j+s://db.example.com:7687')
     .option('--username <name>', 'the administrator to log in as')
@@ -75,16 +79,28 @@ async function save(
   name: string,
   flags: ConnectionFlags,
 ): Promise<void> {
-  const { passwordStdin, caFile, ...given } = flags;
+  const { passwordStdin, caFile, capacity, label, unlabel, draining, test, ...given } = flags;
+  const [what, settings] = [`Save server ${name}`, settingsInput(name, { capacity, label, unlabel, draining })];
+  // The local server has no connection to change, and still has a capacity and labels.
+  if (
+    settings &&
+    call === 'servers/change' &&
+    Object.keys(given).length === 0 &&
+    !passwordStdin &&
+    caFile === undefined
+  )
+    return cli.change(what, 'placement/set', settings, settingsText);
   const password = passwordStdin ? await readSecret(`Password on ${name}`) : undefined;
-  const text = ({ uri, capabilities }: ServerSaved): string =>
-    `Saved ${name} (${uri}).${capabilities ? `\n\n${capabilitiesText(capabilities)}` : ''}`;
-  await cli.change(
-    `Save server ${name}`,
-    call,
-    { ...given, name, password, caFile: caFile === false ? null : caFile },
-    { text, notices: (saved) => saved.notices },
-  );
+  const input = { ...given, name, password, test, caFile: caFile === false ? null : caFile };
+  const shown = {
+    text: ({ uri, capabilities }: ServerSaved): string =>
+      paragraphs(`Saved ${name} (${uri}).`, capabilities && capabilitiesText(capabilities)),
+    notices: (saved: ServerSaved) => saved.notices,
+  };
+  if (!settings || cli.options.dryRun) return cli.change(what, call, input, shown);
+  cli.refuseExpect();
+  parseInput('The request', placementCalls['placement/set'].input, settings);
+  cli.print({ ...(await cli.call(call, input)), ...(await cli.call('placement/set', settings)) }, shown);
 }
 
 const checked = presentJob('server-check', {
@@ -124,7 +140,7 @@ export function addServerCommands(program: Command): void {
     (cli, name: string, flags: ConnectionFlags) => save(cli, 'servers/add', name, flags),
   );
 
-  withConnectionFlags(server.add('set <name>', 'change a saved connection')).run(
+  withConnectionFlags(server.add('set <name>', 'change a saved connection, or what a server takes')).run(
     (cli, name: string, flags: ConnectionFlags) => {
       // A server that is down can still be made read-only or given a colour.
       const reconnects = [flags.envFile, flags.uri, flags.username, flags.passwordStdin, flags.caFile].some(
