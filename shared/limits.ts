@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { databaseKey } from './targets';
 import type { GraphSize, Tenant } from './tenant';
 
 /** From this share on, a limit is near. */
@@ -17,8 +18,8 @@ export type LimitState = 'within' | 'near' | 'passed';
 
 /** A limit with the action `read-only` has acted on a tenant. */
 export interface OverLimit {
-  /** Where it acted. A move makes the tenant writable, so the limit acts again after one. */
-  server: string;
+  /** `server/database`. A move or a restore in place makes the tenant writable, so the limit acts again after one. */
+  place: string;
   /** The databases that it made read-only itself, and so reverses. Absent once an operator has set the mode. */
   madeReadOnly?: string[];
 }
@@ -40,11 +41,11 @@ export function limitState(limits: Limits | undefined, size: GraphSize): { state
 
 /** A limit acts once each time it is passed, so what an operator reverses by hand stays reversed. */
 export function limitAction(
-  { overLimit, lapse, server }: Pick<Tenant, 'overLimit' | 'lapse' | 'server'>,
+  { overLimit, lapse, ...place }: Pick<Tenant, 'overLimit' | 'lapse' | 'server' | 'database'>,
   limits: Limits | undefined,
   size: GraphSize,
 ): 'impose' | 'lift' | undefined {
   if (limits?.action !== 'read-only' || limitState(limits, size).state !== 'passed') return overLimit && 'lift';
   // While the end of the subscription keeps it read-only, the limit waits: a renewal would reverse both.
-  return overLimit?.server === server || lapse?.madeReadOnly ? undefined : 'impose';
+  return overLimit?.place === databaseKey(place) || lapse?.madeReadOnly ? undefined : 'impose';
 }

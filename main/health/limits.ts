@@ -27,10 +27,10 @@ const isHandedOver = ({ lapse, overLimit }: Tenant): boolean =>
   Boolean(overLimit?.madeReadOnly) && (lapse?.stage === 'read-only' || lapse?.stage === 'suspended');
 
 function recordStep({ tenant, action, databases }: LimitSpec): Step {
-  const { name, server, plan } = tenant;
+  const { name, plan } = tenant;
   const overLimit: OverLimit | undefined =
     action === 'impose'
-      ? { server, madeReadOnly: databases.length > 0 ? databases.map(databaseKey) : undefined }
+      ? { place: databaseKey(tenant), madeReadOnly: databases.length > 0 ? databases.map(databaseKey) : undefined }
       : undefined;
   return {
     id: 'catalog',
@@ -39,7 +39,7 @@ function recordStep({ tenant, action, databases }: LimitSpec): Step {
     run: ({ context }) =>
       context.catalog.transaction(async (store) => {
         const stored = await store.records(tenantRecords).get(name);
-        if (stored.overLimit?.server === overLimit?.server) return;
+        if (stored.overLimit?.place === overLimit?.place) return;
         const lapse =
           !overLimit && isHandedOver(tenant) ? stored.lapse && { ...stored.lapse, madeReadOnly: true } : stored.lapse;
         await store.records(tenantRecords).update(name, (latest) => ({ ...latest, overLimit, lapse }));

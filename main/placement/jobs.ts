@@ -33,7 +33,7 @@ function losses({ errands, options, unguarded }: MovesSpec): string {
   const moves = movesOf(errands);
   const whereabouts = options.newLoginsFile
     ? `The new ones are added to ${options.newLoginsFile} as each tenant moves.`
-    : 'The new ones are shown only when the whole job ends, and are lost if it is cancelled or killed. --logins keeps the passwords, and --save-login saves each new one at once.';
+    : 'The new ones are shown only when the whole job ends, and are lost if it is cancelled or killed. To avoid that, give a file of passwords to keep (--logins), or one for the new passwords (--save-login).';
   const fate = options.dropSource ? 'are dropped' : 'stay, as leftovers, until you remove them';
   return [
     ...about(

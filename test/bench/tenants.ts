@@ -168,17 +168,20 @@ const growth: Benchmark = {
       {
         name: 'verify --all',
         async run() {
-          if (!(await bench.service.call('tenants/verify', {})).isolated) throw new Error('The tenants are not isolated.');
+          if (!(await bench.service.call('tenants/verify', {})).isolated)
+            throw new Error('The tenants are not isolated.');
         },
       },
       {
         name: 'a migration to all',
-        setUp: async () => fs.writeFileSync(path.join(folder, `V${++version}__Mark.cypher`), `CREATE (:Mark {version: ${version}});`),
+        setUp: async () =>
+          fs.writeFileSync(path.join(folder, `V${++version}__Mark.cypher`), `CREATE (:Mark {version: ${version}});`),
         // By name, or the plan would carry the migrations, and later tenants would cost more to onboard.
         run: () => bench.job('migrate', { targets: names, folder }),
         async tearDown() {
           fs.rmSync(path.join(folder, `V${version}__Mark.cypher`));
-          for (const name of names) await (await bench.database(name)).write('MATCH (n:Mark|__Neo4jMigration) DETACH DELETE n');
+          for (const name of names)
+            await (await bench.database(name)).write('MATCH (n:Mark|__Neo4jMigration) DETACH DELETE n');
         },
       },
       {
@@ -201,7 +204,9 @@ const growth: Benchmark = {
     };
     const measure = async (): Promise<number[]> => {
       await bench.warmUp(contenders);
-      return (await bench.compare(`With ${names.length} tenants`, contenders)).map(({ seconds }) => (seconds * 1000) / names.length);
+      return (await bench.compare(`With ${names.length} tenants`, contenders)).map(
+        ({ seconds }) => (seconds * 1000) / names.length,
+      );
     };
     // The first half of the first hundred warms the server up.
     const half = Math.ceil(few / 2);

@@ -13,7 +13,10 @@ async function specOf(store: RecordStore, { name }: JobRecord): Promise<{ logins
 
 /** These end by replacing passwords that are in use, and an agent has nobody to give the new ones to. */
 function needsAPerson({ kind }: JobRecord, spec: { loginsFile?: string } | null): boolean {
-  return ['tenant-rotate-password', 'backup-recover', 'server-drain', 'fleet-rebalance'].includes(kind) || (kind === 'tenant-move' && !spec?.loginsFile);
+  return (
+    ['tenant-rotate-password', 'backup-recover', 'server-drain', 'fleet-rebalance'].includes(kind) ||
+    (kind === 'tenant-move' && !spec?.loginsFile)
+  );
 }
 
 /** Queues the jobs whose process has died, whoever started them. Failed and cancelled ones wait for an operator. */

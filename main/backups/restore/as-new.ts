@@ -79,11 +79,15 @@ export const restoreAsNewJob: JobDefinition<
     const account = state.account!;
     const isKnown = plan !== undefined || (await loadPlans(context)).some((known) => known.name === account.plan.name);
     const lostPlan = isKnown ? undefined : account.plan;
-    const to = { name, server: server ?? (await usualServer(context, choice)), plan: plan ?? lostPlan };
+    const to = {
+      name,
+      server: server ?? (await usualServer(context, choice)),
+      plan: plan ?? lostPlan,
+      fields: account.fields,
+    };
     const receiver = await prepareReceiver(context, { about: state, graphs: state.graphs }, to);
     const [{ tenant }, isItself] = [receiver.draft, tenantKey(name) === tenantKey(state.name)];
     tenant.users = await usersOf(context, tenant, account.users, isItself);
-    tenant.fields = account.fields;
     if (isItself) tenant.subscription = account.subscription;
     if (lostPlan?.backup) choice.notices.push(`Plan ${lostPlan.name} is saved without its backup policy.`);
     return { choice, state, receiver, lostPlan, suspends: isItself && account.suspended };

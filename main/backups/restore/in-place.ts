@@ -129,7 +129,7 @@ export const restoreInPlaceJob: JobDefinition<ParsedJobInput<Kind>, JobResult<Ki
       throw inputError('other-tenant', message, 'Restore it under another name with --as.');
     }
     const state = await checkChoice(choice, signal);
-    const to = { name: await nextName(context, tenant), server: tenant.server, plan: tenant.plan };
+    const to = { name: await nextName(context, tenant), server: tenant.server, plan: tenant.plan, replaces: true };
     const receiver = await prepareReceiver(context, { about: state, graphs: state.graphs }, to);
     const { draft } = receiver;
     const { database, shardSet, scriptsRun } = draft.tenant;

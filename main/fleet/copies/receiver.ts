@@ -1,5 +1,6 @@
 import { cypherName } from '@shared/cypher';
 import { inputError } from '@shared/errors';
+import { AUTO_SERVER } from '@shared/placement';
 import type { Plan } from '@shared/plan';
 import { parseRoute } from '@shared/route/router';
 import type { Placements } from '@shared/shard-set';
@@ -32,7 +33,7 @@ export interface Receiver extends Pick<Load, 'databases' | 'graphs'> {
   notices?: string[];
 }
 
-export interface Destination {
+export interface Destination extends Pick<TenantRequest, 'fields' | 'replaces'> {
   name: string;
   server: string;
   /** One that is given whole need not be in the catalog. */
@@ -48,7 +49,7 @@ async function shardsOf(
   server: string,
 ): Promise<TenantRequest['shards']> {
   if (route === undefined) return undefined;
-  const { clustered } = await (await context.servers.connect(server)).capabilities();
+  const clustered = server !== AUTO_SERVER && (await (await context.servers.connect(server)).capabilities()).clustered;
   const placing = ['servers', ...(clustered ? [] : ['topology'])];
   const kept = Object.entries(route as object).filter(([key]) => !placing.includes(key));
   return { route: parseRoute(Object.fromEntries(kept)), placements: placements as Placements | undefined };
@@ -75,14 +76,15 @@ function languageNotices(from: string = 'CYPHER 5', to: string = 'CYPHER 5', dat
 export async function prepareReceiver(
   context: Context,
   { about, graphs }: Pick<Source, 'about'> & Pick<Header, 'graphs'>,
-  { name, server, plan = about.plan, moving }: Destination,
+  { name, server: wanted, plan = about.plan, moving, fields, replaces }: Destination,
 ): Promise<Receiver> {
   if (plan === undefined) throw inputError('plan-needed', 'The export names no plan.', 'Choose one with --plan.');
-  const routed = await shardsOf(context, about, server);
+  const routed = await shardsOf(context, about, wanted);
   const shards = routed && { ...routed, moving };
   const drafter = new Drafter(context, moving ? name : undefined);
   const chosen = typeof plan === 'string' ? planAmong(await loadPlans(context), plan) : plan;
-  const draft = await drafter.add({ name, plan: chosen, server, shards });
+  const draft = await drafter.add({ name, plan: chosen, server: wanted, shards, fields, replaces });
+  const { server } = draft.tenant;
   await drafter.finish();
   await requireSupported(
     context,

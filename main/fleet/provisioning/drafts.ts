@@ -46,6 +46,8 @@ export interface TenantRequest {
   takeOver?: { set?: ShardSet };
   /** Checked already. */
   fields?: FieldValues;
+  /** It takes the place of a tenant that is on that server already, so the server's capacity and labels do not refuse it. */
+  replaces?: boolean;
 }
 
 export function tenantExistsError(tenant: Tenant): Error {
@@ -122,7 +124,8 @@ export class Drafter {
       wholeServer: !onServer.capabilities.databases || undefined,
       adopted: adopt !== undefined || undefined,
     };
-    if (adopt === undefined) await this.placer.admit(name, setSpec?.set.shards ?? [tenant], labels);
+    if (adopt === undefined && !request.replaces)
+      await this.placer.admit(name, setSpec?.set.shards ?? [tenant], labels);
     const grounds = roles ? await this.reserveRoles(tenant, groundsOf(tenant, setSpec?.set)) : [];
     const outOfBounds: DatabaseRef[] = [];
     for (const at of serversOf(grounds)) {

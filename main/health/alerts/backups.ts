@@ -37,7 +37,8 @@ export function backupAlerts({ name, tenant, plan, backup }: TargetSample, now: 
     found.push({ kind: 'feed-gap', severity: 'warning', message, ...backUp });
   }
   if (backup?.lastDrill?.restored === false) {
-    const message = `The backup of ${name} could not be restored in the drill of ${backup.lastDrill.at}. ${backup.lastDrill.error ?? ''}`.trim();
+    const message =
+      `The backup of ${name} could not be restored in the drill of ${backup.lastDrill.at}. ${backup.lastDrill.error ?? ''}`.trim();
     found.push({
       kind: 'drill-failed',
       severity: 'critical',

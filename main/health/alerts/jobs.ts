@@ -24,7 +24,8 @@ export async function jobAlerts({ catalog }: Context, now: Date): Promise<Alert[
   const records = catalog.records(jobRecords);
   const unfinished = await records.findBy('state', ['failed', 'interrupted', 'running']);
   // A parent speaks for its child, but one that was abandoned can leave a child that still holds its target.
-  const standsAlone = ({ parent, keepsLocks }: JobRecord): boolean => !parent || (keepsLocks && !unfinished.some(({ name }) => name === parent));
+  const standsAlone = ({ parent, keepsLocks }: JobRecord): boolean =>
+    !parent || (keepsLocks && !unfinished.some(({ name }) => name === parent));
   const stopped = unfinished.filter((job) => standsAlone(job) && stateOf(job, now) !== 'running');
   const recent = stopped.filter(
     ({ keepsLocks, startedAt, endedAt = startedAt }) =>

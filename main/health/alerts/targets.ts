@@ -27,7 +27,8 @@ function offline(target: TargetSample): Found[] {
         kind: shard ? 'shard-offline' : 'database-offline',
         target: down,
         severity: 'critical',
-        message: `Database ${database} of ${name} on server ${server} is ${health}. ${cause ?? ''}`.trim(),
+        message:
+          `Database ${database}${database === name ? '' : ` of ${name}`} on server ${server} is ${health}. ${cause ?? ''}`.trim(),
         ...(health === 'missing'
           ? { remedy: `Restore ${name} from a backup or an export, or drop it.` }
           : mendBy('Start it', 'target-start', { name: down }, ['health', 'start', down])),

@@ -139,6 +139,24 @@ test("a tenant's query is listed and ended, and only under its own tenant", () =
     await session.close();
   }));
 
+test('an overdue backup is mended by its job, and then has an age', async () => {
+  await call('stores/add', { name: 'vault', folder: path.join(heddle.folder, 'vault') });
+  await savePlan('kept', { backup: { store: 'vault', every: 'P1D' } });
+  const records = heddle.context.catalog.records(tenantRecords);
+  const before = await records.get(other);
+  await records.put({
+    ...before,
+    plan: 'kept',
+    subscription: { ...before.subscription, startsAt: '2020-01-01T00:00:00.000Z' },
+  });
+  const [overdue] = await alertsOf('health/show');
+  expect(overdue).toMatchObject({ kind: 'backup-overdue', target: other });
+  await mend(overdue);
+  expect(await kinds('health/show')).toEqual([]);
+  expect((await call('health/metrics')).text).toMatch(new RegExp(`heddle_backup_age_seconds{tenant="${other}"} \\d+`));
+  await records.put(before);
+});
+
 test('usage has the present size of each tenant', async () => {
   const file = path.join(heddle.folder, 'usage.csv');
   expect(await call('usage/export', { file })).toMatchObject({ rows: 2 });

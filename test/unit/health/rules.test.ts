@@ -17,7 +17,14 @@ const part = (shard, nodes, health = 'online') => ({
 });
 const kindsOf = (target) =>
   targetAlerts({ at: NOW, targets: [{ name: 'acme', databases: [], ...target }] }).map(({ kind }) => kind);
-const tenant = { name: 'acme', server: 'one', state: 'active', plan: 'small', subscription: { startsAt: ago(1000) } };
+const tenant = {
+  name: 'acme',
+  server: 'one',
+  database: 'acme',
+  state: 'active',
+  plan: 'small',
+  subscription: { startsAt: ago(1000) },
+};
 
 test('a limit is near from four fifths on, and passed only beyond it', () => {
   const limits = limitsSchema.parse({ nodes: 100, relationships: 0 });
@@ -33,7 +40,7 @@ test('a limit is near from four fifths on, and passed only beyond it', () => {
 });
 
 test('a limit acts once, again after a move, and not while a lapse holds the tenant', () => {
-  const [limits, overLimit] = [{ nodes: 10, action: 'read-only' }, { server: 'one' }];
+  const [limits, overLimit] = [{ nodes: 10, action: 'read-only' }, { place: 'one/acme' }];
   expect(limitAction(tenant, limits, size(11))).toBe('impose');
   expect(limitAction(tenant, { ...limits, action: 'warn' }, size(11))).toBeUndefined();
   expect(limitAction({ ...tenant, overLimit }, limits, size(11))).toBeUndefined();
