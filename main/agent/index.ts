@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import v8 from 'node:v8';
@@ -36,6 +36,8 @@ export async function runAgent(service: OpenService, options: AgentOptions): Pro
   const name = `${os.hostname().split('.')[0]}-${randomBytes(3).toString('hex')}`;
   const [asked, gone] = [new AbortController(), new AbortController()];
   const signal = AbortSignal.any([options.signal, asked.signal]);
+  // Each duty waits on it, and beyond ten Node would write a warning into the log.
+  setMaxListeners(0, signal);
   const parts: AgentParts = { name, service, log, signal, runner: new Runner(service, name, log, options.jobs) };
 
   let heardAt = Date.now();

@@ -48,7 +48,7 @@ export const healthRoutes = [
     },
   }),
   route({
-    id: 'getHealth',
+    id: 'listAlerts',
     method: 'GET',
     path: '/v1/health',
     summary: 'What needs attention, the most urgent first',
