@@ -1,11 +1,13 @@
 import type { Served } from '@shared/contract/apis';
 import { inputError } from '@shared/errors';
-import type { Access } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
 import { isSameDatabase, resolveTarget, type Target } from '@main/fleet/targets';
 import { openTargetLogin, type TemporaryLogin } from '@main/fleet/access/target-login';
 import { View } from '@main/fleet/views/view';
 import { lensOf } from '@main/fleet/carried/lenses';
+
+/** With `needsRoles` the callers are not the operator, so Heddle's own guards are not enough. */
+export type Serving = Served & { needsRoles?: boolean };
 
 async function requireServable(context: Context, { name, kind, tenant, entry }: Target): Promise<void> {
   if (tenant && tenant.state !== 'active') {
@@ -24,7 +26,7 @@ async function requireServable(context: Context, { name, kind, tenant, entry }: 
   }
 }
 
-async function openLogin(context: Context, target: Target, access: Access): Promise<TemporaryLogin> {
+async function openLogin(context: Context, target: Target, { write, needsRoles }: Serving): Promise<TemporaryLogin> {
   const administrator = await context.servers.connect(target.entry.server);
   const { roles } = await administrator.capabilities();
   if (roles && administrator.address.readOnly) {
@@ -34,11 +36,20 @@ async function openLogin(context: Context, target: Target, access: Access): Prom
       "Turn the server's read-only switch off. The API itself stays read-only unless you allow writes.",
     );
   }
-  return openTargetLogin(context, target, access, { mayLoad: false });
+  if (!roles && needsRoles) {
+    throw inputError(
+      'not-servable',
+      `Server ${administrator.name} has no roles, so callers would act as its administrator.`,
+      'Serve it on your own computer, with "heddle serve".',
+    );
+  }
+  return openTargetLogin(context, target, write ? 'writer' : 'reader', { mayLoad: false });
 }
 
 /** Other computers sweep logins that are a week old, so one that serves for long is replaced well before. */
 const LOGIN_LIFE_MS = 24 * 3600_000;
+
+const shardsOf = ({ databases }: Target): string => databases.map(({ database }) => database).join();
 
 /** A target, held open for an API under a login that the server confines to it. */
 export class ServedTarget {
@@ -46,27 +57,30 @@ export class ServedTarget {
   /** Kept until the next renewal, for requests that are under way. */
   private former?: TemporaryLogin;
   private renewing?: Promise<void>;
+  /** Those that the login was made for. */
+  private shards: string;
 
   private constructor(
     readonly context: Context,
     readonly request: Served,
     readonly target: Target,
     private login: TemporaryLogin,
-    private readonly logIn: () => Promise<TemporaryLogin>,
-  ) {}
+    private readonly logIn: (target: Target) => Promise<TemporaryLogin>,
+  ) {
+    this.shards = shardsOf(target);
+  }
 
   /** `adapt` is applied to each login. */
   static async open(
     context: Context,
-    request: Served,
+    request: Serving,
     adapt = (login: TemporaryLogin): TemporaryLogin => login,
   ): Promise<ServedTarget> {
     const target = await resolveTarget(context, request.target, request.server);
     await requireServable(context, target);
     await lensOf(context, target, request.lens);
-    const logIn = async (): Promise<TemporaryLogin> =>
-      adapt(await openLogin(context, target, request.write ? 'writer' : 'reader'));
-    return new ServedTarget(context, request, target, await logIn(), logIn);
+    const logIn = async (present: Target): Promise<TemporaryLogin> => adapt(await openLogin(context, present, request));
+    return new ServedTarget(context, request, target, await logIn(target), logIn);
   }
 
   get notices(): string[] {
@@ -82,8 +96,8 @@ export class ServedTarget {
     if (!isSameDatabase(target.entry, this.target.entry)) {
       throw inputError('target-moved', `${target.name} has moved since this API was started.`, 'Start it again.');
     }
-    if (Date.now() - this.openedAt > LOGIN_LIFE_MS) {
-      await (this.renewing ??= this.renew().finally(() => (this.renewing = undefined)));
+    if (Date.now() - this.openedAt > LOGIN_LIFE_MS || shardsOf(target) !== this.shards) {
+      await (this.renewing ??= this.renew(target).finally(() => (this.renewing = undefined)));
     }
     return new View(
       context,
@@ -100,8 +114,9 @@ export class ServedTarget {
     await this.login.close();
   }
 
-  private async renew(): Promise<void> {
-    const [oldest, fresh] = [this.former, await this.logIn()];
+  private async renew(target: Target): Promise<void> {
+    const [oldest, fresh] = [this.former, await this.logIn(target)];
+    this.shards = shardsOf(target);
     [this.former, this.login, this.openedAt] = [this.login, fresh, Date.now()];
     await oldest?.close();
   }

@@ -16,6 +16,7 @@ import { problemOf, Refusal, refusal } from './problems';
 import type { Api } from './route';
 import { ROUTES } from './routes';
 import { SignUps } from './sign-ups';
+import { addTenantApis } from './tenant-apis';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -125,6 +126,7 @@ async function addRoutes(app: FastifyInstance, api: Api, gate: Gate, reachesCata
   });
   for (const route of ROUTES) addOperation(app, api, route);
   await app.register(async (pages) => addInvitePages(pages, api));
+  await app.register(async (apis) => addTenantApis(apis, api));
 }
 
 export async function listen(

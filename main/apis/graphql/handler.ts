@@ -1,52 +1,35 @@
 import { getOperationAST, GraphQLError, GraphQLSchema, type ExecutionArgs, type ValidationRule } from 'graphql';
 import { createYoga, type Plugin } from 'graphql-yoga';
 import type { JWTPayload } from 'jose';
-import type { ManagedTransaction, Record as DriverRecord, ResultSummary } from 'neo4j-driver';
 import { errorInfo, errorText } from '@shared/errors';
 import { statementRecord } from '@main/explore/statement-record';
 import { readOnlyError, type View } from '@main/fleet/views/view';
 import type { Database } from '@main/neo4j/database';
 import { limitError, LIMITS, sizeRule } from './limits';
+import { isVersionQuery, readCapped, runCapped, type Answer } from './running';
+import type { Shards } from './sharded/shards';
 
 export interface RequestScope {
   view: View;
   /** Gives the driver's own integers, which the library needs. */
   database: Database;
+  /** Where the target is a whole shard set. */
+  shards?: Shards;
   schema: GraphQLSchema;
   signal: AbortSignal;
   /** The library takes these claims as verified. */
   jwt?: JWTPayload;
 }
 
-type Answer = { records: DriverRecord[]; summary: ResultSummary };
-
 export function withoutMutations(schema: GraphQLSchema): GraphQLSchema {
   return new GraphQLSchema({ query: schema.getQueryType(), assumeValid: true });
-}
-
-async function runCapped(
-  transaction: Pick<ManagedTransaction, 'run'>,
-  cypher: string,
-  parameters: object,
-): Promise<Answer> {
-  const result = transaction.run(cypher, parameters);
-  const records: DriverRecord[] = [];
-  for await (const record of result) {
-    if (records.push(record) > LIMITS.rows)
-      throw limitError(`The result has more than ${LIMITS.rows} rows. Page through it.`);
-  }
-  return { records, summary: await result.summary() };
 }
 
 /** What the library sends its Cypher to. A query gets a read transaction, whatever its resolvers try. */
 function executionContext({ view, database, signal }: RequestScope, isMutation: boolean): object {
   const config = { timeout: LIMITS.transactionMs };
   const read = (cypher: string, parameters: object): Promise<Answer> =>
-    database.session(
-      'READ',
-      (session) => session.executeRead((open) => runCapped(open, cypher, parameters), config),
-      signal,
-    );
+    readCapped(database, cypher, parameters, signal);
   // Never retried, so that a lost reply cannot create something twice.
   const write = (cypher: string, parameters: object): Promise<Answer> =>
     view.change(
@@ -60,10 +43,9 @@ function executionContext({ view, database, signal }: RequestScope, isMutation: 
         }),
       statementRecord(cypher).details,
     );
-  // The library asks for the server's version on its first use, which may be inside a mutation.
   return {
     run: (cypher: string, parameters: object) =>
-      (isMutation && !cypher.includes('dbms.components()') ? write : read)(cypher, parameters),
+      (isMutation && !isVersionQuery(cypher) ? write : read)(cypher, parameters),
   };
 }
 

@@ -7,7 +7,6 @@ import type { ParsedCallInput } from '@shared/contract';
 import type { GraphqlEndpoint } from '@shared/contract/apis';
 import { errorInfo, errorText, inputError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
-import { isSharded } from '@main/fleet/targets';
 import { readTextFile } from '@main/platform/files';
 import { GraphqlApi } from './api';
 import { GRAPHIQL_POLICY, graphiqlPage } from './graphiql';
@@ -80,11 +79,6 @@ export class GraphqlServer {
   }
 
   private async listen(port: number): Promise<void> {
-    const { target } = this.api.served;
-    if (isSharded(target)) {
-      const remedy = `Name one, such as ${target.name}.${target.databases[0].shard}.`;
-      throw inputError('shard-needed', `GraphQL serves one database, and ${target.name} has several shards.`, remedy);
-    }
     await once(this.http.listen(port, LOOPBACK), 'listening').catch((error: NodeJS.ErrnoException) => {
       const cause = error.code === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${error.code})`;
       throw inputError('port-unusable', `Port ${port} ${cause}.`, 'Choose another, or 0 for any free one.');

@@ -4,10 +4,10 @@ import { inputError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
 import { modelSchema, nodeModel, relationshipModel, type Model } from '@shared/schema/model';
 import { removePart } from '@shared/schema/model-edits';
-import { changeEntity, createNode, createRelationship, deleteEntity } from '@main/explore/edits';
 import type { View } from '@main/fleet/views/view';
 import { modelOf } from '@main/fleet/carried/schemas';
 import { saveModel } from '@main/schema/owners';
+import { changeEntity, createNode, createRelationship, deleteEntity } from '../edits';
 import { tool } from './tool';
 
 const name = z.string().min(1);

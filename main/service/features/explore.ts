@@ -1,7 +1,7 @@
 import type { exploreCalls, exploreJobs } from '@shared/contract/explore';
 import { audited } from '@main/catalog/audit';
 import { countGraph } from '@main/explore/counts';
-import { changeEntity, createNode, createRelationship, deleteEntity } from '@main/explore/edits';
+import { changeEntity, createNode, createRelationship, deleteEntity } from '@main/apis/edits';
 import { describe, locate } from '@main/fleet/views/entities';
 import { neighboursOf } from '@main/fleet/views/neighbours';
 import { pageOfNodes } from '@main/explore/nodes';

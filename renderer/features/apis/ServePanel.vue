@@ -13,23 +13,35 @@ const { data: listing } = useCall('lenses/list', { target, server });
 
 const lenses = computed(() => listing.value?.lenses.map(({ name }) => name) ?? []);
 const shards = computed(() => targets.value?.targets.find(({ name }) => name === target)?.shards ?? []);
-const shard = ref<string>();
-const database = computed(() => (shards.value.length > 0 ? `${target}.${shard.value ?? shards.value[0]}` : target));
+const shard = ref('');
+const database = computed(() => (shard.value ? `${target}.${shard.value}` : target));
+const options = computed(() => [
+  { value: '', label: 'All shards' },
+  ...shards.value.map((value) => ({ value, label: value })),
+]);
 </script>
 
 <template>
   <div v-if="targets" class="grid cards">
     <GraphqlCard :key="database" :target="database" :server :lenses>
-      <FormField v-if="shards.length > 0" label="Shard" hint="GraphQL serves one database.">
-        <NSelect
-          :value="shard ?? shards[0]"
-          :options="shards.map((value) => ({ value, label: value }))"
-          @update:value="shard = $event"
-        />
+      <FormField
+        v-if="shards.length > 0"
+        label="Shard"
+        :hint="
+          shard
+            ? 'One shard is served as it is, with its copies and stand-ins.'
+            : 'An operation that names the shard key goes to its shard. Other lists are gathered.'
+        "
+      >
+        <NSelect v-model:value="shard" :options />
       </FormField>
     </GraphqlCard>
     <McpCard :target :server :lenses />
   </div>
+  <p v-if="targets?.targets.find(({ name }) => name === target)?.kind === 'tenant'" class="muted small">
+    For other computers, an agent serves both at <code>/v1/tenants/{{ target }}/graphql</code> and <code>/mcp</code>, to
+    a token that is bound to this tenant.
+  </p>
 </template>
 
 <style scoped>

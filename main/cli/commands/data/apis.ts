@@ -77,7 +77,7 @@ async function serveMcp(
 export function addApiCommands(program: Command): void {
   const serve = program.add('serve', "let applications and assistants use a target's graph");
 
-  withServing(serve.add('graphql <target>', 'serve one database over GraphQL on this computer, read-only by default'))
+  withServing(serve.add('graphql <target>', 'serve a target over GraphQL on this computer, read-only by default'))
     .option('--port <port>', 'the port; 0 takes a free one', wholeNumber, 0)
     .option('--types <file>', 'serve these type definitions')
     .option('--v6', 'also take the filters and updates of @neo4j/graphql 6, such as name_EQ')

@@ -34,9 +34,14 @@ function stateOf({ text, fingerprint, hasVector }: ScanRow, wanted: string): Sca
   return fingerprint === wanted ? 'fresh' : 'stale';
 }
 
-/** Reads every entity of the subject once, and compares its text with its fingerprint. */
-export async function* scan(database: Database, recipe: Recipe, signal: AbortSignal): AsyncGenerator<Scanned> {
-  for await (const row of database.stream<ScanRow>(scanCypher(recipe))) {
+/** Reads every entity of the subject once, or those among `ids`, and compares its text with its fingerprint. */
+export async function* scan(
+  database: Database,
+  recipe: Recipe,
+  signal: AbortSignal,
+  ids?: string[],
+): AsyncGenerator<Scanned> {
+  for await (const row of database.stream<ScanRow>(scanCypher(recipe, ids !== undefined), { ids })) {
     signal.throwIfAborted();
     const wanted = fingerprintOf(recipe.model, row.text, recipe.chunking);
     yield Object.assign(row, { wanted, state: stateOf(row, wanted) });

@@ -44,8 +44,10 @@ function eachId({ subject }: Slot): string {
   return `UNWIND $ids AS id ${matchById(subject, 'id')}`;
 }
 
-export function scanCypher({ text, slot, other }: Layout): string {
-  return `${matchAll(slot.subject)} WHERE NOT ${isStandIn(slot.subject)}
+export function scanCypher({ text, slot, other }: Layout, byIds = false): string {
+  const { entity, name } = slot.subject;
+  const isOfSubject = entity === 'node' ? `${quoteString(name)} IN labels(n)` : `type(n) = ${quoteString(name)}`;
+  return `${byIds ? `${eachId(slot)} AND ${isOfSubject} AND` : `${matchAll(slot.subject)} WHERE`} NOT ${isStandIn(slot.subject)}
 RETURN elementId(n) AS id, ${textOf(text)} AS text, ${own(slot.fingerprint)} AS fingerprint,
   ${own(slot.property)} IS NOT NULL AS hasVector, ${own(other.fingerprint)} IS NOT NULL AS hasOther, ${isCopy(slot.subject)} AS isCopy`;
 }
