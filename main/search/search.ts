@@ -13,6 +13,7 @@ import { mapConcurrently } from '@main/platform/concurrently';
 import { fuse, type Fused } from './fusion';
 import { NeighbourWalk } from './neighbours';
 import { writePhrasings } from './phrasings';
+import { openReranker, type Reranker } from './providers/open';
 import { Searcher } from './searcher';
 
 /** How far down each ranking fusion looks, at least. */
@@ -53,6 +54,48 @@ function hitOf(
   };
 }
 
+async function reranked(reranker: Reranker, query: string, hits: SearchHit[], names?: string[]): Promise<SearchHit[]> {
+  const textOf = ({ passage, properties }: SearchHit): string =>
+    passage ??
+    (names ?? Object.keys(properties))
+      .flatMap((name) => properties[name] ?? [])
+      .filter((value) => typeof value !== 'object')
+      .join('\n');
+  const scores = await reranker(query, hits.map(textOf));
+  return hits.map((hit, index) => ({ ...hit, score: scores[index] })).sort((one, other) => other.score - one.score);
+}
+
+/** Finds the indexes and loads the models, and gives what answers one question. */
+export async function openSearch(
+  view: View,
+  search: SearchOptions,
+  options: WorkOptions,
+): Promise<(query: string) => Promise<SearchResult>> {
+  const { signal } = options;
+  const subject = subjectOf(search);
+  requireExposed(view.lens, subject, search);
+  const searcher = await Searcher.open(view, subject, search, options);
+  const walk = new NeighbourWalk(view, subject, search, signal);
+  const reranker = search.rerank && (await openReranker(view.context, options));
+  const wanted = reranker ? Math.max(search.rerankDepth, search.limit) : search.limit;
+
+  return async (query) => {
+    const written = search.chat ? await writePhrasings(view.context, search.chat, query, signal) : [];
+    const phrasings = unique([...search.phrasings, ...written]).filter((text) => text.trim() !== '' && text !== query);
+    const isFused = search.mode === 'hybrid' || phrasings.length > 0;
+    const depth = isFused ? Math.max(FUSION_DEPTH, wanted) : wanted;
+    const rankings = await Promise.all([query, ...phrasings].map((text) => searcher.rank(text, depth, signal)));
+    const found = fuse(rankings.flat())
+      .slice(0, wanted)
+      .map((fused) => hitOf(view.lens, subject, fused));
+    const hits = reranker
+      ? (await reranked(reranker, query, found, searcher.textProperties)).slice(0, search.limit)
+      : found;
+    for (const hit of search.hops > 0 ? hits : []) hit.neighbours = await walk.from(hit.elementId);
+    return { query, hits, phrasings, ...searcher.verdict };
+  };
+}
+
 async function searchOnce(
   view: View,
   queries: string[],
@@ -60,24 +103,7 @@ async function searchOnce(
   options: WorkOptions,
 ): Promise<SearchResult[]> {
   const { signal, progress } = options;
-  const subject = subjectOf(search);
-  requireExposed(view.lens, subject, search);
-  const searcher = await Searcher.open(view, subject, search, options);
-  const walk = new NeighbourWalk(view, subject, search, signal);
-
-  async function answer(query: string): Promise<SearchResult> {
-    const written = search.chat ? await writePhrasings(view.context, search.chat, query, signal) : [];
-    const phrasings = unique([...search.phrasings, ...written]).filter((text) => text.trim() !== '' && text !== query);
-    const isFused = search.mode === 'hybrid' || phrasings.length > 0;
-    const depth = isFused ? Math.max(FUSION_DEPTH, search.limit) : search.limit;
-    const rankings = await Promise.all([query, ...phrasings].map((text) => searcher.rank(text, depth, signal)));
-    const hits = fuse(rankings.flat())
-      .slice(0, search.limit)
-      .map((fused) => hitOf(view.lens, subject, fused));
-    for (const hit of search.hops > 0 ? hits : []) hit.neighbours = await walk.from(hit.elementId);
-    return { query, hits, phrasings, ...searcher.verdict };
-  }
-
+  const answer = await openSearch(view, search, options);
   let done = 0;
   return mapConcurrently(queries, QUESTIONS_AT_ONCE, async (query) => {
     signal.throwIfAborted();

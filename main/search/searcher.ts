@@ -28,6 +28,8 @@ interface Source {
   entities: number;
   vectors?: VectorSource;
   index?: Definition;
+  /** The properties that hold the searched text. */
+  text?: string[];
 }
 
 interface ModelGroup {
@@ -74,6 +76,7 @@ async function findSources(
     database: indexed.reader,
     entities: indexed.entities,
     vectors: vectors[position],
+    text: chooseTextIndex(indexed, subject, chosen)?.properties,
     index: mode === 'vector' ? undefined : chooseTextIndex(indexed, subject, chosen),
   }));
   return { ...verdict, sources };
@@ -122,6 +125,7 @@ export class Searcher {
     private readonly groups: ModelGroup[],
     private readonly texts: (Source & { index: Definition })[],
     readonly verdict: Gathered,
+    readonly textProperties?: string[],
   ) {}
 
   static async open(view: View, subject: Subject, search: SearchOptions, options: WorkOptions): Promise<Searcher> {
@@ -144,6 +148,7 @@ export class Searcher {
       await groupByModel(view, sources, options),
       texts,
       verdict,
+      sources.find(({ text }) => text)?.text,
     );
   }
 

@@ -9,7 +9,7 @@ import {
 } from '../embeddings/backfill';
 import { linkRule, type LinkDefinition, type LinkDetails, type LinkResult } from '../embeddings/links';
 import { endpointUrl, providerChoice } from '../embeddings/model';
-import { searchOptions, type Searchable, type SearchResult } from '../embeddings/search';
+import { SEARCH_MODES, searchOptions, type Evaluation, type Searchable, type SearchResult } from '../embeddings/search';
 import { leaveOutFields, type Skipped } from '../selection';
 import { call, filePath, job, noInput } from './define';
 import { targetFields } from './targets';
@@ -33,9 +33,13 @@ export const embeddingCalls = {
   'embeddings/coverage': call(z.object({ definition: name, server: name.optional() }), heavy).returns<Coverage>(),
   /** What a backfill's form offers. */
   'embeddings/choices': call(z.object(scopeFields)).returns<{ subjects: SubjectSummary[]; analyzers: string[] }>(),
-  /** Downloads the local model, or copies it from a folder. */
+  /** Downloads a local model, or copies it from a folder. */
   'embeddings/install-model': call(
-    z.object({ folder: filePath.optional(), precision: z.enum(['q8', 'fp32']).default('q8') }),
+    z.object({
+      folder: filePath.optional(),
+      precision: z.enum(['q8', 'fp32']).default('q8'),
+      model: z.enum(['english', 'multilingual', 'reranker']).default('english'),
+    }),
     heavy,
   ).returns<{ folder: string }>(),
   /** An empty key removes the saved one. */
@@ -47,6 +51,20 @@ export const embeddingCalls = {
   'search/run': call(searchOptions.extend({ ...targetFields, queries: z.array(z.string()) }), heavy).returns<{
     results: SearchResult[];
   }>(),
+  /** Measures each mode on the judged queries of a CSV file, and with `rerank`, each with the reranker too. */
+  'search/evaluate': call(
+    searchOptions
+      .pick({ label: true, type: true, property: true, limit: true, filters: true, rerank: true, rerankDepth: true })
+      .extend({
+        ...targetFields,
+        file: filePath,
+        modes: z
+          .array(z.enum(SEARCH_MODES))
+          .min(1)
+          .default([...SEARCH_MODES]),
+      }),
+    heavy,
+  ).returns<Evaluation>(),
   'links/list': call(noInput).returns<{ links: LinkDefinition[] }>(),
 };
 
@@ -64,6 +82,8 @@ export const embeddingJobs = {
       provider: providerChoice.optional(),
       analyzer: name.optional(),
       chunking: chunking.nullable().optional(),
+      /** Has the agent follow the change feed, and embed what changes. Left out, it stays as it was. */
+      keepFresh: z.boolean().optional(),
       /** Switches to a new model even if some texts failed with it. */
       acceptFailures: z.boolean().default(false),
     }),

@@ -31,6 +31,8 @@ export interface EmbeddingDefinition {
   model: ModelSettings;
   analyzer: string;
   chunking?: Chunking;
+  /** The agent embeds what changes. */
+  keepFresh?: boolean;
 }
 
 export interface CoverageCounts {

@@ -5,6 +5,13 @@ export type ProviderKind = (typeof PROVIDER_KINDS)[number];
 
 export const LOCAL_MODEL = 'Xenova/all-MiniLM-L6-v2';
 
+export const MULTILINGUAL_MODEL = 'sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2';
+export const RERANKER_MODEL = 'cross-encoder/ms-marco-MiniLM-L6-v2';
+
+/** The models that run on this computer, by their short names. */
+export const LOCAL_MODELS = { english: LOCAL_MODEL, multilingual: MULTILINGUAL_MODEL, reranker: RERANKER_MODEL };
+export const MULTILINGUAL_TOKENS = 128;
+
 export const PROVIDER_DEFAULTS: Record<
   ProviderKind,
   { title: string; model: string; url?: string; maxTokens: number }
@@ -44,6 +51,10 @@ export type ProviderChoice = z.output<typeof providerChoice>;
 /** A model with every setting that shapes its vectors. */
 export type ModelSettings = ProviderChoice & { model: string; maxTokens: number };
 
+export function isMultilingual({ kind, model }: ProviderChoice): boolean {
+  return kind === 'local' && (model === 'multilingual' || model === MULTILINGUAL_MODEL);
+}
+
 /** The first words that a model was trained to expect. */
 export function usualPrefixes({ kind, model }: ProviderChoice): Pick<ProviderChoice, 'documentPrefix' | 'queryPrefix'> {
   const isNomic = kind === 'ollama' && (model ?? PROVIDER_DEFAULTS.ollama.model).startsWith('nomic-embed-text');
@@ -53,6 +64,10 @@ export function usualPrefixes({ kind, model }: ProviderChoice): Pick<ProviderCho
 /** An empty prefix stands for none, and one that is left out for the model's usual one. */
 export function modelSettings(choice: ProviderChoice): ModelSettings {
   const defaults = { ...PROVIDER_DEFAULTS[choice.kind], ...usualPrefixes(choice) };
+  if (isMultilingual(choice)) {
+    const { maxTokens = MULTILINGUAL_TOKENS, precision = 'fp32' } = choice;
+    return { ...modelSettings({ ...choice, model: undefined, maxTokens, precision }), model: MULTILINGUAL_MODEL };
+  }
   return {
     kind: choice.kind,
     model: choice.model ?? defaults.model,

@@ -44,6 +44,9 @@ export const searchOptions = z.object({
   /** Other ways to ask the same question. Their hits are fused with the question's. */
   phrasings: z.array(z.string()).max(20).default([]),
   chat: chatEndpoint.optional(),
+  /** Has a cross-encoder order the first hits anew. */
+  rerank: z.boolean().default(false),
+  rerankDepth: z.int().min(1).max(1000).default(30),
 });
 
 export type SearchOptions = z.output<typeof searchOptions>;
@@ -79,6 +82,27 @@ export interface SearchResult {
   /** Those that were fused with the query, the chat endpoint's included. */
   phrasings: string[];
   /** False when a shard is missing from the answer. The notices name it. */
+  complete: boolean;
+  notices: string[];
+}
+
+/** How one way of searching did on judged queries. The measures are means over the queries, from 0 to 1. */
+export interface Measured {
+  mode: SearchMode;
+  rerank: boolean;
+  ndcg: number;
+  recall: number;
+  medianMs: number;
+  p95Ms: number;
+  /** The queries for which none of the hits was relevant. */
+  missed: string[];
+}
+
+export interface Evaluation {
+  queries: number;
+  /** How many hits of each query were looked at. */
+  limit: number;
+  results: Measured[];
   complete: boolean;
   notices: string[];
 }

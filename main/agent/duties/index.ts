@@ -1,6 +1,7 @@
 import type { AgentParts, Duty } from '../duty';
 import { backupChanges, backups } from './backups';
 import { inspections, sampling } from './health';
+import { freshVectors } from './fresh-vectors';
 import { housekeeping } from './housekeeping';
 import { interruptedJobs } from './interrupted-jobs';
 import { schedules } from './schedules';
@@ -18,5 +19,6 @@ export const DUTIES: ((parts: AgentParts) => Duty)[] = [
   sampling,
   inspections,
   webhooks,
+  freshVectors,
   housekeeping,
 ];

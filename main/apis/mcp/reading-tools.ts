@@ -73,7 +73,7 @@ export const READING_TOOLS = [
       'Finds nodes of a label, or relationships of a type, by meaning and by words. It needs embeddings or a full-text index.',
     effect: 'reads',
     input: searchOptions
-      .pick({ label: true, type: true, mode: true, filters: true })
+      .pick({ label: true, type: true, mode: true, filters: true, rerank: true })
       .extend({ text: z.string().min(1), limit: limit(10) }),
     async run(view, { text, ...options }, signal) {
       const { searchTarget } = await import('@main/search/search');

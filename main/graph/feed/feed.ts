@@ -49,7 +49,7 @@ export class Feed {
   lagMs = 0;
 
   constructor(
-    private readonly job: RunningJob,
+    private readonly job: Pick<RunningJob, 'id' | 'context' | 'signal'>,
     readonly place: DatabaseRef,
     public cursor: string,
   ) {}

@@ -1,4 +1,10 @@
-import { LOCAL_MODEL, modelSettings, modelTitle, type ModelSettings } from '@shared/embeddings/model';
+import {
+  LOCAL_MODEL,
+  modelSettings,
+  modelTitle,
+  MULTILINGUAL_MODEL,
+  type ModelSettings,
+} from '@shared/embeddings/model';
 import { HeddleError, inputError } from '@shared/errors';
 import type { Context } from '@main/catalog/context';
 import { defineCollection } from '@main/catalog/records';
@@ -21,10 +27,12 @@ export interface Model {
 
 export const modelRecords = defineCollection<Model>('EmbeddingModel');
 
-/** The default model needs no record, so a tenant that is restored elsewhere can be searched at once. */
+/** The local models need no record, so a tenant that is restored elsewhere can be searched at once. */
 export async function findModel(context: Context, id: string): Promise<Model | undefined> {
-  const settings = modelSettings({ kind: 'local' });
-  const builtIn = id === modelId(settings) ? { name: id, settings, dimensions: LOCAL_DIMENSIONS } : undefined;
+  const settings = [LOCAL_MODEL, MULTILINGUAL_MODEL]
+    .map((model) => modelSettings({ kind: 'local', model }))
+    .find((usual) => modelId(usual) === id);
+  const builtIn = settings && { name: id, settings, dimensions: LOCAL_DIMENSIONS };
   return (await context.catalog.records(modelRecords).find(id)) ?? builtIn;
 }
 
@@ -43,7 +51,9 @@ export async function probeDimensions(
 
 function settingsFault({ kind, model, url, dimensions, maxTokens, precision }: ModelSettings): string | undefined {
   if (kind !== 'local') return precision && 'Only the local model has a choice of precision.';
-  if (model !== LOCAL_MODEL || url) return `The local provider runs ${LOCAL_MODEL} only, and has no address.`;
+  if (![LOCAL_MODEL, MULTILINGUAL_MODEL].includes(model) || url)
+    return `The local provider runs ${LOCAL_MODEL} or "multilingual" only, and has no address.`;
+  if (model === MULTILINGUAL_MODEL && precision === 'q8') return 'The multilingual model has 32-bit weights only.';
   if (dimensions) return `The local model always has ${LOCAL_DIMENSIONS} dimensions.`;
   return maxTokens > LOCAL_MAX_TOKENS ? `The local model reads ${LOCAL_MAX_TOKENS} tokens at most.` : undefined;
 }

@@ -8,6 +8,7 @@ let loaded: Promise<Inference> | undefined;
 async function perform(task: Task): Promise<Reply> {
   try {
     const inference = await (loaded ??= Inference.load(paths, threads));
+    if ('question' in task) return { result: await inference.score(task.question, task.texts) };
     return {
       result: 'pieces' in task ? inference.countTokens(task.pieces) : await inference.embed(task.texts, task.maxTokens),
     };

@@ -1,7 +1,8 @@
-import type { ModelSettings } from '@shared/embeddings/model';
+import { RERANKER_MODEL, type ModelSettings } from '@shared/embeddings/model';
 import type { Context } from '@main/catalog/context';
 import type { WorkOptions } from '@main/jobs/definition';
 import type { HomePaths } from '@main/platform/home';
+import { batches } from '../embeddings/backfill/batches';
 import { EMBEDDING_APIS } from './apis';
 import type { Embedder } from './embedder';
 import { Endpoint } from './endpoint';
@@ -10,20 +11,29 @@ import { locateModel, type Precision } from './model-files';
 import { RemoteEmbedder } from './remote';
 import { WorkerPool } from './worker-pool';
 
-const pools = new WeakMap<HomePaths, Partial<Record<Precision, WorkerPool>>>();
+const PAIRS_PER_TASK = 8;
 
-async function localPool(context: Context, precision: Precision, options: WorkOptions): Promise<WorkerPool> {
-  const known = pools.get(context.home)?.[precision];
+const pools = new WeakMap<HomePaths, Record<string, WorkerPool>>();
+
+async function localPool(
+  context: Context,
+  model: string,
+  precision: Precision,
+  options: WorkOptions,
+): Promise<WorkerPool> {
+  const key = `${model} ${precision}`;
+  const known = pools.get(context.home)?.[key];
   if (known) return known;
-  const pool = new WorkerPool(await locateModel(context.home.models, precision, options));
-  pools.set(context.home, { ...pools.get(context.home), [precision]: pool });
+  const pool = new WorkerPool(await locateModel(context.home.models, precision, options, model));
+  pools.set(context.home, { ...pools.get(context.home), [key]: pool });
   context.onClose(() => pool.close());
   return pool;
 }
 
 async function openProvider(context: Context, settings: ModelSettings, options: WorkOptions): Promise<Embedder> {
   const { kind, url = '', precision = 'q8', maxTokens } = settings;
-  if (kind === 'local') return new LocalEmbedder(await localPool(context, precision, options), maxTokens);
+  if (kind === 'local')
+    return new LocalEmbedder(await localPool(context, settings.model, precision, options), maxTokens);
   return new RemoteEmbedder(await Endpoint.open(context, url), EMBEDDING_APIS[kind], settings);
 }
 
@@ -39,5 +49,18 @@ export async function openEmbedder(context: Context, settings: ModelSettings, op
         signal,
       ),
     countTokens: (pieces, signal) => provider.countTokens(pieces, signal),
+  };
+}
+
+/** Scores how well each text answers a question. Higher is better, and above 0 is likely an answer. */
+export type Reranker = (question: string, texts: string[]) => Promise<number[]>;
+
+export async function openReranker(context: Context, options: WorkOptions): Promise<Reranker> {
+  const pool = await localPool(context, RERANKER_MODEL, 'fp32', options);
+  return async (question, all) => {
+    const tasks = [...batches(all, PAIRS_PER_TASK)].map((texts) =>
+      pool.run<number[]>({ question, texts }, options.signal),
+    );
+    return (await Promise.all(tasks)).flat();
   };
 }

@@ -6,7 +6,8 @@ import { HeddleError } from '@shared/errors';
 import { builtEntry } from '@main/platform/installation';
 import type { ModelPaths } from './model-files';
 
-export type Task = { texts: string[]; maxTokens: number } | { pieces: string[] };
+export type Task =
+  { texts: string[]; maxTokens: number } | { pieces: string[] } | { question: string; texts: string[] };
 export type Reply = { result: unknown } | { error: string };
 
 export interface WorkerSetup {

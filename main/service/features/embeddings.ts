@@ -1,4 +1,5 @@
 import type { embeddingCalls, embeddingJobs } from '@shared/contract/embeddings';
+import { LOCAL_MODELS } from '@shared/embeddings/model';
 import { resolveTarget } from '@main/fleet/targets';
 import { embedJob, savedEmbedJob } from '@main/search/embeddings/backfill/backfill';
 import { listChoices } from '@main/search/embeddings/choices';
@@ -10,6 +11,7 @@ import { installModel } from '@main/search/providers/model-files';
 import { linkRecords } from '@main/fleet/carried/embedding-records';
 import { removeEmbeddingJob } from '@main/search/embeddings/removal';
 import { withView } from '@main/fleet/views/view';
+import { evaluateSearch } from '@main/search/evaluation';
 import { listSearchable } from '@main/search/indexes';
 import { searchTarget } from '@main/search/search';
 import type { Definitions, Handlers } from '../bindings';
@@ -18,8 +20,8 @@ export const calls: Handlers<typeof embeddingCalls> = {
   'embeddings/list': async (context, input) => ({ definitions: await findDefinitions(context, input) }),
   'embeddings/coverage': coverageOf,
   'embeddings/choices': (context, input) => listChoices(context, scopeOfFields(input)),
-  'embeddings/install-model': async ({ home }, { folder, precision }, options) => ({
-    folder: (await installModel(home.models, precision, options, folder)).folder,
+  'embeddings/install-model': async ({ home }, { folder, precision, model }, options) => ({
+    folder: (await installModel(home.models, precision, options, folder, LOCAL_MODELS[model])).folder,
   }),
   'embeddings/save-key': (context, { url, key }) => saveKey(context, url, key),
   'search/subjects': async (context, { target, server }) => ({
@@ -29,6 +31,8 @@ export const calls: Handlers<typeof embeddingCalls> = {
     withView(context, input, 'reader', async (view) => ({
       results: await searchTarget(view, input.queries, input, options),
     })),
+  'search/evaluate': (context, input, options) =>
+    withView(context, input, 'reader', (view) => evaluateSearch(view, input, options)),
   'links/list': async ({ catalog }) => ({ links: await catalog.records(linkRecords).list() }),
 };
 

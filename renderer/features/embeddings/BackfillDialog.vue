@@ -10,7 +10,7 @@ import TargetSelect from '@renderer/components/TargetSelect.vue';
 import { useCall } from '@renderer/components/use-call';
 import type { JobInput } from '@shared/contract';
 import { DEFAULT_VECTOR_PROPERTY, type EmbeddingDefinition } from '@shared/embeddings/backfill';
-import type { ProviderChoice } from '@shared/embeddings/model';
+import { isMultilingual, type ProviderChoice } from '@shared/embeddings/model';
 import type { LeaveOut } from '@shared/selection';
 import { NButton, NCheckbox, NInput, NInputNumber, NSelect } from 'naive-ui';
 import { computed, reactive, ref } from 'vue';
@@ -42,6 +42,7 @@ const form = reactive({
   tokens: (earlier?.chunking?.tokens ?? 200) as number | null,
   overlap: (earlier?.chunking?.overlap ?? 25) as number | null,
   acceptFailures: false,
+  keepFresh: earlier?.keepFresh === true,
 });
 const provider = ref<ProviderChoice>(earlier?.model ?? { kind: 'local' });
 
@@ -75,6 +76,7 @@ const input = computed((): JobInput<'embed'> | undefined => {
     analyzer: analyzer ?? undefined,
     chunking: chunks ?? (earlier?.chunking ? null : undefined),
     acceptFailures,
+    keepFresh: form.keepFresh || (earlier?.keepFresh ? false : undefined),
   };
 });
 </script>
@@ -152,7 +154,7 @@ const input = computed((): JobInput<'embed'> | undefined => {
             v-model:value="form.analyzer"
             :options="optionsOf(choices.data.value?.analyzers)"
             filterable
-            :placeholder="provider.kind === 'local' ? 'english' : 'standard-no-stop-words'"
+            :placeholder="provider.kind === 'local' && !isMultilingual(provider) ? 'english' : 'standard-no-stop-words'"
           />
         </FormField>
         <FormField label="Vector property">
@@ -164,6 +166,7 @@ const input = computed((): JobInput<'embed'> | undefined => {
         </FormField>
       </div>
     </DisclosurePanel>
+    <NCheckbox v-model:checked="form.keepFresh">Have the agent embed texts as they change</NCheckbox>
     <NCheckbox v-if="earlier" v-model:checked="form.acceptFailures"
       >Switch to a new model even if some texts fail with it</NCheckbox
     >

@@ -30,6 +30,7 @@ const facts = computed(() => {
     Model: modelTitle(model),
     'Text goes to': outsideHost(model),
     Analyzer: analyzer,
+    'Kept fresh': definition.keepFresh ? 'By the agent, while one runs' : undefined,
     Chunks: chunking && `${chunking.tokens} tokens, overlapping by ${chunking.overlap}`,
   };
 });

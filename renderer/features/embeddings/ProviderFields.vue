@@ -7,7 +7,9 @@ import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import FormField from '@renderer/components/FormField.vue';
 import { useAction } from '@renderer/components/use-call';
 import {
-  LOCAL_MODEL,
+  isMultilingual,
+  LOCAL_MODELS,
+  modelSettings,
   PROVIDER_DEFAULTS,
   PROVIDER_KINDS,
   usualPrefixes,
@@ -25,7 +27,15 @@ const PRECISIONS = [
   { value: 'fp32', label: '32-bit: 90 MB, exactly repeatable' },
 ];
 
-const defaults = computed(() => PROVIDER_DEFAULTS[choice.value.kind]);
+const LANGUAGES = [
+  { value: 'english', label: 'English: 24 MB' },
+  { value: 'multilingual', label: 'About 50 languages: 480 MB' },
+];
+
+const language = computed(() => (isMultilingual(choice.value) ? 'multilingual' : 'english'));
+const defaults = computed(() =>
+  modelSettings({ kind: choice.value.kind, model: language.value === 'english' ? undefined : language.value }),
+);
 const isLocal = computed(() => choice.value.kind === 'local');
 
 function set<Field extends keyof ProviderChoice>(field: Field, value: ProviderChoice[Field] | null): void {
@@ -33,21 +43,29 @@ function set<Field extends keyof ProviderChoice>(field: Field, value: ProviderCh
 }
 
 const install = useAction(async (options) => {
-  const [folder] = await pickFiles({ title: `The folder of ${LOCAL_MODEL}`, folder: true });
+  const [folder] = await pickFiles({ title: `The folder of ${LOCAL_MODELS[language.value]}`, folder: true });
   if (!folder) return;
-  await service.call('embeddings/install-model', { folder, precision: choice.value.precision }, options);
+  await service.call(
+    'embeddings/install-model',
+    { folder, precision: choice.value.precision, model: language.value },
+    options,
+  );
   toast('success', 'The model is installed.');
 });
 </script>
 
 <template>
-  <FormField
-    label="Provider"
-    :hint="isLocal ? `${LOCAL_MODEL}, for English text. It is downloaded once and runs on this computer.` : undefined"
-  >
+  <FormField label="Provider" :hint="isLocal ? 'It is downloaded once and runs on this computer.' : undefined">
     <NSelect :value="choice.kind" :options="KINDS" @update:value="choice = { kind: $event }" />
   </FormField>
-  <template v-if="!isLocal">
+  <FormField v-if="isLocal" label="Languages" :hint="LOCAL_MODELS[language]">
+    <NSelect
+      :value="language"
+      :options="LANGUAGES"
+      @update:value="choice = { kind: 'local', model: $event === 'english' ? undefined : $event }"
+    />
+  </FormField>
+  <template v-else>
     <div class="grid">
       <FormField label="Model">
         <NInput :value="choice.model ?? ''" :placeholder="defaults.model" @update:value="set('model', $event.trim())" />
@@ -70,10 +88,10 @@ const install = useAction(async (options) => {
           @update:value="set('maxTokens', $event)"
         />
       </FormField>
-      <FormField v-if="isLocal" label="Weights">
+      <FormField v-if="isLocal && language === 'english'" label="Weights">
         <NSelect :value="choice.precision ?? 'q8'" :options="PRECISIONS" @update:value="set('precision', $event)" />
       </FormField>
-      <template v-else>
+      <template v-else-if="!isLocal">
         <FormField label="Dimensions">
           <NInputNumber
             :value="choice.dimensions ?? null"

@@ -15,9 +15,10 @@ import { useAction, useCall } from '@renderer/components/use-call';
 import type { CallInput } from '@shared/contract';
 import { PROVIDER_DEFAULTS } from '@shared/embeddings/model';
 import { parseFilter } from '@shared/embeddings/search';
-import { NButton, NInput, NInputNumber, NSelect } from 'naive-ui';
+import { NButton, NCheckbox, NInput, NInputNumber, NSelect } from 'naive-ui';
 import { computed, watch } from 'vue';
 import { searchCommand } from './commands';
+import EvaluationPanel from './EvaluationPanel.vue';
 import KeyField from './KeyField.vue';
 import { optionsOf, subjectFields, subjectKey, subjectOptions } from './options';
 import SearchHitItem from './SearchHitItem.vue';
@@ -53,7 +54,7 @@ const input = computed((): CallInput<'search/run'> | undefined => {
   const { target, server, text, mode, limit, hops, chatKind, chatModel, chatUrl } = form;
   if (!target || !subject.value || !text.trim() || badFilter.value) return undefined;
   return {
-    ...{ target, server, mode, hops, ...subjectFields(subject.value) },
+    ...{ target, server, mode, hops, rerank: form.rerank, ...subjectFields(subject.value) },
     queries: [text],
     property: property.value,
     limit: limit ?? undefined,
@@ -87,7 +88,7 @@ watch(
   },
 );
 watch(
-  () => [form.mode, form.hops].join(),
+  () => [form.mode, form.hops, form.rerank].join(),
   () => data.value && search(),
 );
 </script>
@@ -120,6 +121,11 @@ watch(
         placeholder="Words or a question"
         @keydown.enter="search"
       />
+      <NCheckbox
+        v-model:checked="form.rerank"
+        title="A model on this computer reads the first 30 hits and orders them anew. It is for English, and is downloaded once (91 MB)."
+        >Rerank</NCheckbox
+      >
       <NButton v-if="loading" size="large" @click="cancel">Stop</NButton>
       <NButton v-else type="primary" size="large" :disabled="!input" @click="search">Search</NButton>
     </div>
@@ -158,6 +164,19 @@ watch(
         /></FormField>
         <KeyField :url="form.chatUrl.trim() || (PROVIDER_DEFAULTS[form.chatKind].url ?? '')" />
       </div>
+    </DisclosurePanel>
+    <DisclosurePanel v-if="form.target && subject" title="Measure with your own judged queries">
+      <EvaluationPanel
+        :key="`${form.target} ${subject.name} ${property}`"
+        :search="{
+          target: form.target,
+          server: form.server,
+          ...subjectFields(subject),
+          property,
+          limit: form.limit ?? undefined,
+          rerank: form.rerank,
+        }"
+      />
     </DisclosurePanel>
     <CliCommand v-if="input" :args="searchCommand(input)" />
   </div>

@@ -39,6 +39,8 @@ export function embedCommand({ target, provider, chunking, ...input }: JobInput<
       'chunk-tokens': chunking?.tokens,
       'chunk-overlap': chunking?.overlap,
       'no-chunks': chunking === null,
+      'keep-fresh': input.keepFresh,
+      'no-keep-fresh': input.keepFresh === false,
       'accept-failures': input.acceptFailures,
     }),
     ...leaveOutFlags(input),
@@ -58,6 +60,7 @@ export function searchCommand({ target, queries, chat, filters = [], ...input }:
     phrasing: input.phrasings,
     chat: chat && `${chat.kind}:${chat.model}`,
     'chat-url': chat?.url,
+    rerank: input.rerank,
   });
   return queries[0].startsWith('-')
     ? ['search', target, ...options, '--', queries[0]]

@@ -12,6 +12,7 @@ export const useSearchForm = defineStore('search', {
     mode: 'hybrid' as SearchMode,
     limit: 10 as number | null,
     hops: 0,
+    rerank: false,
     /** One a line. */
     filters: '',
     phrasings: '',

@@ -45,6 +45,9 @@ test("a provider's key is saved, failures are shown, and a definition is run aga
   await chooseTarget(database.name);
   await window.choose('Label or type', 'Note');
   await window.choose('Text properties', 'text');
+  await window.choose('Languages', 'About 50 languages: 480 MB');
+  await expect(dialog()).toContainText(/with\s+sentence-transformers\/paraphrase-multilingual/);
+  await window.screenshot('embeddings-multilingual');
   await window.choose('Provider', 'OpenAI or compatible');
   await dialog().getByLabel('Address').fill(provider.url());
   await button('Preview').click();
@@ -64,6 +67,15 @@ test("a provider's key is saved, failures are shown, and a definition is run aga
   await button('Run again').click();
   await button('Close').click();
   await expect(window.page.getByLabel('Totals')).toContainText(/3 fresh.*0 missing/);
+
+  await button('Search').click();
+  await button('Measure with your own judged queries').click();
+  await window.answerDialog(heddle.file('judged.csv', 'query,text\nfirst,first note\nsecond,second note\n'));
+  await button('Choose the judged queries').click();
+  await expect(window.page.getByRole('row', { name: /Full-text\s*1.000\s*1.000/ })).toBeVisible();
+  await review('evaluation');
+
+  await window.open('/embeddings');
   await button('Remove').click();
   await window.runJob('Remove', { confirm: `${database.name}-Note` });
   await expect(window.page.getByRole('heading', { name: 'Nothing is embedded yet' })).toBeVisible();

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { JobInput } from '@shared/contract';
+import type { CallInput, JobInput } from '@shared/contract';
 import type { BackfillDetails, BackfillResult, Coverage } from '@shared/embeddings/backfill';
 import type { ProviderChoice } from '@shared/embeddings/model';
 import { errorText, inputError } from '@shared/errors';
@@ -28,6 +28,7 @@ interface EmbedFlags extends Omit<ProviderChoice, 'kind'>, LeaveOut {
   chunkOverlap?: number;
   chunks: boolean;
   acceptFailures?: boolean;
+  keepFresh?: boolean;
 }
 
 const ACCEPT_FAILURES = ['--accept-failures', 'switch to a new model even if some texts failed with it'] as const;
@@ -106,9 +107,13 @@ async function embed(cli: Invocation, target: string | undefined, flags: EmbedFl
   const input = { ...leaveOutOf(cli, flags), target, plan, name, label, type, text, property, provider, analyzer };
   const chunking = chunkingOf(flags);
   if (modelFolder && !cli.options.dryRun)
-    await cli.call('embeddings/install-model', { folder: path.resolve(modelFolder), precision });
+    await cli.call('embeddings/install-model', {
+      folder: path.resolve(modelFolder),
+      precision,
+      model: provider?.model?.includes('multilingual') ? 'multilingual' : 'english',
+    });
   const confirms = await leavesComputer(provider);
-  await cli.job('embed', { ...input, chunking, acceptFailures }, { ...backfill, confirms });
+  await cli.job('embed', { ...input, chunking, acceptFailures, keepFresh: flags.keepFresh }, { ...backfill, confirms });
 }
 
 async function list(cli: Invocation, target: string | undefined): Promise<void> {
@@ -160,7 +165,7 @@ function addEmbedCommand(program: Command): void {
     .option('--name <name>', 'the name to save the definition under')
     .option(
       '--provider <provider>',
-      'local, openai, ollama or voyage, also as KIND:MODEL (default: as before, or local)',
+      'local, openai, ollama or voyage, also as KIND:MODEL, such as local:multilingual (default: as before, or local)',
     )
     .option('--model <name>', "the provider's model")
     .option('--url <address>', "the provider's address, such as that of an OpenAI-compatible server")
@@ -174,6 +179,8 @@ function addEmbedCommand(program: Command): void {
     .option('--chunk-tokens <count>', 'split long texts into chunk nodes of this size', wholeNumber)
     .option('--chunk-overlap <count>', 'tokens that neighbouring chunks share (default: an eighth)', wholeNumber)
     .option('--no-chunks', 'stop splitting long texts')
+    .option('--keep-fresh', 'have the agent embed what changes from now on')
+    .option('--no-keep-fresh', 'stop that')
     .option(...ACCEPT_FAILURES)
     .option(...EXCEPT)
     .option(...SKIP_BUSY)
@@ -238,11 +245,12 @@ export function addEmbeddingCommands(program: Command): void {
   embeddings
     .add('install-model [folder]', 'download the local model now, or copy it from a folder')
     .choice('--precision <kind>', 'of its weights', ['q8', 'fp32'], 'q8')
-    .run((cli, folder: string | undefined, { precision }: Pick<EmbedFlags, 'precision'>) =>
+    .choice('--model <name>', 'which one', ['english', 'multilingual', 'reranker'], 'english')
+    .run((cli, folder: string | undefined, { precision, model }: CallInput<'embeddings/install-model'>) =>
       cli.change(
         'Install the local model',
         'embeddings/install-model',
-        { folder: folder && path.resolve(folder), precision },
+        { folder: folder && path.resolve(folder), precision, model },
         (installed) => `The model is in ${installed.folder}.`,
       ),
     );

@@ -1,10 +1,12 @@
+import path from 'node:path';
 import type { CallInput } from '@shared/contract';
-import type { PhrasingKind, SearchHit, SearchMode, SearchResult } from '@shared/embeddings/search';
+import type { Evaluation, PhrasingKind, SearchHit, SearchMode, SearchResult } from '@shared/embeddings/search';
 import { inputError } from '@shared/errors';
 import { propertiesText } from '@shared/embeddings/summary';
 import type { Command } from '../../command';
 import type { Invocation } from '../../invocation';
-import { repeated, wholeNumber } from '../../options';
+import { commaList, repeated, wholeNumber } from '../../options';
+import { count, paragraphs, table } from '../../text';
 
 interface SearchFlags {
   label?: string;
@@ -20,6 +22,8 @@ interface SearchFlags {
   chat?: string;
   chatUrl?: string;
   chatWrites?: string;
+  rerank?: boolean;
+  rerankDepth?: number;
 }
 
 const LINE_LENGTH = 160;
@@ -80,6 +84,8 @@ async function search(cli: Invocation, target: string, text: string | undefined,
     queries: await queriesOf(text, flags),
     filters: await filtersOf(flags),
     chat: chatOf(flags),
+    rerank: flags.rerank,
+    rerankDepth: flags.rerankDepth,
   });
   for (const notice of results[0]?.notices ?? []) cli.display.line(notice);
   const hasDifferences = (): boolean => results.some(({ complete }) => !complete);
@@ -90,16 +96,49 @@ async function search(cli: Invocation, target: string, text: string | undefined,
   );
 }
 
-export function addSearchCommand(program: Command): void {
-  program
-    .add('search <target> [text]', 'search by meaning, by words or by both, over all shards')
+function evaluationText({ queries, limit, results, notices }: Evaluation): string {
+  const rows = results.map(({ mode, rerank, ndcg, recall, medianMs, p95Ms, missed }) => [
+    rerank ? `${mode}, reranked` : mode,
+    ndcg.toFixed(3),
+    recall.toFixed(3),
+    missed.length,
+    medianMs,
+    p95Ms,
+  ]);
+  const header = ['MODE', `NDCG@${limit}`, `RECALL@${limit}`, 'MISSED', 'MEDIAN MS', 'P95 MS'];
+  return paragraphs(table(header, rows), `Means of ${count(queries, 'query', 'queries')}.`, ...notices);
+}
+
+async function evaluate(cli: Invocation, target: string, file: string, _own: unknown, command: Command): Promise<void> {
+  // The flags that `search` has too are read by that command.
+  const flags = command.optsWithGlobals<SearchFlags & { modes?: SearchMode[] }>();
+  const { label, type, property, limit, rerank, rerankDepth } = flags;
+  const modes = flags.modes ?? (command.parent!.getOptionValueSource('mode') === 'cli' ? [flags.mode] : undefined);
+  const input = { target, server: cli.options.server, label, type, property, limit, rerank, rerankDepth, modes };
+  await cli.show(
+    'search/evaluate',
+    { ...input, file: path.resolve(file), filters: await filtersOf(flags) },
+    { text: evaluationText, hasDifferences: ({ complete }) => !complete },
+  );
+}
+
+function withSearchFlags(command: Command): Command {
+  return command
     .option('--label <label>', 'the nodes to search')
     .option('--type <type>', 'the relationships to search, in place of a label')
-    .choice('--mode <mode>', 'what is compared', ['hybrid', 'vector', 'text'], 'hybrid')
     .option('--limit <count>', 'how many hits', wholeNumber, 10)
-    .option('--queries <file>', 'search for each line of a file')
     .option('--property <name>', 'which vectors, where there are several')
     .option('--filter <condition>', 'such as country=UK or "runways>=3"; may repeat', repeated)
+    .option('--rerank', 'have a cross-encoder on this computer order the first hits anew')
+    .option('--rerank-depth <count>', 'how many hits it reads (default: 30)', wholeNumber);
+}
+
+export function addSearchCommand(program: Command): void {
+  const command = withSearchFlags(
+    program.add('search <target> [text]', 'search by meaning, by words or by both, over all shards'),
+  )
+    .choice('--mode <mode>', 'what is compared', ['hybrid', 'vector', 'text'], 'hybrid')
+    .option('--queries <file>', 'search for each line of a file')
     .option('--hops <count>', "add each hit's neighbours, this far away", wholeNumber)
     .option('--neighbour-limit <count>', 'how many neighbours for each hit (default: 25)', wholeNumber)
     .option('--phrasing <text>', 'another way to ask the same; may repeat', repeated)
@@ -107,4 +146,9 @@ export function addSearchCommand(program: Command): void {
     .option('--chat-url <address>', "the chat endpoint's address")
     .option('--chat-writes <kinds>', 'some of answer,general,parts (default: all)')
     .run(search);
+  withSearchFlags(
+    command.add('evaluate <target> <file>', 'measure nDCG, recall and latency on your own judged queries'),
+  )
+    .option('--modes <modes>', 'some of hybrid,vector,text (default: all)', commaList)
+    .run(evaluate);
 }

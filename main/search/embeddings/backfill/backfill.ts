@@ -8,7 +8,14 @@ import {
   type BackfillResult,
   type EmbeddingDefinition,
 } from '@shared/embeddings/backfill';
-import { modelSettings, modelTitle, outsideHost, usualPrefixes, type ModelSettings } from '@shared/embeddings/model';
+import {
+  LOCAL_MODEL,
+  modelSettings,
+  modelTitle,
+  outsideHost,
+  usualPrefixes,
+  type ModelSettings,
+} from '@shared/embeddings/model';
 import { inputError } from '@shared/errors';
 import { skipNotices } from '@shared/selection';
 import type { Context } from '@main/catalog/context';
@@ -27,8 +34,9 @@ import type { JobDefinition, JobPlan, RunningJob, WorkOptions } from '@main/jobs
 import { targetLocks } from '@main/jobs/lock-names';
 import { checkNames } from '../choices';
 import { backfillDetails } from '../coverage';
+import { followStep, planFeeds } from '../follow';
 import { describeModel, findModel, modelRecords } from '../models';
-import { subjectOf } from '../slot';
+import { slotsOf, subjectOf } from '../slot';
 import { failuresFile } from './failures';
 import { noCounts } from './fill';
 import { fillRecord, isHeldBack, targetSteps, type BackfillSpec } from './steps';
@@ -55,12 +63,28 @@ function requireChunkable({ chunking, subject, model }: EmbeddingDefinition): vo
   }
 }
 
-export function noticesOf({ text, model, property }: EmbeddingDefinition, targets: TargetPlan[]): string[] {
+/** What an application that queries the vector index itself must do about a change of model. */
+function applicationNotice({ subject, property }: EmbeddingDefinition, targets: TargetPlan[]): string | false {
+  const { vectorIndex } = slotsOf(subject, property).main;
+  const places = targets.filter(({ beside }) => beside).flatMap(({ databases }) => databases);
+  if (places.length === 0) return false;
+  const noGap =
+    'To avoid that, keep this model here and embed with the new one into another property (--property). Point the application at that index and the new model together, and then remove this definition.';
+  return places.some(({ drop }) => drop.some(({ name }) => name === vectorIndex))
+    ? `The new model has other dimensions, and Neo4j can neither resize nor rename an index. An application that queries ${vectorIndex} itself finds it missing while it is built anew. ${noGap}`
+    : `The vector index stays online. An application that queries it itself must embed its questions with the new model from the step that replaces the old vectors on, and ranks badly during that step. ${noGap}`;
+}
+
+export function noticesOf(definition: EmbeddingDefinition, targets: TargetPlan[]): string[] {
+  const { text, model, property, keepFresh } = definition;
   const host = outsideHost(model);
   return [
     host && `The text in ${text.join(', ')} leaves this computer: it is sent to ${host}.`,
     targets.some(({ beside }) => beside) &&
       `The model changes to ${modelTitle(model)}. Search uses the old vectors until the new ones are complete.`,
+    applicationNotice(definition, targets),
+    keepFresh &&
+      'While an agent runs, it embeds the texts that change. Change data capture is switched on for that where it is off, and stays on.',
     usualPrefixes(model).documentPrefix &&
       !model.documentPrefix &&
       `${model.model} finds more with its prefixes, which these vectors lack. Embedding with the provider named again adds them, as a change of model.`,
@@ -85,7 +109,8 @@ async function specOf(
   const targets: TargetPlan[] = [];
   for (const target of resolved) {
     options.signal.throwIfAborted();
-    targets.push(await planTarget(context, target, definition, model));
+    const capture = definition.keepFresh ? await planFeeds(context, target) : undefined;
+    targets.push({ ...(await planTarget(context, target, definition, model)), capture });
   }
   return {
     definition,
@@ -143,7 +168,7 @@ function plan(context: Context, spec: BackfillSpec): JobPlan<BackfillResult> {
     locks: targets.flatMap(targetLocks),
     steps: [
       { id: 'save', title: `Save the definition as ${definition.name}`, statements: [], run: save },
-      ...targets.flatMap((target) => targetSteps(spec, target)),
+      ...targets.flatMap((target) => [...followStep(definition, target), ...targetSteps(spec, target)]),
     ],
     notices,
     confirmation: host
@@ -170,8 +195,9 @@ export const embedJob: Backfill<'embed'> = {
       ...identity,
       text: unique(input.text),
       model,
-      analyzer: input.analyzer ?? earlier?.analyzer ?? (model.kind === 'local' ? 'english' : PLAIN_ANALYZER),
+      analyzer: input.analyzer ?? earlier?.analyzer ?? (model.model === LOCAL_MODEL ? 'english' : PLAIN_ANALYZER),
       chunking: input.chunking === undefined ? earlier?.chunking : (input.chunking ?? undefined),
+      keepFresh: (input.keepFresh ?? earlier?.keepFresh) || undefined,
     };
     requireChunkable(definition);
     const doubts = await checkNames(context, definition, targets);

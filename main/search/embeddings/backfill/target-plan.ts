@@ -4,6 +4,7 @@ import { inputError } from '@shared/errors';
 import type { Definition, StoredDefinition } from '@shared/schema/definitions';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
+import type { Capture } from '@main/fleet/online/capture';
 import type { Target } from '@main/fleet/targets';
 import type { Database } from '@main/neo4j/database';
 import { readAllStoredDefinitions } from '@main/graph/schema/read';
@@ -29,6 +30,8 @@ export interface TargetPlan {
   databases: DatabasePlan[];
   /** The property holds vectors that Heddle did not compute. */
   overwrites: boolean;
+  /** The feeds from which the agent keeps the vectors fresh. */
+  capture?: Capture;
 }
 
 export interface DatabaseState {
@@ -96,7 +99,6 @@ function planIndexes(
   { place, stored, main }: DatabaseState,
   definition: EmbeddingDefinition,
   model: Model,
-  beside: boolean,
 ): DatabasePlan {
   const { subject, text, analyzer, chunking } = definition;
   const { slot } = main;
@@ -112,8 +114,8 @@ function planIndexes(
   // Neo4j allows one index on the same properties, so one that is there is used, whoever made it.
   const kept = [
     hasAnalyzer || sameText?.definition.name !== slot.textIndex ? sameText : undefined,
-    !beside || main.vectorIndex?.definition.name !== slot.vectorIndex ? main.vectorIndex : undefined,
-    !beside && chunking && !differs(main.chunkIndex, model.dimensions) ? main.chunkIndex : undefined,
+    differs(main.vectorIndex, model.dimensions) ? undefined : main.vectorIndex,
+    chunking && !differs(main.chunkIndex, model.dimensions) ? main.chunkIndex : undefined,
   ].flatMap((index) => (index && index.state !== 'failed' ? [index.definition] : []));
   const ownNames = [slot.textIndex, slot.vectorIndex, slot.chunkIndex];
   const keptFor = (wanted: Definition): Definition =>
@@ -173,7 +175,7 @@ export async function planTarget(
   return {
     name: target.name,
     beside,
-    databases: states.map((state) => planIndexes(state, definition, model, beside)),
+    databases: states.map((state) => planIndexes(state, definition, model)),
     overwrites: (await Promise.all(states.map(holdsOtherVectors))).includes(true),
   };
 }
