@@ -100,13 +100,15 @@ async function extended(
   store: OpenStore,
   backup: TenantManifest,
   signal: AbortSignal,
+  upTo: number,
 ): Promise<TenantManifest> {
   const requireInPlace = async (): Promise<TenantTarget> => {
     const target = await getSettledTenant(context, backup.tenant);
     if (placementOf(target) === backup.placement) return target;
     throw relaidError();
   };
-  const [moment, state] = await takeMoment(context, await requireInPlace(), backup.stateDigest);
+  const [now, state] = await takeMoment(context, await requireInPlace(), backup.stateDigest);
+  const moment = Math.min(now, upTo);
   if (moment <= Date.parse(backup.until)) return backup;
   const [cursors, until, stateDigest] = [[...backup.cursors!], new Date(moment).toISOString(), digestOf(state)];
   // Asked again after the moment: the feed of a place that the tenant has left would only fall silent.
@@ -145,11 +147,12 @@ export async function addChanges(
   tenant: string,
   id: string,
   signal: AbortSignal,
+  upTo = Infinity,
 ): Promise<{ backup: TenantManifest; changes: number }> {
   const read = (): Promise<TenantManifest> => readManifest(store, tenantFolder(tenant), id);
   for (let before = await read(); before.cursors;) {
     const known = before;
-    const backup = await extended(context, store, known, signal).catch((error: unknown): TenantManifest => ({
+    const backup = await extended(context, store, known, signal, upTo).catch((error: unknown): TenantManifest => ({
       ...known,
       cursors: undefined,
       ended: endOf(error),

@@ -68,10 +68,12 @@ async function takeBackup(job: RunningJob, spec: BackupSpec, feeds: CaptureSwitc
   // The backup before is brought up to this one, so that no moment falls between the two.
   const closed =
     latest &&
-    (await addChanges(context, store, latest.tenant, latest.id, signal).catch((error: unknown) => {
-      signal.throwIfAborted();
-      job.notice(`Backup ${latest.id} did not get its last changes: ${errorInfo(error).message}`);
-    }));
+    (await addChanges(context, store, latest.tenant, latest.id, signal, Date.parse(backup.from)).catch(
+      (error: unknown) => {
+        signal.throwIfAborted();
+        job.notice(`Backup ${latest.id} did not get its last changes: ${errorInfo(error).message}`);
+      },
+    ));
   await recordFull(context, spec.tenant, store.name, {
     backup: backup.id,
     fullAt: backup.from,

@@ -3,9 +3,10 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, describe, expect, inject, test, vi } from 'vitest';
+import { findDue } from '@main/backups/due';
 import { CaptureSwitch } from '@main/fleet/online/capture';
 import { ageTool, needsAge, newKey } from '../../support/age';
-import { extraServer } from '../../support/extra-servers';
+import { extraServer, ownServer } from '../../support/extra-servers';
 import { databasesOf, LEDGER_KEYS, ledgerOf, linesIn } from '../../support/ledger';
 import { skipUnless } from '../../support/skips';
 import { administer, stumbleThrough, traces, tryAs } from '../../support/tenants';
@@ -240,7 +241,7 @@ test('a drill restores, records its time and leaves nothing, and retention keeps
   const [, oldest] = await listed(acme);
   const { backup, removed, from } = await stumbleThrough(heddle, 'backup-run', { name: acme, follow: false });
   const [newest, proven] = await listed(acme);
-  expect([removed, newest.id, proven.id, proven.until >= from]).toEqual([[oldest.id], backup, drill.backup, true]);
+  expect([removed, newest.id, proven.id, proven.until]).toEqual([[oldest.id], backup, drill.backup, from]);
   expect(fs.readdirSync(path.join(vault, 'tenants', acme)).join()).not.toContain(oldest.id);
   expect(await modeOf(acme)).toBeUndefined();
   await call('plans/save', { plan: { ...plan, backup: { store, every: 'P1D' } }, replace: true });
@@ -326,4 +327,28 @@ test('a recovery leaves the tenants that are whole, and restores one whose datab
   expect([tenants.map(({ outcome }) => outcome), users]).toEqual([['restored', 'intact', 'intact'], []]);
   expect(await stored(acme)).toEqual(ledgers[acme].lines());
   expect(await tryAs(heddle, logins[acme], 'CREATE (n) DELETE n', `${acme}-r1`)).toBe('ok');
+});
+
+test('a server without a feed is backed up without a fence, and a move starts a full backup', async ({
+  onTestFinished,
+}) => {
+  const plain = await ownServer({ extension: false });
+  onTestFinished(() => plain.server.stop());
+  heddle.addServer('plain', plain);
+  const name = heddle.name('whole');
+  await heddle.run('tenant-create', { name, plan: 'bare', server: 'plain' });
+  await (await databasesOf(heddle, name))[0].run('CREATE (:Order)-[:OF]->(:Customer)');
+  expect(await backUp(name, { changes: true })).toMatchObject({
+    kind: 'full',
+    nodes: 2,
+    relationships: 1,
+    writePauseMs: 0,
+  });
+  expect(await heddle.run('backup-drill', { name, server: 'local' })).toMatchObject({ restored: true, nodes: 2 });
+
+  const isDue = async () => (await findDue(heddle.context)).some(({ turn }) => turn === `full/${name}`);
+  expect(await isDue()).toBe(false);
+  await heddle.run('tenant-move', { name, server: 'local', dropSource: true });
+  expect(await isDue()).toBe(true);
+  heddle.servers.pop();
 });
