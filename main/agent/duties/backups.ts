@@ -1,4 +1,5 @@
 import os from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { errorInfo } from '@shared/errors';
 import { findDue, isFree, type Due } from '@main/backups/due';
 import { taskRecords } from '@main/catalog/automation';
@@ -12,15 +13,26 @@ const TASKS = 'upkeep/';
 /** For each agent. They leave it room for other jobs. */
 const AT_ONCE = 4;
 const EVERY_MS = 2000;
+const [REST_FACTOR, LONGEST_REST_MS] = [20, 15_000];
+
+/** Where nothing is due it rests in proportion, so that looking costs a large fleet little. */
+async function look({ service, signal }: AgentParts, isWanted: (due: Due) => unknown): Promise<Due[]> {
+  const startedAt = performance.now();
+  const due = (await findDue(service.context)).filter(isWanted);
+  const restMs = Math.min(LONGEST_REST_MS, REST_FACTOR * (performance.now() - startedAt));
+  if (due.length === 0) await sleep(restMs, undefined, { signal });
+  return due;
+}
 
 /** Queues the full backups, the drills and the backups of the catalog that plans ask for. */
-export function backups({ name: agent, service: { context } }: AgentParts): Duty {
+export function backups(parts: AgentParts): Duty {
+  const [agent, { context }] = [parts.name, parts.service];
   const { catalog } = context;
   return {
     name: 'backups',
     everyMs: EVERY_MS,
     async round() {
-      const due = (await findDue(context)).filter(({ work }) => work);
+      const due = await look(parts, ({ work }) => work);
       if (due.length === 0) return;
       const [most, now] = [AT_ONCE * (await liveAgents(context)).length, await catalog.now()];
       await catalog.transaction(async (store) => {
@@ -42,7 +54,8 @@ export function backups({ name: agent, service: { context } }: AgentParts): Duty
 }
 
 /** Adds the changes to continuous backups. That changes no server, and as jobs it would flood the history. */
-export function backupChanges({ name: agent, service, log, signal }: AgentParts): Duty {
+export function backupChanges(parts: AgentParts): Duty {
+  const { name: agent, service, log, signal } = parts;
   const { context } = service;
   const turns = context.catalog.records(turnRecords);
   const faults = new Map<string, string>();
@@ -70,7 +83,7 @@ export function backupChanges({ name: agent, service, log, signal }: AgentParts)
     name: 'backup-changes',
     everyMs: EVERY_MS,
     async round() {
-      const due = (await findDue(context)).filter(({ changesOf }) => changesOf);
+      const due = await look(parts, ({ changesOf }) => changesOf);
       if (due.length === 0) return;
       const others = (await liveAgents(context)).map(({ name }) => name).filter((name) => name !== agent);
       await mapConcurrently(due, AT_ONCE, async (one) => signal.aborted || add(one, others));

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, describe, expect, inject, test, vi } from 'vitest';
 import { findDue } from '@main/backups/due';
+import { definitionRecords } from '@main/fleet/carried/embedding-records';
 import { CaptureSwitch } from '@main/fleet/online/capture';
 import { ageTool, needsAge, newKey } from '../../support/age';
 import { extraServer, ownServer } from '../../support/extra-servers';
@@ -282,6 +283,8 @@ test('with only the store and the key, a new computer lists the backups and brin
 }) => {
   await backUp(acme);
   await heddle.run('backup-catalog', { store });
+  const embedding = { version: 1, subject: { entity: 'node', name: 'Item' }, property: 'v', model: { kind: 'local' } };
+  await heddle.context.catalog.records(definitionRecords).put({ ...embedding, name: 'items', scope: { target: acme } });
   await writeSome(acme);
   await backUp(acme, { changes: true });
   const late = heddle.name('late');
@@ -299,6 +302,13 @@ test('with only the store and the key, a new computer lists the backups and brin
   const { json: list } = await fresh.cli(['backup', 'list']);
   expect([list.backups, list.catalogs.length]).toEqual([(await call('backups/list', {})).backups, 1]);
 
+  const { json: trial } = await fresh.cli(['backup', 'restore', late, '--as', fresh.name('trial')]);
+  expect(await fresh.service.call('tenants/show', { name: trial.name })).toMatchObject({
+    plan: 'bare',
+    state: 'active',
+  });
+  await fresh.run('tenant-drop', { name: trial.name });
+
   const { status, json } = await fresh.cli(['backup', 'recover', '--store', store]);
   expect([status, json.tenants]).toMatchObject([0, [acme, wide, late].map((name) => ({ name, outcome: 'restored' }))]);
   for (const name of [acme, wide, late]) {
@@ -314,6 +324,7 @@ test('with only the store and the key, a new computer lists the backups and brin
       'CREATE (n) DELETE n',
     ),
   ).toBe('ok');
+  expect(await fresh.context.catalog.records(definitionRecords).list()).toMatchObject([embedding]);
   expect(await fresh.service.call('plans/show', { name: 'bare' })).toEqual(await call('plans/show', { name: 'bare' }));
   expect((await fresh.service.call('stores/list', {})).stores).toMatchObject([
     { url: path.join(fs.realpathSync(fresh.folder), 'copy'), recipients: [key.recipient] },
