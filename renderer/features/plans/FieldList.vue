@@ -41,9 +41,8 @@ const add = (): unknown => (fields.value = [...fields.value, { id: crypto.random
       />
     </FormField>
     <NCheckbox
-      v-if="field.type === 'choice' || field.choices || field.serverLabel"
+      v-if="field.key && (field.type === 'choice' || field.choices || field.serverLabel)"
       :checked="field.serverLabel !== undefined"
-      :disabled="!field.key"
       @update:checked="field.serverLabel = $event ? field.key : undefined"
       >Put the tenant on a server whose label "{{ field.serverLabel ?? field.key }}" has this value</NCheckbox
     >

@@ -160,8 +160,8 @@ const remove = async (): Promise<void> => {
           /></FormField>
         </div>
         <NCheckbox
+          v-if="(form.limits.nodes ?? form.limits.relationships) !== null"
           v-model:checked="form.limits.stopsWrites"
-          :disabled="(form.limits.nodes ?? form.limits.relationships) === null"
           >Have an agent make a tenant read-only when it passes a limit</NCheckbox
         >
       </SectionCard>
