@@ -13,6 +13,7 @@ import { findElectron } from '../../build/setup/electron.mjs';
 import { skipUnless } from '../support/skips';
 import { testSettings } from '../support/test-server';
 import { expect } from '../support/window';
+import { withAgent } from './agent';
 
 const run = promisify(execFile);
 const APP = '/opt/Heddle';
@@ -154,6 +155,13 @@ describe('the .deb', needsDpkg, () => {
       await exited;
     }
     expect(isAlive({ pid: serverPid })).toBe(false);
+  });
+
+  test('its agent tells an application where its tenant is', async () => {
+    const address = await withAgent(heddle, 'shop', async ({ url, token }) =>
+      (await fetch(`${url}/v1/addresses/shop`, { headers: { authorization: `Bearer ${token}` } })).json(),
+    );
+    expect(address).toMatchObject({ database: 'shop', changing: false });
   });
 
   test("the app's own binary runs the command too, as an AppImage's has to", async () => {

@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packageRoot } from '@main/platform/installation';
 import { testServer } from '../support/test-server';
+import { withAgent, writeApplication } from './agent';
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle npm é '));
 const at = (...parts) => path.join(folder, ...parts);
@@ -17,7 +18,8 @@ const inherited = Object.entries(process.env).filter(
   ([name]) => !/^(npm_(?!config_)|npm_config_(local_prefix|loglevel)|NODE_ENV|INIT_CWD)/.test(name),
 );
 const env = { ...Object.fromEntries(inherited), HEDDLE_HOME: at('home'), ONNXRUNTIME_NODE_INSTALL: 'skip' };
-const run = async (command, args, cwd = folder) => (await promisify(execFile)(command, args, { cwd, env })).stdout;
+const run = async (command, args, cwd = folder, more = {}) =>
+  (await promisify(execFile)(command, args, { cwd, env: { ...env, ...more } })).stdout;
 
 const commandIn = (project) => at(project, 'node_modules', '.bin', 'heddle');
 
@@ -28,9 +30,13 @@ async function install(project, source) {
 }
 
 async function expectDemo(project) {
-  const demo = JSON.parse(await run(commandIn(project), ['demo', '--name', project, '--json']));
+  const heddle = async (...args) => JSON.parse(await run(commandIn(project), [...args, '--json']));
+  const demo = await heddle('demo', '--name', project);
   expect(demo.written).toBeGreaterThan(0);
   expect(demo.query.rows.length).toBeGreaterThan(0);
+  const [application, tenant] = [writeApplication(at(project)), `${project}-app`];
+  const visit = (fleet) => run(process.execPath, [application, tenant], at(project), { FLEET: JSON.stringify(fleet) });
+  expect(await withAgent(heddle, tenant, visit)).toBe('1\n');
 }
 
 beforeAll(() => testServer(at('home', 'local-server'), true, ['server.jvm.additional=-Xshare:off']));
@@ -41,7 +47,7 @@ afterAll(async () => {
   fs.rmSync(folder, { recursive: true });
 });
 
-test('the tarball builds its local server and runs the demo', async () => {
+test('the tarball builds its local server, and runs the demo, an agent and the client', async () => {
   await run('npm', ['pack', '--pack-destination', folder], packageRoot());
   await install('tarball', at(fs.readdirSync(folder).find((name) => name.endsWith('.tgz'))));
   await expectDemo('tarball');
@@ -61,7 +67,7 @@ test('its library imports, with types', async () => {
   expect(await run(process.execPath, ['use.js'], at('tarball'))).toBe('s00,s01\n');
 });
 
-test('the last commit installs from a git URL and runs the demo', async () => {
+test('the last commit installs from a git URL, and runs the same', async () => {
   await install('git', `git+${pathToFileURL(packageRoot())}`);
   await expectDemo('git');
 });

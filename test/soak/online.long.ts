@@ -2,6 +2,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { loginEnvText } from '@shared/tenant-logins';
+import { until } from '../support/agent';
 import { ownServer } from '../support/extra-servers';
 import { databasesOf, LEDGER_KEYS, ledgerOf, linesIn } from '../support/ledger';
 import { useTestHome } from '../support/test-home';
@@ -68,6 +69,36 @@ test('a reshard loses no write', LONG, async () => {
   const command = ['shards', 'change', name, '--shards', '3', ...keys, ...UNHURRIED];
   await ledger.during(() => killInEveryStep(command, ['pause', 'switch']), pace);
   expect(await stored()).toEqual(ledger.lines());
+});
+
+test('a reshard that is reversed loses no write', LONG, async () => {
+  const command = ['shards', 'change', name, '--shards', '2', '--reversible', '1h', '--yes', ...UNHURRIED];
+  const result = await ledger.during(async () => {
+    const id = await heddle.killCliBefore(command, '/step/reversible');
+    const resume = ['job', 'resume', id];
+    const offered = until(async () => (await call('jobs/show', { id })).actions.includes('reverse'));
+    const ordered = offered.then(() => call('jobs/reverse', { id }));
+    for (const step of ['copy-online', 'pause', 'switch', 'clean-up'])
+      await heddle.killCliBefore(resume, `/step/${step}`, { nth: 2 });
+    await ordered;
+    return (await heddle.cli(resume)).json;
+  }, pace);
+  expect([result.reversed, (await databasesOf(heddle, name)).length]).toEqual([true, 3]);
+  expect(await stored()).toEqual(ledger.lines());
+});
+
+test('a repair loses no write', LONG, async () => {
+  const [home, other] = await databasesOf(heddle, name);
+  const [{ id }] = await home.read('MATCH (c:Customer) RETURN c.id AS id LIMIT 1');
+  await other.run("CREATE (:Item {id: 'stray', code: 'stray', customer: $id})", { id });
+  await ledger.during(() => killInEveryStep(['shards', 'repair', name, '--only', 'data'], ['pause']), pace);
+  expect(await home.run("MATCH (n:Item {id: 'stray'}) DELETE n RETURN count(*) AS moved")).toEqual([{ moved: 1n }]);
+  expect(await stored()).toEqual(ledger.lines());
+});
+
+test('a clone is whole', LONG, async () => {
+  await ledger.during(() => killInEveryStep(['tenant', 'clone', name, heddle.name('twin')], []), pace);
+  await expectEarlierState(heddle.name('twin'));
 });
 
 test('an export restores whole', LONG, async () => {

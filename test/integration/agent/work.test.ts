@@ -4,6 +4,7 @@ import { advance } from '@main/automation/schedule-runs';
 import { taskRecords } from '@main/catalog/automation';
 import { tenantRecords } from '@main/catalog/collections';
 import { startAgent, until } from '../../support/agent';
+import { extraServer } from '../../support/extra-servers';
 import { tryAs } from '../../support/tenants';
 import { useTestHome } from '../../support/test-home';
 
@@ -121,6 +122,20 @@ test("an agent resumes a command's job that was killed, and reports a job that i
     status: 2,
     json: { error: { code: 'tenant-not-found' } },
   });
+});
+
+test('an agent opens the fence of a killed move, which it leaves to an operator', async () => {
+  heddle.addServer('second', await extraServer('second'));
+  await start();
+  const job = await heddle.killCliBefore(
+    ['tenant', 'move', acme, 'second', '--stop-writes', '--yes'],
+    '/step/stop-writes',
+    { nth: 2 },
+  );
+  await until(async () => (await call('tenants/show', { name: acme })).writesStoppedBy === undefined);
+  expect(await tryAs(heddle, login, 'CREATE (n:Order) DELETE n')).not.toBe('Forbidden');
+  await until(async () => (await call('jobs/show', { id: job })).state === 'interrupted');
+  expect((await heddle.service.rollBackJob(job)).state).toBe('rolled-back');
 });
 
 test('an ended subscription goes through its stages, and a renewal reverses them', async () => {
