@@ -1,5 +1,5 @@
 import { compileConverter } from '../conversion/convert';
-import { Misfit, type ValueType } from '../conversion/values';
+import { Misfit, type Value, type ValueType } from '../conversion/values';
 import { inputError } from '../errors';
 import { compileRouter } from './compile';
 import type { Location } from './keys';
@@ -8,12 +8,19 @@ import type { Route } from './schema';
 /** A `Date` is a moment, which a time route places in its zone. Give a day as text, such as `2013-01-31`. */
 export type ShardKey = string | bigint | number | boolean | Date;
 
-/** Routes keys as an application gives them. `keyType` is the type that imports gave the shard key. */
-export function compileLocator(route: Route, keyType?: ValueType): (key: ShardKey) => Location {
-  const { locate } = compileRouter(route);
-  // A hash or a list without a type goes by the key's spelling, so "007" must become what an import made of it.
+/** A hash or a list without a type goes by the key's spelling, so "007" must become what an import made of it. */
+export function compileKeyReader(route: Route, keyType?: ValueType): (text: string) => Value {
   const goesByText = (route.kind === 'hash' || route.kind === 'list') && !route.type;
   const convert = goesByText && keyType ? compileConverter({ type: keyType }) : undefined;
+  return (text) => {
+    const key = convert ? convert(text) : text;
+    return key instanceof Misfit ? text : key;
+  };
+}
+
+/** Routes keys as an application gives them. `keyType` is the type that imports gave the shard key. */
+export function compileLocator(route: Route, keyType?: ValueType): (key: ShardKey) => Location {
+  const [{ locate }, read] = [compileRouter(route), compileKeyReader(route, keyType)];
   return (key) => {
     if (typeof key === 'number' && Number.isInteger(key) && !Number.isSafeInteger(key)) {
       throw inputError(
@@ -23,8 +30,7 @@ export function compileLocator(route: Route, keyType?: ValueType): (key: ShardKe
       );
     }
     const given = key instanceof Date ? key.toISOString() : typeof key === 'number' ? String(key) : key;
-    const converted = convert && typeof given === 'string' ? convert(given) : given;
-    const location = locate(converted instanceof Misfit ? given : converted);
+    const location = locate(typeof given === 'string' ? read(given) : given);
     if (location instanceof Misfit)
       throw inputError('no-shard', `${location.reason}.`, 'Check the key against the route.');
     return location;

@@ -1,7 +1,7 @@
 import type { KeyLocation, ShardSetResult } from '@shared/contract/shards';
-import { compileConverter } from '@shared/conversion/convert';
 import { Misfit } from '@shared/conversion/values';
 import { HeddleError, inputError } from '@shared/errors';
+import { compileKeyReader } from '@shared/route/given-keys';
 import { compileRouter, parseNewRoute } from '@shared/route/router';
 import type { Route } from '@shared/route/schema';
 import type { Shard, ShardSet } from '@shared/shard-set';
@@ -51,10 +51,7 @@ export function setResult({ name, shards }: ShardSet): ShardSetResult {
 }
 
 export function locateKey({ name, route, placements, shards }: ShardSet, text: string): KeyLocation {
-  // A hash or a list without a type goes by the key's spelling, so "007" must become what an import made of it.
-  const goesByText = (route.kind === 'hash' || route.kind === 'list') && !route.type;
-  const key = goesByText && placements?.keyType ? compileConverter({ type: placements.keyType })(text) : text;
-  const location = compileRouter(route).locate(key instanceof Misfit ? text : key);
+  const location = compileRouter(route).locate(compileKeyReader(route, placements?.keyType)(text));
   if (location instanceof Misfit) {
     throw inputError('no-shard', `In ${name}, ${location.reason}.`, 'Check the key against the route of the set.');
   }
