@@ -67,6 +67,8 @@ export interface Step {
   repeatOnResume?: boolean | 'until-no-return';
   /** Once this step has begun, the job can only be finished: cancel and roll-back are refused. */
   pointOfNoReturn?: boolean;
+  /** The rest is the work of a job of its own, which may make databases anew. Once this has begun, that job's assumptions count. */
+  handsOver?: boolean;
 }
 
 export interface JobPlan<Result> {

@@ -259,6 +259,8 @@ export class JobEngine {
   }
 
   private async requireAsAssumed(record: JobRecord, plan: JobPlan<unknown>, journal: Journal): Promise<void> {
+    const hasHandedOver = plan.steps.some(({ id, handsOver }) => handsOver && journal.stepState(id) !== 'pending');
+    if (hasHandedOver && (await this.isOnItsServers(record, { plan, journal }))) return;
     const { assumptions, foreign } = await this.observer.observe(this.context, plan.locks);
     const recorded = journal.get<Assumption[]>('assumptions');
     const changes = recorded

@@ -42,6 +42,7 @@ export function wayBackStep(before: ShardSet, { reversibleSeconds, rate, maxPaus
     id: 'reversible',
     title: `Keep a copy by the old route caught up for ${reversibleSeconds} s, and go back to it if told`,
     statements: [],
+    handsOver: true,
     run,
   };
 }
