@@ -5,11 +5,13 @@ import { afterAll, beforeAll, test } from 'vitest';
 import { PAGE_TITLES, pagePath } from '@shared/pages';
 import { packageRoot } from '@main/platform/installation';
 import { createService } from '@main/service';
+import { testServer } from '../support/test-server';
 import { AppWindow, expect } from '../support/window';
 
 /** The pictures of the README and the manual. */
 const PICTURES = { shards: '/shards/acme', tenant: '/tenants/acme' };
-const PAGES = [...PAGE_TITLES.map(pagePath), ...Object.values(PICTURES)];
+const TENANT_TABS = ['health', 'backups', 'access', 'connect'].map((tab) => `/tenants/acme?tab=${tab}`);
+const PAGES = [...PAGE_TITLES.map(pagePath), ...Object.values(PICTURES), ...TENANT_TABS];
 
 // A home and a server of its own, so that no name has a test's suffix.
 const home = fs.mkdtempSync(path.join(os.tmpdir(), 'heddle-'));
@@ -50,5 +52,19 @@ test('every page, empty and on the demo data', async () => {
     await window.open(page);
     await window.page.screenshot({ path: path.join(packageRoot(), 'docs', 'images', `${name}.png`) });
   }
+  // A tenant on a server that has since gone down.
+  const east = await testServer(path.join(home, 'east'));
+  const { uri, username, password } = await east.start();
+  fs.writeFileSync(path.join(home, 'passwords.env'), `HEDDLE_SERVER_EAST_PASSWORD='${password}'`, { mode: 0o600 });
+  await service.call('servers/add', { name: 'east', uri, username });
+  await run('tenant-create', { name: 'globex', plan: 'silver', server: 'east' }).finally(() => east.stop());
+  await tour('down', [
+    '/overview',
+    '/tenants',
+    '/tenants/globex',
+    '/tenants/globex?tab=health',
+    '/explore?target=globex',
+    '/servers',
+  ]);
   expect(window.errors).toEqual([]);
 });

@@ -17,6 +17,9 @@ import { computed, ref, shallowRef, watch } from 'vue';
 import { useRouter } from 'vue-router';
 import { pageOf, verbOf } from './mends';
 
+/** Without a tenant, those of the whole fleet. */
+const { tenant } = defineProps<{ tenant?: string }>();
+
 const SHOWN_AT_ONCE = 8;
 
 const router = useRouter();
@@ -24,7 +27,7 @@ const servers = useServers();
 const { data, error, reload } = useCall('health/show', {}, { pollMs: 30_000 });
 const shown = ref(SHOWN_AT_ONCE);
 const mending = shallowRef<Alert>();
-const alerts = computed(() => data.value?.alerts ?? []);
+const alerts = computed(() => data.value?.alerts.filter((alert) => !tenant || alert.tenant === tenant) ?? []);
 
 const check = useAction(async (options) => {
   await service.call('health/check', {}, options);

@@ -10,15 +10,17 @@ import PageFrame from '@renderer/components/PageFrame.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import StateTag from '@renderer/components/StateTag.vue';
 import StatTile from '@renderer/components/StatTile.vue';
+import TabBar from '@renderer/components/TabBar.vue';
 import type { Column } from '@renderer/components/table';
 import { useCall } from '@renderer/components/use-call';
 import { STAGE_TEXTS } from '@shared/expiry';
 import type { TenantDetail } from '@shared/tenant';
 import { NButton } from 'naive-ui';
 import { computed, ref, watch } from 'vue';
-import { useRoute } from 'vue-router';
+import { useRoute, useRouter } from 'vue-router';
 import ConnectPanel from '../apis/ConnectPanel.vue';
 import TenantBackups from '../backups/TenantBackups.vue';
+import AttentionList from '../health/AttentionList.vue';
 import HistoryCard from '../health/HistoryCard.vue';
 import QueriesCard from '../health/QueriesCard.vue';
 import ActionDialog from './ActionDialog.vue';
@@ -33,11 +35,27 @@ const { name } = defineProps<{ name: string }>();
 
 const shown = useCall('tenants/show', () => ({ name }));
 const detail = shown.data;
-const action = ref<JobAction | 'renew' | undefined>('change-plan' in useRoute().query ? 'change-plan' : undefined);
+const [route, router] = [useRoute(), useRouter()];
+const action = ref<JobAction | 'renew'>();
 watch(
-  () => name,
-  () => (action.value = undefined),
+  () => [name, 'change-plan' in route.query],
+  ([, changesPlan]) => (action.value = changesPlan ? 'change-plan' : undefined),
+  { immediate: true },
 );
+
+const TABS = [
+  { key: 'summary', title: 'Summary' },
+  { key: 'health', title: 'Health' },
+  { key: 'backups', title: 'Backups' },
+  { key: 'access', title: 'Users and isolation' },
+  { key: 'connect', title: 'Connect' },
+] as const;
+/** A tenant that is half made has only its summary. */
+const isWhole = computed(() => Boolean(detail.value?.actions.length));
+const tab = computed({
+  get: () => TABS.find(({ key }) => isWhole.value && key === route.query.tab)?.key ?? 'summary',
+  set: (key) => void router.replace({ query: { tab: key } }),
+});
 
 const operations = computed(() =>
   (Object.keys(ACTIONS) as JobAction[]).filter((key) => key !== 'change-plan' && detail.value?.actions.includes(key)),
@@ -79,11 +97,18 @@ function facts({
       <StateTag v-if="detail.health !== 'online'" :state="detail.health" :tone="HEALTH_TONES[detail.health]" />
     </template>
     <template v-if="detail" #actions>
+      <template v-if="isWhole">
+        <NButton quaternary @click="router.push({ path: '/explore', query: { target: name } })"
+          >Explore its data</NButton
+        >
+        <NButton quaternary @click="router.push({ path: '/schema', query: { target: name } })">Its schema</NButton>
+      </template>
+      <NButton quaternary @click="router.push({ path: '/audit', query: { tenant: name } })">Its history</NButton>
       <NButton :disabled="!detail.actions.includes('change-plan')" @click="action = 'change-plan'">Change plan</NButton>
       <NButton :disabled="!detail.actions.includes('renew')" @click="action = 'renew'">Renew</NButton>
     </template>
     <CallResult v-slot="{ data: tenant }" :call="shown">
-      <NoticeBox v-if="tenant.actions.length === 0" tone="warning" :title="`${tenant.name} is still ${tenant.state}`">
+      <NoticeBox v-if="!isWhole" tone="warning" :title="`${tenant.name} is still ${tenant.state}`">
         <RouterLink :to="tenant.state === 'onboarding' ? `/jobs/${tenant.job}` : '/jobs?show=stopped'"
           >Its job</RouterLink
         >
@@ -110,51 +135,64 @@ function facts({
         Server {{ tenant.server }} has no roles: every login there is an administrator of the whole server.
       </NoticeBox>
 
-      <div class="grid" style="--column: 160px">
-        <StatTile label="Plan" :value="tenant.plan" :hint="`${tenant.subscription.price.toFixed(2)} a term`" />
-        <StatTile
-          label="Subscribed until"
-          :value="formatDate(tenant.subscription.expiresAt)"
-          :hint="timeLeftText(tenant.subscription.expiresAt)"
-          :tone="expiryTone(tenant.subscription.expiresAt)"
-        />
-        <StatTile label="Nodes" :value="tenant.size?.nodes ?? '–'" />
-        <StatTile label="Relationships" :value="tenant.size?.relationships ?? '–'" />
-      </div>
+      <TabBar v-if="isWhole" v-model="tab" :tabs="TABS" label="Parts of the tenant" />
+      <template v-if="tab === 'summary'">
+        <div class="grid" style="--column: 160px">
+          <StatTile label="Plan" :value="tenant.plan" :hint="`${tenant.subscription.price.toFixed(2)} a term`" />
+          <StatTile
+            label="Subscribed until"
+            :value="formatDate(tenant.subscription.expiresAt)"
+            :hint="timeLeftText(tenant.subscription.expiresAt)"
+            :tone="expiryTone(tenant.subscription.expiresAt)"
+          />
+          <StatTile label="Nodes" :value="tenant.size?.nodes ?? '–'" />
+          <StatTile label="Relationships" :value="tenant.size?.relationships ?? '–'" />
+        </div>
 
-      <div class="grid" style="--column: 380px">
-        <SectionCard title="Details"><FactList :facts="facts(tenant)" /></SectionCard>
-        <SectionCard v-if="operations.length > 0" title="Operations">
-          <div class="operations">
-            <template v-for="key in operations" :key>
-              <NButton
-                size="small"
-                :type="key === 'drop' ? 'error' : 'default'"
-                :ghost="key === 'drop'"
-                @click="action = key"
-              >
-                {{ ACTIONS[key].verb }}
-              </NButton>
-              <span class="muted small">{{ ACTIONS[key].meaning }}</span>
-            </template>
-          </div>
+        <div class="grid" style="--column: 380px">
+          <SectionCard title="Details"><FactList :facts="facts(tenant)" /></SectionCard>
+          <SectionCard v-if="operations.length > 0" title="Operations">
+            <div class="operations">
+              <template v-for="key in operations" :key>
+                <NButton
+                  size="small"
+                  :type="key === 'drop' ? 'error' : 'default'"
+                  :ghost="key === 'drop'"
+                  @click="action = key"
+                >
+                  {{ ACTIONS[key].verb }}
+                </NButton>
+                <span class="muted small">{{ ACTIONS[key].meaning }}</span>
+              </template>
+            </div>
+          </SectionCard>
+        </div>
+
+        <SectionCard v-if="tenant.shardSet" title="Shards">
+          <template #actions><RouterLink :to="`/shards/${tenant.shardSet}`">Open the shard set</RouterLink></template>
+          <DataTable label="Shards" :rows="tenant.databases" :columns :max-height="300">
+            <template #cell-health="{ row }"
+              ><StateTag :state="row.health" :tone="HEALTH_TONES[row.health]"
+            /></template>
+          </DataTable>
         </SectionCard>
-      </div>
-
-      <SectionCard v-if="tenant.shardSet" title="Shards">
-        <template #actions><RouterLink :to="`/shards/${tenant.shardSet}`">Open the shard set</RouterLink></template>
-        <DataTable label="Shards" :rows="tenant.databases" :columns :max-height="300">
-          <template #cell-health="{ row }"><StateTag :state="row.health" :tone="HEALTH_TONES[row.health]" /></template>
-        </DataTable>
-      </SectionCard>
-      <TenantBackups v-if="tenant.actions.length > 0" :name="tenant.name" :server="tenant.server" :plan="tenant.plan" />
-      <HistoryCard v-if="tenant.actions.length > 0" :name="tenant.name" />
-      <QueriesCard v-if="tenant.actions.length > 0 && tenant.health !== 'unreachable'" :name="tenant.name" />
-      <TenantFields :tenant />
-      <LeftoverList :name="tenant.name" />
-      <TenantUsers :tenant />
-      <TenantIsolation v-if="tenant.actions.length > 0" :key="tenant.name" :name="tenant.name" />
-      <ConnectPanel v-if="tenant.state === 'active'" :tenant="tenant.name" />
+        <TenantFields :tenant />
+        <LeftoverList :name="tenant.name" />
+      </template>
+      <template v-else-if="tab === 'health'">
+        <AttentionList :tenant="tenant.name" />
+        <HistoryCard :name="tenant.name" />
+        <QueriesCard v-if="tenant.health !== 'unreachable'" :name="tenant.name" />
+      </template>
+      <TenantBackups v-else-if="tab === 'backups'" :name="tenant.name" :server="tenant.server" :plan="tenant.plan" />
+      <template v-else-if="tab === 'access'">
+        <TenantUsers :tenant />
+        <TenantIsolation :key="tenant.name" :name="tenant.name" />
+      </template>
+      <ConnectPanel v-else-if="tenant.state === 'active'" :tenant="tenant.name" />
+      <NoticeBox v-else
+        >{{ tenant.name }} is {{ tenant.state }}, so nobody can connect. Resume it under Summary.</NoticeBox
+      >
 
       <RenewDialog v-if="action === 'renew'" :tenant @update:show="action = undefined" />
       <ActionDialog v-else-if="action" :key="action" :tenant :action @update:show="action = undefined" />

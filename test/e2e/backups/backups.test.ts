@@ -26,7 +26,7 @@ beforeAll(() => heddle.run('tenant-create', { name, plan: 'bronze' }));
 
 test('a store is added, and a plan gets a policy that a later edit keeps', async () => {
   const { page } = window;
-  await window.open(`/tenants/${name}`);
+  await window.open(`/tenants/${name}?tab=backups`);
   await expect(card()).toContainText('Nothing can be restored yet');
   await look('backups-none');
   await card().getByRole('link', { name: 'Add a store' }).click();
@@ -61,7 +61,7 @@ test('a store is added, and a plan gets a policy that a later edit keeps', async
 });
 
 test('a tenant is backed up, drilled, and restored in place to a moment', async () => {
-  await window.open(`/tenants/${name}`);
+  await window.open(`/tenants/${name}?tab=backups`);
   await click('Back up');
   await window.runJob('Back up');
   await click('Close');
@@ -77,7 +77,7 @@ test('a tenant is backed up, drilled, and restored in place to a moment', async 
   await window.open('/plans/+stores');
   await expect(card()).toContainText(name);
   await look('stores');
-  await window.open(`/tenants/${name}`);
+  await window.open(`/tenants/${name}?tab=backups`);
   await expect(card()).toContainText('A drill last proved a restore');
   await look('backups');
 

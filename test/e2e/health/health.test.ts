@@ -83,7 +83,7 @@ test("a tenant's page has its charts, and ends a query", () =>
     const transaction = await session.beginTransaction();
     await transaction.run('CREATE (:Unfinished)');
     await window.open('/tenants');
-    await window.open(`/tenants/${acme}`);
+    await window.open(`/tenants/${acme}?tab=health`);
     await expect(window.page.getByText('It grows by 480 nodes')).toBeVisible();
     const end = window.page.getByRole('button', { name: /^End .*transaction/ });
     await end.scrollIntoViewIfNeeded();

@@ -173,7 +173,7 @@ test('a model is inferred, edited and checked, and a lens is made of it', async 
 
 test('the switch serves GraphQL, and GraphiQL works without loading anything from elsewhere', async () => {
   const { page, app } = window;
-  await window.open(`/tenants/${tenants[0]}`);
+  await window.open(`/tenants/${tenants[0]}?tab=connect`);
   await expect(page.getByText(`NEO4J_DATABASE=${tenants[0]}`)).toBeVisible();
   await expect(page.getByText('"mcpServers"')).toBeVisible();
   await window.choose('GraphQL lens', 'Lens shop');

@@ -111,11 +111,13 @@ test('on its page a tenant is renewed, given a user, suspended and resumed', asy
   await click('Renew');
   await dialog().getByRole('button', { name: 'Renew' }).click();
   await expect(window.page.getByText('730 days left')).toBeVisible();
+  await window.page.getByRole('tab', { name: 'Users and isolation' }).click();
   await click('Add a user');
   await window.runJob('Add user');
   await close();
   await expect(row(`${database}-reader`)).toBeVisible();
   await look('tenant');
+  await window.page.getByRole('tab', { name: 'Summary' }).click();
   for (const [verb, outcome] of [
     ['Suspend', 'Unauthorized'],
     ['Resume', 'ok'],
