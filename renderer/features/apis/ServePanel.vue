@@ -39,8 +39,8 @@ const options = computed(() => [
     <McpCard :target :server :lenses />
   </div>
   <p v-if="targets?.targets.find(({ name }) => name === target)?.kind === 'tenant'" class="muted small">
-    For other computers, an agent serves both at <code>/v1/tenants/{{ target }}/graphql</code> and <code>/mcp</code>, to
-    a token that is bound to this tenant.
+    For other computers, an agent serves both at <code>/v1/tenants/{{ target }}/graphql</code> and
+    <code>/v1/tenants/{{ target }}/mcp</code>, to a token that is bound to this tenant.
   </p>
 </template>
 

@@ -163,6 +163,25 @@ describe('GraphQL over a shard set', () => {
     ]);
     expect((await data('{ postsConnection { totalCount } }')).postsConnection.totalCount).toBe(posts.length);
   });
+
+  test('with a shard down, answers what it can, and neither gathers nor writes by halves', async () => {
+    const { system } = await heddle.context.servers.connect('local');
+    const [{ database }] = (await resolveTarget(heddle.context, target)).databases;
+    const february = 'where: {day: {eq: "2024-02-01"}, id: {eq: "3"}}';
+    await data('{ __typename }');
+    await system.run('STOP DATABASE $database WAIT', { database });
+    try {
+      expect((await ask('{ posts { id } }')).errors[0].message).toContain(database);
+      expect(
+        (await ask(`mutation { updatePosts(${february}, update: {text: {set: "half"}}) { __typename } }`)).errors,
+      ).toHaveLength(1);
+      expect(await data(`{ posts(${february}) { text by { bio } } }`)).toEqual({
+        posts: [{ text: posts[3].text, by: [{ bio: 'keeps bees' }] }],
+      });
+    } finally {
+      await system.run('START DATABASE $database WAIT', { database });
+    }
+  });
 });
 
 describe('an edit in Explore', () => {
@@ -236,6 +255,11 @@ describe('an edit in Explore', () => {
 
   test('of what every shard has is made in every shard', async () => {
     await change(await find('Topic', 'name', 'sea'), { rank: 'top' });
+    // No import has placed this label, as with the seeds of a plan's script.
+    for (const place of (await resolveTarget(heddle.context, target)).databases)
+      await (await heddle.context.servers.database(place)).write("CREATE (:Setting {name: 'theme', value: 'light'})");
+    await change(await find('Setting', 'name', 'theme'), { value: 'dark' });
+    expect(await inShards('MATCH (s:Setting) RETURN s.value AS it')).toEqual(Array(3).fill(['dark']));
     await call('explore/create-node', { labels: ['Topic'], properties: { name: 'sky', rank: 'low' } });
     await call('explore/delete', { kind: 'node', id: await find('Topic', 'name', 'land') });
     expect(await inShards('MATCH (t:Topic) RETURN t.name + t.rank AS it ORDER BY it')).toEqual(

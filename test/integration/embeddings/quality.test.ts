@@ -19,7 +19,18 @@ test('the reranker lifts the answer above a text that only repeats the question,
   await embed('Answer');
   const first = async (more) =>
     (await search('Answer', question, { limit: 1, ...more })).hits.map(({ properties }) => properties.id);
-  expect([await first({}), await first({ rerank: true })]).toEqual([[0], [1]]);
+  expect(await first({})).toEqual([0]);
+  const reranked = await heddle.cli([
+    'search',
+    database.name,
+    question,
+    '--label',
+    'Answer',
+    '--limit',
+    '1',
+    '--rerank',
+  ]);
+  expect(reranked.json.hits.map(({ properties }) => properties.id)).toEqual([1]);
 
   const file = heddle.file('judged.csv', `query,id\n${question},1\nBees make honey.,2\n`);
   const { json } = await heddle.cli([
