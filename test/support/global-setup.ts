@@ -30,7 +30,8 @@ async function startServers() {
   const root = keptRoot || (await fs.mkdtemp(path.join(os.tmpdir(), 'heddle-test-')));
   await fs.mkdir(root, { recursive: true });
   for (const server of await serversIn(root)) if (await server.isOutdated()) await server.stop();
-  await (await testServer(path.join(root, SHARED))).start();
+  // It runs long enough for the optimising compiler to pay.
+  await (await testServer(path.join(root, SHARED), true, ['server.jvm.additional=-XX:TieredStopAtLevel=4'])).start();
   return root;
 }
 

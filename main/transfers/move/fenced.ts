@@ -1,5 +1,6 @@
 import { errorInfo } from '@shared/errors';
 import { totalSize } from '@shared/tenant';
+import { loadSteps } from '@main/fleet/copies/load-steps';
 import { fenceNotices, fenceSteps } from '@main/fleet/fence';
 import { modeStep } from '@main/fleet/modes';
 import { isForeign, notOursError, ownedBy, sight } from '@main/fleet/placements/claims';
@@ -10,7 +11,6 @@ import { requireUnchanged } from '@main/graph/file/writer';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { clearDatabase } from '@main/neo4j/contents';
 import { exportedEnds, fenceOf, writeAndRemember } from '../export';
-import { loadSteps } from '../load-steps';
 import { PASSAGE, passageStep, removePassage } from '../passage';
 import { newPlaceOf, recordPlace, switchStep, type Method, type MoveSpec } from './spec';
 

@@ -1,1 +1,0 @@
-export { loadSteps } from '@main/fleet/copies/load-steps';
