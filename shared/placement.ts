@@ -72,7 +72,7 @@ export function loadOf(server: Occupied, more = 0): number {
 
 export function loadText(server: Occupied): string {
   const assumed = (server.capacity ?? server.maxDatabases) === undefined ? 'an assumed ' : '';
-  return `${server.databases} of ${assumed}${capacityOf(server)} databases`;
+  return `${server.databases.toLocaleString('en-US')} of ${assumed}${capacityOf(server).toLocaleString('en-US')} databases`;
 }
 
 /** Why a server may not take this, even where an operator names it. */

@@ -56,15 +56,11 @@ async function requireAsPreviewed(
   const isInPlace = ({ shard, from }: Errand['moves'][number]): boolean =>
     set
       ? set.shards.some((one) => one.name === shard && one.server === from)
-      : tenant?.server === from && tenant.job === job && !tenant.overLimit?.madeReadOnly && !tenant.lapse?.madeReadOnly;
+      : tenant?.server === from && tenant.job === job;
   if (moves.every(isInPlace)) return;
-  throw new HeddleError(
-    'job-outdated',
-    `${name} was moved, dropped or made read-only after this job began, so it is left as it is.`,
-    {
-      remedy: 'Abandon this job, and start it anew for what is left.',
-    },
-  );
+  throw new HeddleError('job-outdated', `${name} was moved or dropped after this job began, so it is left as it is.`, {
+    remedy: 'Abandon this job, and start it anew for what is left.',
+  });
 }
 
 /** Makes the file if it is missing. Of two lines for one user, the later counts. */

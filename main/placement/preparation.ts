@@ -65,8 +65,9 @@ class Rehearsal {
     work.signal.throwIfAborted();
     try {
       const health = worstHealth(unit.owner.databases.map(await readHealth(context, unit.owner.databases)));
-      if (health === 'read-only') return 'It is read-only, and a move would make it writable.';
-      if (health !== 'online') return `It cannot be read, since a database of it is ${health}.`;
+      if (health === 'read-only' && unit.shard) return 'It is read-only, so its shards cannot be changed.';
+      if (health !== 'online' && health !== 'read-only')
+        return `It cannot be read, since a database of it is ${health}.`;
       const lacks = await Promise.all(unit.owner.databases.map(({ server }) => feedLack(context, server)));
       const lack = lacks.find(Boolean);
       if (lack && !this.mayStopWrites) return `${lack}, so a move would stop its writes.`;

@@ -2,9 +2,9 @@ export const SCOPES = ['read', 'onboard', 'operate', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
 
 export const SCOPE_TEXTS: Record<Scope, string> = {
-  read: 'List and show tenants, plans, routes and jobs',
+  read: 'List and show tenants, plans, routes and jobs. Bound to a tenant, also read its data',
   onboard: 'Create tenants and invites, and follow its own jobs',
-  operate: 'Read, and import, renew, suspend, resume and change tenants',
+  operate: 'Read, and import, renew, suspend, resume and change tenants. Bound to a tenant, also write its data',
   admin: 'All of these, and save plans and drop tenants',
 };
 

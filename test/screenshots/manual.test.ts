@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, test } from 'vitest';
 import { PAGE_TITLES, pagePath } from '@shared/pages';
+import { tenantRecords } from '@main/catalog/collections';
 import { packageRoot } from '@main/platform/installation';
 import { createService } from '@main/service';
 import { testServer } from '../support/test-server';
@@ -66,5 +67,14 @@ test('every page, empty and on the demo data', async () => {
     '/explore?target=globex',
     '/servers',
   ]);
+
+  // Records without databases, so each has an alert too.
+  const records = service.context.catalog.records(tenantRecords);
+  const model = await records.get('demo-meadow');
+  await records.putAll(
+    Array.from({ length: 1000 }, (_, at) => ({ ...model, name: `shop-${at}`, database: `shop-${at}` })),
+  );
+  await window.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].setContentSize(1440, 880));
+  await tour('many', ['/overview', '/tenants', '/plans', '/schema', '/servers']);
   expect(window.errors).toEqual([]);
 });

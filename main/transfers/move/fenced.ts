@@ -43,7 +43,7 @@ function unchangedStep({ source, receiver }: MoveSpec, loading: Step[]): Step {
 
 /** Through an export, with writes stopped from start to end. */
 export const fencedMove: Method = (spec, password) => {
-  const { source, receiver, belongings, dropSource, sealed } = spec;
+  const { source, receiver, belongings, dropSource, sealed, readOnly = [] } = spec;
   const [writes, loading] = [fenceSteps(fenceOf(source)), loadSteps({ ...receiver, ...PASSAGE })];
   return {
     notices: fenceNotices(fenceOf(source), source.tenant.name, 'it has moved'),
@@ -54,6 +54,7 @@ export const fencedMove: Method = (spec, password) => {
       ...provisionSteps({ ...groupOf(receiver.draft), moving: true }, loading),
       password,
       unchangedStep(spec, loading),
+      ...readOnly.map((place) => modeStep('read-only', place)),
       switchStep(spec, async (job) => {
         await recordPlace(job.context, source, newPlaceOf(spec));
         writes.gate.bypass();

@@ -8,12 +8,14 @@ import type { Context } from '@main/catalog/context';
 import { listUserNames } from '@main/fleet/access/administration';
 import { administratorWarning } from '@main/fleet/access/logins';
 import { takenError } from '@main/fleet/access/new-names';
+import { readHealth } from '@main/fleet/health';
 import { feedLack, followingNotices } from '@main/fleet/online/capture';
 import { requireFollowing } from '@main/fleet/online/cut-over';
 import { lateWritesOf } from '@main/fleet/online/late-writes';
 import { leftoverError } from '@main/fleet/placements/leftovers';
 import { findBelongings } from '@main/fleet/provisioning/belongings';
 import { draftLocks, draftNotices } from '@main/fleet/provisioning/provision';
+import { placeOf } from '@main/fleet/targets';
 import { getSettledTenant, tenantLocks } from '@main/fleet/tenants';
 import type { JobDefinition } from '@main/jobs/definition';
 import { tenantSource, type TenantSource } from '../export';
@@ -71,7 +73,15 @@ export const moveTenantJob: JobDefinition<ParsedJobInput<'tenant-move'>, MoveRes
     if (inTheWay) throw inTheWay;
     await requireRoomForUsers(context, target.tenant, server);
     if (loginsFile !== undefined) await readLogins(loginsFile, target.tenant);
-    const source = await tenantSource(context, target, { stopWrites: options.stopWrites, perSecond: MOVED_PER_SECOND });
+    const healthOf = await readHealth(context, target.databases);
+    const isReadOnly = target.databases.map((place) => healthOf(place) === 'read-only');
+    // An online copy is written to until after its switch, so it could not be read-only from the first moment.
+    const hindrance = isReadOnly.includes(true) ? `Tenant ${name} is read-only, and stays so` : undefined;
+    const source = await tenantSource(context, target, {
+      stopWrites: options.stopWrites,
+      hindrance,
+      perSecond: MOVED_PER_SECOND,
+    });
     requireFollowing(source, options.hold && '--hold');
     if (options.reversibleSeconds) await requireReversible(context, source, server, loginsFile);
     const { receiver } = await prepareCopy(context, source, { name, server, moving: true });
@@ -86,7 +96,16 @@ export const moveTenantJob: JobDefinition<ParsedJobInput<'tenant-move'>, MoveRes
       if ((await (await context.servers.connect(place.server)).capabilities()).databases) sealed.push(place);
     }
     const belongings = await findBelongings(context, target, options.dropSource);
-    return { ...options, source, receiver, belongings, sealed, loginsFile: loginsFile && path.resolve(loginsFile) };
+    const readOnly = receiver.databases.filter((_, index) => isReadOnly[index]).map(placeOf);
+    return {
+      ...options,
+      source,
+      receiver,
+      belongings,
+      sealed,
+      readOnly,
+      loginsFile: loginsFile && path.resolve(loginsFile),
+    };
   },
   plan(_context, spec) {
     const { source, receiver, loginsFile } = spec;

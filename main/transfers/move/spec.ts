@@ -15,7 +15,8 @@ export interface MoveSpec extends CopySpec, SwitchOptions {
   dropSource: boolean;
   /** The old databases that can be made to refuse a writer that missed the move. */
   sealed: DatabaseRef[];
-  reversibleSeconds?: number;
+  /** The new databases whose originals are read-only. */
+  readOnly?: DatabaseRef[];
   loginsFile?: string;
 }
 

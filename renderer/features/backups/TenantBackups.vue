@@ -60,7 +60,10 @@ function backUp(): void {
         </p>
         <BackupTimeline :backups="data.backups" />
       </template>
-      <p v-else class="muted">Nothing can be restored yet.</p>
+      <p v-else class="muted">
+        Nothing can be restored yet. Back it up now, or have an agent do that by
+        <RouterLink :to="`/plans/${plan}`">its plan's policy</RouterLink>.
+      </p>
       <BackupTable v-model:chosen="restoring" :list="data" :home="server" />
     </CallResult>
   </SectionCard>

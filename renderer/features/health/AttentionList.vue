@@ -18,7 +18,7 @@ import { useRouter } from 'vue-router';
 import { pageOf, verbOf } from './mends';
 
 /** Without a tenant, those of the whole fleet. */
-const { tenant } = defineProps<{ tenant?: string }>();
+const { tenant } = defineProps<{ tenant?: { name: string; databases: { server: string }[] } }>();
 
 const SHOWN_AT_ONCE = 8;
 
@@ -27,7 +27,11 @@ const servers = useServers();
 const { data, error, reload } = useCall('health/show', {}, { pollMs: 30_000 });
 const shown = ref(SHOWN_AT_ONCE);
 const mending = shallowRef<Alert>();
-const alerts = computed(() => data.value?.alerts.filter((alert) => !tenant || alert.tenant === tenant) ?? []);
+const isShown = (alert: Alert): boolean =>
+  !tenant ||
+  alert.tenant === tenant.name ||
+  (alert.kind === 'server-unreachable' && tenant.databases.some(({ server }) => server === alert.target));
+const alerts = computed(() => data.value?.alerts.filter(isShown) ?? []);
 
 const check = useAction(async (options) => {
   await service.call('health/check', {}, options);

@@ -14,6 +14,7 @@ const { name } = defineProps<{ name: string }>();
 
 const history = useCall('health/history', () => ({ name }), { pollMs: 60_000 });
 const points = computed(() => history.data.value?.points ?? []);
+const hasHistory = computed(() => points.value.filter(({ nodes }) => nodes !== undefined).length > 1);
 
 function chart(lines: Record<string, Exclude<keyof Point, 'at'>>): EChartsOption {
   return {
@@ -67,7 +68,7 @@ const summary = computed(() => {
           <ProgressBar :fraction :label="`Limit of ${unit}`" :colour="`var(--${tone})`" />
         </div>
       </div>
-      <div v-if="points.length > 1" class="grid" style="--column: 320px">
+      <div v-if="hasHistory" class="grid" style="--column: 320px">
         <ChartView :option="sizes" :label="`Nodes and relationships of ${name} over time`" :height="200" />
         <ChartView :option="transactions" :label="`Open transactions of ${name} over time`" :height="200" />
       </div>

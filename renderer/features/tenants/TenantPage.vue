@@ -120,6 +120,16 @@ function facts({
           stopped, resume or cancel it.
         </p>
       </NoticeBox>
+      <NoticeBox
+        v-if="tenant.health === 'unreachable' && tab !== 'health'"
+        tone="error"
+        title="Its server cannot be reached"
+      >
+        <p>
+          Until it answers, Heddle shows only what the catalog knows.
+          <RouterLink :to="{ query: { tab: 'health' } }">Health</RouterLink> has the cause.
+        </p>
+      </NoticeBox>
       <NoticeBox v-if="tenant.lapse" tone="warning" :title="`Its subscription is ${STAGE_TEXTS[tenant.lapse.stage]}`">
         Plan {{ tenant.plan }} says so. A renewal reverses it.
       </NoticeBox>
@@ -180,7 +190,7 @@ function facts({
         <LeftoverList :name="tenant.name" />
       </template>
       <template v-else-if="tab === 'health'">
-        <AttentionList :tenant="tenant.name" />
+        <AttentionList :tenant />
         <HistoryCard :name="tenant.name" />
         <QueriesCard v-if="tenant.health !== 'unreachable'" :name="tenant.name" />
       </template>

@@ -207,6 +207,18 @@ describe('on another server with roles', () => {
     expect([...(await traces(heddle, far)), ...(await traces(heddle, far, 'small'))]).toEqual([]);
   });
 
+  test('a read-only tenant is read-only after a move', async () => {
+    const lapsed = heddle.name('lapsed');
+    await heddle.run('tenant-create', { name: lapsed, plan: 'bronze' });
+    await heddle.run('tenant-set-mode', { name: lapsed, mode: 'read-only' });
+    await heddle.run('tenant-move', { name: lapsed, server: 'small', dropSource: true });
+    expect(await heddle.service.call('tenants/show', { name: lapsed })).toMatchObject({
+      server: 'small',
+      health: 'read-only',
+    });
+    await heddle.run('tenant-drop', { name: lapsed });
+  });
+
   test('a sharded tenant moves with its composite, and a roll-back leaves its set in the catalog', async () => {
     const wide = heddle.name('wide');
     await heddle.run('tenant-create', {
