@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { databaseKey } from './targets';
+import { databaseKey, type DatabaseRef } from './targets';
 import type { GraphSize, Tenant } from './tenant';
 
 /** From this share on, a limit is near. */
@@ -18,7 +18,7 @@ export type LimitState = 'within' | 'near' | 'passed';
 
 /** A limit with the action `read-only` has acted on a tenant. */
 export interface OverLimit {
-  /** `server/database`. A move or a restore in place makes the tenant writable, so the limit acts again after one. */
+  /** `server/database`. If the tenant goes elsewhere while it is writable, the limit acts again there. */
   place: string;
   /** The databases that it made read-only itself, and so reverses. Absent once an operator has set the mode. */
   madeReadOnly?: string[];
@@ -48,4 +48,13 @@ export function limitAction(
   if (limits?.action !== 'read-only' || limitState(limits, size).state !== 'passed') return overLimit && 'lift';
   // While the end of the subscription keeps it read-only, the limit waits: a renewal would reverse both.
   return overLimit?.place === databaseKey(place) || lapse?.madeReadOnly ? undefined : 'impose';
+}
+
+/** For a read-only tenant that gets other databases, so that lifting the limit opens those. */
+export function carriedLimit(
+  overLimit: OverLimit | undefined,
+  entry: DatabaseRef,
+  databases: DatabaseRef[],
+): OverLimit | undefined {
+  return overLimit && { place: databaseKey(entry), madeReadOnly: overLimit.madeReadOnly && databases.map(databaseKey) };
 }

@@ -62,7 +62,7 @@ export class ServedTarget {
 
   private constructor(
     readonly context: Context,
-    readonly request: Served,
+    readonly request: Serving,
     readonly target: Target,
     private login: TemporaryLogin,
     private readonly logIn: (target: Target) => Promise<TemporaryLogin>,
@@ -105,6 +105,7 @@ export class ServedTarget {
       this.login,
       request.write ? 'writer' : 'reader',
       await lensOf(context, target, request.lens),
+      request.needsRoles,
     );
   }
 

@@ -15,6 +15,11 @@ export async function orderOf({ context, id }: RunningJob): Promise<JobOrder | u
   return (await context.catalog.records(jobRecords).get(id)).order;
 }
 
+/** Takes no more orders, and gives the one that came before that. */
+export async function lastOrder({ context, id }: RunningJob): Promise<JobOrder | undefined> {
+  return (await context.catalog.records(jobRecords).update(id, (record) => ({ ...record, awaits: [] }))).order;
+}
+
 /** Gives one of its own jobs an order, if that waits for it. */
 export async function passOrder({ context }: RunningJob, child: string, order: JobOrder): Promise<void> {
   await context.catalog

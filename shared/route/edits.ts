@@ -42,6 +42,11 @@ export function withInheritedSlots(previous: Route, next: Route): Route {
   return owners.join() === slotOwners(next).join() ? next : { ...next, slots: slotRuns(owners) };
 }
 
+/** The same route, in a form that takes over no slots from the one before it. */
+export function withSlotsNamed(route: Route): Route {
+  return route.kind === 'hash' ? { ...route, slots: slotRuns(slotOwners(route)) } : route;
+}
+
 export function withShardCount(route: Route, shards: number): Route {
   const hashed = requireKind(route, 'hash', 'change its number of shards');
   return withInheritedSlots(route, tidyRoute({ ...hashed, shards, slots: undefined }));

@@ -35,10 +35,13 @@ export function interruptedJobs({ service }: AgentParts): Duty {
         (await store.records(taskRecords).list()).some(({ job }) => job === name);
       for (const job of lost) {
         const spec = await specOf(catalog, job);
-        const host = FILE_PATH.test(JSON.stringify(spec)) ? job.owner.host : undefined;
+        // A backup has a customer's data in its folder, which only its own computer can remove.
+        const hasFiles = job.kind.startsWith('backup-') || FILE_PATH.test(JSON.stringify(spec));
+        const host = hasFiles ? job.owner.host : undefined;
         if (needsAPerson(job, spec) || (host ?? os.hostname()) !== os.hostname()) {
           // Its customer must not wait behind a fence meanwhile.
-          if (await catalog.records(holdRecords).find(job.name)) await service.call('jobs/release', {});
+          const family = open.filter(({ name, parent }) => [name, parent].includes(job.name)).map(({ name }) => name);
+          if ((await catalog.records(holdRecords).findAll(family)).length > 0) await service.call('jobs/release', {});
           continue;
         }
         if (await isQueued(catalog, job)) continue;

@@ -80,7 +80,9 @@ async function record(job: RunningJob, { name, choice, isWrongKey }: DrillSpec):
         : status,
     );
   if (!choice || choice.store.readOnly || isWrongKey) return;
-  await writeDrill(await openStore(choice.store, job.signal), choice.backup, drill).catch((error: unknown) =>
+  // An error can quote a customer's values, and this file is not encrypted.
+  const told = drill.error && choice.store.recipients.length > 0 ? { ...drill, error: `See job ${job.id}.` } : drill;
+  await writeDrill(await openStore(choice.store, job.signal), choice.backup, told).catch((error: unknown) =>
     job.notice(`The store was not told of the drill: ${errorInfo(error).message}`),
   );
 }

@@ -1,5 +1,6 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
+import { carriedLimit } from '@shared/limits';
 import type { DatabaseRef } from '@shared/targets';
 import { totalSize, type Tenant } from '@shared/tenant';
 import { shardSetRecords, tenantRecords } from '@main/catalog/collections';
@@ -37,6 +38,8 @@ interface InPlaceSpec {
   /** The old databases that are still there, and those of them that can be made read-only. */
   kept: Owned[];
   sealed: DatabaseRef[];
+  /** The tenant is so now, and stays so. */
+  readOnly?: boolean;
 }
 
 /** Neo4j cannot rename a database, so the restored one is `acme-r1`, and the next `acme-r2`. */
@@ -59,8 +62,9 @@ function requireReplaceable({ name, state, server, wholeServer, roles }: Tenant)
   throw inputError('unsupported', message, 'Restore it on another server with --as, or drop the tenant first.');
 }
 
-async function recordSwitch(job: RunningJob, { old, receiver: { draft }, kept }: InPlaceSpec): Promise<void> {
-  const { context } = job;
+async function recordSwitch(job: RunningJob, { old, receiver, kept, readOnly }: InPlaceSpec): Promise<void> {
+  const [{ context }, { draft }] = [job, receiver];
+  const limit = readOnly && { overLimit: carriedLimit(old.tenant.overLimit, draft.tenant, receiver.databases) };
   const { name, database, shardSet, scriptsRun } = draft.tenant;
   await leaveBehind(job, old, 'old-copy', kept);
   await forgetSchema(context, { tenant: name, shardSet: old.shardSet?.name });
@@ -71,7 +75,7 @@ async function recordSwitch(job: RunningJob, { old, receiver: { draft }, kept }:
     if (draft.setSpec) await store.records(shardSetRecords).put(draft.setSpec.set);
     await store
       .records(tenantRecords)
-      .update(name, (tenant) => ({ ...tenant, database, shardSet, scriptsRun, adopted: undefined }));
+      .update(name, (tenant) => ({ ...tenant, ...limit, database, shardSet, scriptsRun, adopted: undefined }));
   });
 }
 
@@ -114,7 +118,7 @@ function switchSteps(spec: InPlaceSpec): Step[] {
     ...(elsewhere.length > 0
       ? [administrationStep('drop-roles', 'Drop the roles on the servers of the old shards', elsewhere)]
       : []),
-    ...sealed.map((place) => modeStep('read-only', place)),
+    ...[...(spec.readOnly ? receiver.databases : []), ...sealed].map((place) => modeStep('read-only', place)),
   ];
 }
 
@@ -153,6 +157,7 @@ export const restoreInPlaceJob: JobDefinition<ParsedJobInput<Kind>, JobResult<Ki
       old,
       kept: sightings.map(({ place }) => place),
       sealed: sealed.map(({ place }) => place),
+      readOnly: sealed.some(({ found }) => found!.readOnly),
     };
   },
 

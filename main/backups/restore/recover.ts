@@ -137,9 +137,11 @@ async function recoverTenant(
     fate = await decide(context, spec, name, latest);
     const lost = fate.kind === 'anew' && (await findTenant(context, name));
     // One that cannot be restored stays in the catalog, where it shows as missing.
-    if (lost) await checkChoice(await chooseBackup(context, wanted, signal), signal).then(() => forget(context, lost));
+    if (lost) await checkChoice(await chooseBackup(context, wanted, signal), signal);
     await job.remember(`fate/${name}`, fate);
   }
+  const stale = fate.kind === 'anew' && !job.hasChild('backup-restore', name) && (await findTenant(context, name));
+  if (stale) await forget(context, stale);
   if (fate.kind === 'in-place')
     return { name, outcome: 'restored', asOf: (await job.runJob('backup-restore-in-place', wanted, name)).asOf };
   if (fate.kind !== 'anew') return { name, outcome: fate.kind };

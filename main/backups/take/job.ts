@@ -28,6 +28,8 @@ const [STORED, REMOVED] = ['backup/stored', 'backup/removed'];
 interface BackupSpec extends TenantRecords, Pick<ParsedJobInput<'backup-run'>, 'changes' | 'follow' | 'rate'> {
   store: string;
   keep?: BackupPolicy['keep'];
+  /** The plan's own backups follow the feed. */
+  keepsFeed?: boolean;
   /** With neither, the databases are read as they are, and must be quiet meanwhile. */
   capture?: Capture;
   fence?: FencePlan;
@@ -128,6 +130,7 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
       capture,
       fence,
       keep: policy?.store === store ? policy.keep : undefined,
+      keepsFeed: Boolean(policy?.continuous),
     };
   },
 
@@ -146,10 +149,11 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
       run: async (job) => isOver(job) ?? job.remember(STORED, await takeBackup(job, spec, feeds)),
       undo: cleanUp,
     };
-    const puttingBack: Step[] =
-      switching && !follow
-        ? [{ ...switching.off, run: (job) => releaseFeeds(job, capture!).then(() => switching.off.run!(job)) }]
-        : [];
+    const putBack = async (job: RunningJob): Promise<void> => {
+      if (!spec.keepsFeed) await releaseFeeds(job, capture!);
+      await switching!.off.run!(job);
+    };
+    const puttingBack: Step[] = switching && !follow ? [{ ...switching.off, run: putBack }] : [];
     const retention: Step = {
       id: 'retention',
       title: 'Remove the backups that the plan no longer keeps',

@@ -1,4 +1,4 @@
-import { errorInfo, inputError } from '@shared/errors';
+import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import type { Gathered } from '@shared/explore';
 import type { Lens } from '@shared/schema/lens';
 import type { TargetDatabase } from '@shared/targets';
@@ -29,6 +29,8 @@ export class View {
     readonly login: TemporaryLogin,
     readonly access: Access,
     readonly lens?: Lens,
+    /** It serves the tenant's own application, and not an operator. */
+    private readonly isCustomer = false,
   ) {}
 
   static async open(context: Context, request: ViewRequest, access: Access): Promise<View> {
@@ -92,9 +94,19 @@ export class View {
     for (const server of new Set([target.entry, ...target.databases].map((place) => place.server))) {
       if ((await context.servers.get(server)).readOnly) throw readOnlyServerError(server);
     }
-    await requireNotHeld(context.catalog, targetLocks(target), await context.catalog.now());
     const change = { action: 'data-change', what: `${what} in ${target.name}`, targets: ownerNames(target), details };
-    return audited(context.catalog, change, work);
+    try {
+      // The fence stops a customer's role when it must. A write to a shard set may go through an administrator.
+      if (!this.isCustomer || isSharded(target))
+        await requireNotHeld(context.catalog, targetLocks(target), await context.catalog.now());
+      return await audited(context.catalog, change, work);
+    } catch (error) {
+      // A job's title can name another tenant.
+      if (!this.isCustomer || errorInfo(error).code !== 'target-busy') throw error;
+      throw new HeddleError('target-busy', `${target.name} takes no writes at present.`, {
+        remedy: 'Try again later.',
+      });
+    }
   }
 
   close(): Promise<void> {

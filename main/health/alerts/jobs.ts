@@ -11,15 +11,13 @@ import { quoted } from './mend';
 const FENCE_MS = 60_000;
 /** A job that holds nothing is no longer reported after this. */
 const REPORTED_FOR_MS = 7 * DAY_MS;
-/** So many are looked at again for a later run that was done, which costs a search each. */
-const MOST_SEARCHES = 20;
 
 const waysOn = (job: JobRecord): string =>
   actionsOf(job, 'failed')
     .map((action) => quoted('job', action, job.name))
     .join(' or ');
 
-/** Of several runs of the same work, only the latest counts. */
+/** Of several runs of the same work, the first that failed after the last that was done counts, so a retry is no new alert. */
 export async function jobAlerts({ catalog }: Context, now: Date): Promise<Alert[]> {
   const records = catalog.records(jobRecords);
   const unfinished = await records.findBy('state', ['failed', 'interrupted', 'running']);
@@ -31,15 +29,15 @@ export async function jobAlerts({ catalog }: Context, now: Date): Promise<Alert[
     ({ keepsLocks, startedAt, endedAt = startedAt }) =>
       !keepsLocks && now.getTime() - Date.parse(endedAt) < REPORTED_FOR_MS,
   );
-  const latest = [...groupBy(recent, ({ title }) => title).values()].map((runs) => runs.at(-1)!);
-  const open = stopped.filter(({ keepsLocks }) => keepsLocks);
-  for (const [index, job] of latest.entries()) {
-    const later =
-      index < MOST_SEARCHES
-        ? await records.page(10, { by: ['state', 'done'], after: job.name, words: [`${job.title} ${job.kind}`] })
-        : [];
-    if (!later.some(({ title }) => title === job.title)) open.push(job);
+  recent.sort((one, other) => (one.name < other.name ? -1 : 1));
+  const lastDone = new Map<string, string>();
+  if (recent.length > 0) {
+    for await (const page of records.pages({ by: ['state', 'done'], after: recent[0].name }))
+      for (const { title, name } of page) lastDone.set(title, name);
   }
+  const unmended = recent.filter(({ title, name }) => name > (lastDone.get(title) ?? ''));
+  const firsts = [...groupBy(unmended, ({ title }) => title).values()].map(([first]) => first);
+  const open = [...stopped.filter(({ keepsLocks }) => keepsLocks), ...firsts];
   return open.map((job) => ({
     kind: 'job-failed',
     target: job.name,

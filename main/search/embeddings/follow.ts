@@ -4,6 +4,7 @@ import { errorInfo, inputError } from '@shared/errors';
 import { databaseKey, type DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import { defineCollection } from '@main/catalog/records';
+import { readHealth } from '@main/fleet/health';
 import { CaptureSwitch, planFollowing, type Capture } from '@main/fleet/online/capture';
 import { requireOwn } from '@main/fleet/placements/observer';
 import type { Target } from '@main/fleet/targets';
@@ -60,7 +61,9 @@ export async function followChanges(
 ): Promise<{ state: 'current' | 'behind' | 'held' | 'lost'; failed?: number }> {
   const { catalog } = context;
   const isHeld = async (): Promise<boolean> =>
-    (await findHolders(catalog, targetLocks(target), await catalog.now())).size > 0;
+    (await findHolders(catalog, targetLocks(target), await catalog.now())).size > 0 ||
+    // Its vectors would be paid for, and could not be written.
+    target.databases.map(await readHealth(context, target.databases)).includes('read-only');
   const names = target.databases.map((place) => cursorName(definition, place));
   const stored = new Map(
     (await catalog.records(cursorRecords).findAll(names)).map(({ name, cursor }) => [name, cursor]),

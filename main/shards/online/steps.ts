@@ -37,6 +37,7 @@ import { besideWriters, witnessOf } from './witness';
 const RESHARDED_PER_SECOND = 5000;
 /** They are copied in the pause. */
 const MISPLACED_PER_MS = 0.5;
+const PROMOTED = 'promoted';
 
 interface OnlineChange extends SwitchOptions {
   reshard: Reshard;
@@ -118,16 +119,16 @@ export function onlineSteps(change: OnlineChange): Step[] {
   const promote = (job: RunningJob): Promise<void> => runOnEach(job, after.shards, PROMOTE);
   const hasSwitched = async ({ context }: RunningJob): Promise<boolean> =>
     (await context.catalog.records(shardSetRecords).get(before.name)).routeVersion > before.routeVersion;
+  const release = async (job: RunningJob): Promise<void> => {
+    if (!(await hasSwitched(job))) await follower.release(job).then(() => setSwitchIsNear(job, before));
+    // A job that is abandoned after its switch must not leave the new homes marked. Later marks are those of its way back.
+    else if (!job.recall(PROMOTED)) await promote(job);
+  };
   const witness = (job: RunningJob): Witness => witnessOf(job, reshard, owner);
   const sweeping = sweepStep(reshard, witness);
   return [
     on,
-    // A job that is abandoned after its switch must not turn the new homes into copies.
-    {
-      ...copy,
-      release: async (job) =>
-        (await hasSwitched(job)) ? promote(job) : follower.release(job).then(() => setSwitchIsNear(job, before)),
-    },
+    { ...copy, release },
     ...following,
     {
       ...switching,
@@ -141,7 +142,11 @@ export function onlineSteps(change: OnlineChange): Step[] {
       id: 'unmark',
       title: 'Take the marks off what has arrived',
       statements: onEach(after.shards, ...PROMOTE),
-      run: (job) => promote(job).then(() => followSchema(job, reshard)),
+      async run(job) {
+        await promote(job);
+        await job.remember(PROMOTED, true);
+        await followSchema(job, reshard);
+      },
     },
     {
       ...sweeping,

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ChangeDetails, ChangeResult, DataHints } from '@shared/contract/shards';
+import { inputError } from '@shared/errors';
 import type { SwitchOptions } from '@shared/online';
 import { withInheritedSlots } from '@shared/route/edits';
 import type { Shard, ShardSet } from '@shared/shard-set';
@@ -24,7 +25,7 @@ import { survey, type Survey } from '../data/survey';
 import { strandedIn, type Witness } from '../data/sweep';
 import { noEntities, shardChanges, sumOf, Walk, type Reshard } from '../data/walk';
 import { onlineSteps, planShardFollowing, writeNotices } from '../online/steps';
-import { reversalOf, wayBackStep } from '../online/way-back';
+import { requireReversible, reversalOf, wayBackStep } from '../online/way-back';
 import { besideWriters } from '../online/witness';
 import {
   copySteps,
@@ -202,6 +203,17 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const isNew = movesData || !isDeepStrictEqual(asRecorded(route), before.route);
     const after = { ...laidOut, routeVersion: before.routeVersion + Number(isNew) };
     for (const place of newTopologies({ before, after })) await requireReachableTopology(context, place);
+    const keepsRoute = isDeepStrictEqual(
+      routing({ ...before, placements: undefined }),
+      routing({ ...laidOut, placements: undefined }),
+    );
+    if (input.reversibleSeconds && keepsRoute)
+      throw inputError(
+        'not-reversible',
+        'Every key keeps its shard, so there is nothing to reverse.',
+        'Leave --reversible out.',
+      );
+    if (input.reversibleSeconds) requireReversible(before, after);
     if (!movesData) return { before, after };
 
     const reshard = { before, after, rules };

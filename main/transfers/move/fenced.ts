@@ -1,4 +1,5 @@
 import { errorInfo } from '@shared/errors';
+import { carriedLimit } from '@shared/limits';
 import { totalSize } from '@shared/tenant';
 import { loadSteps } from '@main/fleet/copies/load-steps';
 import { fenceNotices, fenceSteps } from '@main/fleet/fence';
@@ -7,6 +8,7 @@ import { isForeign, notOursError, ownedBy, sight } from '@main/fleet/placements/
 import { leaveBehind } from '@main/fleet/placements/leftovers';
 import { dropAccessSteps, dropDataSteps } from '@main/fleet/provisioning/belongings';
 import { draftTarget, groupOf, provisionSteps } from '@main/fleet/provisioning/provision';
+import { changeTenant } from '@main/fleet/tenants';
 import { requireUnchanged } from '@main/graph/file/writer';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { clearDatabase } from '@main/neo4j/contents';
@@ -58,6 +60,8 @@ export const fencedMove: Method = (spec, password) => {
       switchStep(spec, async (job) => {
         await recordPlace(job.context, source, newPlaceOf(spec));
         writes.gate.bypass();
+        const overLimit = carriedLimit(source.tenant.overLimit, receiver.draft.tenant, readOnly);
+        if (readOnly.length > 0) await changeTenant(job.context, source.tenant.name, { overLimit });
         if (!dropSource) await leaveBehind(job, source, 'old-copy', ownedBy(source));
       }),
       ...dropAccessSteps(belongings),

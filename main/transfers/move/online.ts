@@ -24,7 +24,7 @@ import { Throttle } from '@main/graph/feed/throttle';
 import { graphQueries } from '@main/graph/file/lines';
 import { removeCheckpoints } from '@main/jobs/checkpoint';
 import type { RunningJob, Step } from '@main/jobs/definition';
-import { offerOrders, orderOf } from '@main/jobs/orders';
+import { lastOrder, offerOrders, orderOf } from '@main/jobs/orders';
 import { sizeOf } from '@main/neo4j/size';
 import { feedsOf, fenceOf } from '../export';
 import { Replicas } from './replicas';
@@ -121,7 +121,9 @@ function reversal(
   };
   const isOver = (job: RunningJob): boolean => !isReversibleStill(job);
   const follow = async (job: RunningJob): Promise<void> => {
-    const order = await cutOver.followUntil(job, async () => (await orderOf(job)) ?? (isOver(job) && 'switch'));
+    const order = await cutOver.followUntil(job, async () =>
+      isOver(job) ? ((await lastOrder(job)) ?? 'switch') : orderOf(job),
+    );
     if (order !== 'reverse') return;
     await findLateWrites(job, sides.old);
     await cutOver.pause(job);

@@ -118,6 +118,14 @@ describe('a tenant that is being written to', () => {
     await expectAsLedger();
   });
 
+  test('refuses a way back that could not restore a shard key', async () => {
+    const rekeyed = { ...input(3), shardKeys: { Item: 'code' }, reversibleSeconds: 60 };
+    for (const wanted of [rekeyed, { ...input(2), reversibleSeconds: 60 }])
+      await expect(heddle.service.previewJob('shards-change', wanted)).rejects.toMatchObject({
+        code: 'not-reversible',
+      });
+  });
+
   test('leaves nothing of a way back that was not taken', async () => {
     const change = await inBackground(heddle, 'shards-change', { ...input(1), reversibleSeconds: 600 });
     const isHeld = async ({ id, actions }) => id !== change.id && actions.includes('switch');

@@ -12,6 +12,7 @@ import {
   withRangesMerged,
   withRangeSplit,
   withShardCount,
+  withSlotsNamed,
   withShardMoved,
 } from '@shared/route/edits';
 import { SLOT_COUNT, slotOwners } from '@shared/route/hash';
@@ -322,3 +323,16 @@ test.each([
 ])('the alias for %s (without TLS: %s) goes to %s', (uri, plaintext, url) =>
   expect(aliasUrl(new URL(uri), plaintext)).toBe(url),
 );
+
+test('a route with its slots named comes back exactly, whatever came between', () => {
+  for (const [from, to] of [
+    [6, 8],
+    [8, 6],
+    [3, 2],
+  ]) {
+    const before = parseRoute({ kind: 'hash', shards: from });
+    expect(slotOwners(withInheritedSlots(withShardCount(before, to), withSlotsNamed(before)))).toEqual(
+      slotOwners(before),
+    );
+  }
+});

@@ -67,6 +67,7 @@ export class Operation {
     nodes = this.info.fieldNodes,
   ): Promise<unknown> {
     const selection = this.selection();
+    await selection.checkRules(type);
     await selection.checkArguments(root.field, nodes[0], { type });
     const fields = await selection.plan(getNamedType(root.field.type) as GraphQLObjectType, selection.below(nodes), {
       type,

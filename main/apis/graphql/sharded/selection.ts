@@ -110,6 +110,15 @@ export class Selection {
     }
   }
 
+  /** A rule that follows a relationship would find only the key of a stand-in, and decide wrongly. */
+  async checkRules(type: NodeType): Promise<void> {
+    for (const name of type.ruled) {
+      const far = (await this.use({ type }, name))?.type;
+      if (far && (await this.shards.meetsGuests(type, far)))
+        throw refusal(`The rules of ${type.name} read ${far.name}, of which a shard may have only the key.`, ONE_SHARD);
+    }
+  }
+
   /** Checks each field that a filter or a sort names. */
   async checkInput(input: GraphQLInputType, value: unknown, reached: Reached): Promise<void> {
     const named = getNamedType(input);

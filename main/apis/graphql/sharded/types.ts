@@ -23,6 +23,8 @@ export interface NodeType {
   fields: Map<string, FieldInfo>;
   /** An `@authorization` rule may read any of its properties. */
   hasRules: boolean;
+  /** The fields that the rules of the type, or of one of its fields, name. */
+  ruled: string[];
 }
 
 export interface Definitions {
@@ -73,12 +75,17 @@ export function readDefinitions(text: string): Definitions {
     const fields = parts.flatMap((part) => part.fields ?? []);
     if (name === 'Query' || name === 'Mutation')
       for (const field of fields) definitions.ownOperations.add(field.name.value);
+    if (argumentsOf(object, 'relationshipProperties') && fields.some((field) => argumentsOf(field, 'cypher')))
+      throw refusal(`${name} has Cypher of its own, which would see one shard only.`, ONE_SHARD);
     if (!node) continue;
+    const rules = JSON.stringify([...parts, ...fields].map((part) => argumentsOf(part, 'authorization')));
+    const isRuled = (field: string): boolean => new RegExp(`"${field}(Connection|Aggregate)?(_[A-Z_]+)?":`).test(rules);
     definitions.nodes.set(name, {
       name,
       labels: [(node.labels as string[] | undefined) ?? name].flat(),
       fields: new Map(fields.map((field) => [field.name.value, fieldInfo(field)])),
       hasRules: parts.some((part) => argumentsOf(part, 'authorization')),
+      ruled: fields.map((field) => field.name.value).filter(isRuled),
     });
   }
   return definitions;
