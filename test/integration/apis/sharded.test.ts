@@ -2,7 +2,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { resolveTarget } from '@main/fleet/targets';
-import { startAgent } from '../../support/agent';
+import { startAgent, until } from '../../support/agent';
 import { useProviderStandIn } from '../../support/provider-stand-in';
 import { useTestHome } from '../../support/test-home';
 
@@ -139,6 +139,20 @@ describe('GraphQL over a shard set', () => {
     ],
   ])('refuses, with the reason: %s', async (query, reason) => {
     expect((await ask(query)).errors[0].message).toMatch(reason);
+  });
+
+  test('refuses a rule that would be applied to stand-ins', async () => {
+    const typeDefinitions = heddle.file(
+      'ruled.graphql',
+      `type Author @node { name: String, bio: String }
+       type Post @node @authorization(filter: [{requireAuthentication: false, where: {node: {by: {none: {bio: {eq: "sails"}}}}}}]) {
+         text: String, by: [Author!]! @relationship(type: "BY", direction: OUT) }`,
+    );
+    await call('graphql/stop');
+    endpoints[target] = await call('graphql/start', { typeDefinitions, jwt: { secret: 's'.repeat(32) } });
+    expect((await ask('{ posts { text } }')).errors[0].message).toMatch(/rules of Post read Author/);
+    await call('graphql/stop');
+    delete endpoints[target];
   });
 
   test('routes writes, and keeps copies and stand-ins in step', async () => {
@@ -311,5 +325,27 @@ describe('the agent', () => {
     await client.close();
     await heddle.service.call('tokens/revoke', { name: 'reader' });
     expect((await send(reader, query)).status).toBe(401);
+  });
+
+  test("takes a plain tenant's writes during a clone, and tells a sharded one nothing of the job", async () => {
+    const [small, mutation] = [
+      heddle.name('small'),
+      'mutation { createAuthors(input: [{name: "ed"}]) { __typename } }',
+    ];
+    await heddle.run('tenant-create', { name: small, plan: 'bronze' });
+    await (await heddle.database(small)).run("CREATE (:Author {name: 'ann'})");
+    const errors = [];
+    for (const name of [small, target]) {
+      const [token, cancel] = [await tokenOf(`app-${name}`, 'operate', name), new AbortController()];
+      let job;
+      const options = { signal: cancel.signal, onEvent: (event) => (job = event.job) };
+      const cloning = heddle.service.runJob('tenant-clone', { name, to: heddle.name('rival'), rate: 1 }, options);
+      await until(() => job);
+      const { json } = await agent.request(token, 'POST', `/v1/tenants/${name}/graphql`, { query: mutation });
+      errors.push(json.errors?.[0].message);
+      cancel.abort();
+      await cloning.then(() => heddle.service.rollBackJob(job));
+    }
+    expect(errors).toEqual([undefined, expect.stringContaining(`${target} takes no writes at present`)]);
   });
 });

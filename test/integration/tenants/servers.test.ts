@@ -207,16 +207,25 @@ describe('on another server with roles', () => {
     expect([...(await traces(heddle, far)), ...(await traces(heddle, far, 'small'))]).toEqual([]);
   });
 
-  test('a read-only tenant is read-only after a move', async () => {
-    const lapsed = heddle.name('lapsed');
-    await heddle.run('tenant-create', { name: lapsed, plan: 'bronze' });
-    await heddle.run('tenant-set-mode', { name: lapsed, mode: 'read-only' });
-    await heddle.run('tenant-move', { name: lapsed, server: 'small', dropSource: true });
-    expect(await heddle.service.call('tenants/show', { name: lapsed })).toMatchObject({
-      server: 'small',
-      health: 'read-only',
-    });
-    await heddle.run('tenant-drop', { name: lapsed });
+  test('a tenant over its limit is read-only after a move, until the limit is lifted', async () => {
+    const [full, scripts] = [heddle.name('full'), [{ name: 'seed', cypher: 'CREATE (:One), (:Two)' }]];
+    const plan = {
+      name: 'tiny',
+      title: 'Tiny',
+      price: 0,
+      termDays: 1,
+      scripts,
+      limits: { nodes: 1, action: 'read-only' },
+    };
+    const shown = () => heddle.service.call('tenants/show', { name: full });
+    await heddle.service.call('plans/save', { plan });
+    await heddle.run('tenant-create', { name: full, plan: 'tiny' });
+    await heddle.run('tenant-limit', { name: full });
+    await heddle.run('tenant-move', { name: full, server: 'small', dropSource: true });
+    expect(await shown()).toMatchObject({ server: 'small', health: 'read-only' });
+    await heddle.run('tenant-limit', { name: full, lift: true });
+    expect((await shown()).health).toBe('online');
+    await heddle.run('tenant-drop', { name: full });
   });
 
   test('a sharded tenant moves with its composite, and a roll-back leaves its set in the catalog', async () => {
