@@ -65,9 +65,9 @@ function requireChunkable({ chunking, subject, model }: EmbeddingDefinition): vo
 
 /** What an application that queries the vector index itself must do about a change of model. */
 function applicationNotice({ subject, property }: EmbeddingDefinition, targets: TargetPlan[]): string | false {
-  const { vectorIndex } = slotsOf(subject, property).main;
   const places = targets.filter(({ beside }) => beside).flatMap(({ databases }) => databases);
   if (places.length === 0) return false;
+  const { vectorIndex } = slotsOf(subject, property).main;
   const noGap =
     'To avoid that, keep this model here and embed with the new one into another property (--property). Point the application at that index and the new model together, and then remove this definition.';
   return places.some(({ drop }) => drop.some(({ name }) => name === vectorIndex))
