@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ChangeResult } from '@shared/contract/shards';
 import { errorInfo, inputError } from '@shared/errors';
 import type { SwitchOptions } from '@shared/online';
-import { withSlotsNamed } from '@shared/route/edits';
+import { withInheritedSlots, withSlotsNamed } from '@shared/route/edits';
 import type { ShardSet } from '@shared/shard-set';
 import { isReversibleStill, offerReversal } from '@main/fleet/online/cut-over';
 import type { RunningJob, Step } from '@main/jobs/definition';
@@ -26,9 +26,14 @@ export function requireReversible({ placements: was }: ShardSet, { placements: n
 }
 
 /** The way back is a change to the old route, which holds. It switches if told to, and is rolled back otherwise. */
-export function wayBackStep(before: ShardSet, { reversibleSeconds, rate, maxPauseMs }: SwitchOptions): Step {
+export function wayBackStep(
+  before: ShardSet,
+  after: ShardSet,
+  { reversibleSeconds, rate, maxPauseMs }: SwitchOptions,
+): Step {
   const { name, remoteAccess } = before;
-  const route = withSlotsNamed(before.route);
+  const comesBack = isDeepStrictEqual(withInheritedSlots(after.route, before.route), before.route);
+  const route = comesBack ? before.route : withSlotsNamed(before.route);
   const input = { name, route, plaintext: remoteAccess.plaintext, remoteWrites: remoteAccess.writes, rate, maxPauseMs };
   async function run(job: RunningJob): Promise<void> {
     const unwanted = new AbortController();

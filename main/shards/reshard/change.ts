@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ChangeDetails, ChangeResult, DataHints } from '@shared/contract/shards';
 import { inputError } from '@shared/errors';
 import type { SwitchOptions } from '@shared/online';
-import { withInheritedSlots } from '@shared/route/edits';
+import { withInheritedSlots, withSlotsNamed } from '@shared/route/edits';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
@@ -66,7 +66,7 @@ interface ChangeSpec {
 function routing({ route, shards, placements }: ShardSet): unknown {
   const places = shards.map(({ name, server }) => [name, server]);
   return asRecorded([
-    { ...route, servers: undefined, topology: undefined },
+    { ...withSlotsNamed(route), servers: undefined, topology: undefined },
     places,
     placements ?? { nodes: {}, relationships: {} },
   ]);
@@ -164,7 +164,7 @@ async function dataSteps(
     ...unnameSteps(reshard, work.identities),
     notice.clear,
     ...(await leaveServersSteps(context, growth.tenant, after, retired)),
-    ...(work.reversibleSeconds ? [wayBackStep(before, work)] : []),
+    ...(work.reversibleSeconds ? [wayBackStep(before, after, work)] : []),
   ];
 }
 
