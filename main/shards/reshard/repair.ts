@@ -136,6 +136,8 @@ export const repairJob: JobDefinition<
     // Data of no known kind stops a repair as it stops a change, with the same error.
     if (findings.some(({ kind }) => kind === 'unknown' || kind === 'unrouted'))
       await survey(new Walk(context, reshard, options));
+    // What the survey has let pass is attached to something, and gets that one's shard key.
+    for (const finding of findings) if (finding.kind === 'unknown') finding.repair = 'data';
     const identities = await prepareIdentities(context, reshard, { keyed: [], reference: [] });
     const misplaced = findings.reduce((sum, { kind, count }) => sum + (kind === 'misplaced' ? count : 0), 0);
     const hasTwoHomes = findings.some(({ kind }) => kind === 'two-homes');

@@ -112,7 +112,8 @@ describe('a tenant that is being written to', () => {
       [0, 1],
       expect.arrayContaining([expect.stringContaining('can be written to while')]),
     ]);
-    await heddle.run('shards-repair', { name });
+    await ledger.during(() => ledger.goesOn(40));
+    expect((await heddle.run('shards-repair', { name })).remaining).toEqual([]);
     expect([await strays(home), await strays(other)]).toEqual([1, 0]);
     await home.run("MATCH (n:Item {id: 'stray'}) DELETE n");
     await expectAsLedger();
