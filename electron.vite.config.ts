@@ -3,6 +3,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import vue from '@vitejs/plugin-vue';
 import { defineConfig } from 'electron-vite';
+import type { Plugin } from 'vite';
 
 const at = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -24,7 +25,27 @@ function workersIn(folder: string): Record<string, string> {
   return Object.fromEntries(workers.map((file) => [path.basename(file, WORKER_SUFFIX), at(`${folder}/${file}`)]));
 }
 
-// The mode `installer` bundles every package that is not native. The mode `bench` builds the benchmarks.
+/** An application's sessions must come from its own copy of the driver. */
+const clientsDriver: Plugin = {
+  name: 'clients-driver',
+  enforce: 'pre',
+  resolveId: {
+    filter: { id: /^neo4j-driver$/ },
+    handler: (id, importer = '') =>
+      path.normalize(importer).startsWith(at('main/client/')) ? { id, external: true } : null,
+  },
+};
+
+/** Heddle uses none of the driver's reactive sessions, and their library would be loaded at every start. */
+const withoutRxjs: Plugin = {
+  name: 'without-rxjs',
+  enforce: 'pre',
+  resolveId: { filter: { id: /^rxjs(\/operators)?$/ }, handler: () => 'virtual:rxjs' },
+  load: { filter: { id: /^virtual:rxjs$/ }, handler: () => 'export {};' },
+};
+
+// Packages are bundled, since loading their hundreds of files takes longer than a simple command's work.
+// The mode `installer` builds into the installer's folder, and `bench` builds the benchmarks.
 export default defineConfig(({ mode }) => {
   const forInstaller = mode === 'installer';
   const out = (part: string): string => at(forInstaller ? `dist/stage/app/out/${part}` : `out/${part}`);
@@ -43,15 +64,17 @@ export default defineConfig(({ mode }) => {
   return {
     main: {
       resolve,
+      plugins: [clientsDriver, withoutRxjs],
       build: {
         target: NODE,
         outDir: mode === 'bench' ? at('.cache/bench') : out('main'),
-        externalizeDeps: !forInstaller,
-        license,
+        externalizeDeps: false,
+        license: license || { fileName: 'licences.md' },
         rolldownOptions: {
           input: entries,
           external: mode === 'bench' ? [...NATIVE_PACKAGES, /playwright/, 'vitest'] : NATIVE_PACKAGES,
           output: {
+            comments: false,
             entryFileNames: '[name].js',
             chunkFileNames: 'chunks/[name]-[hash].js',
             postBanner: ({ isEntry, name }) => (isEntry && name === 'cli' ? SHEBANG : ''),

@@ -9,8 +9,6 @@ import { parseNewRoute } from '@shared/route/router';
 import type { TenantLogin } from '@shared/tenant';
 import { keepsItsName } from '@shared/tenant-names';
 import type { Context } from '@main/catalog/context';
-import { openSource } from '@main/sources/open-source';
-import { readRows } from '@main/sources/rows';
 import type { JobDefinition } from '@main/jobs/definition';
 import { Drafter, type Draft } from '@main/fleet/provisioning/drafts';
 import { onboardingPlan, onboardingSpec, type OnboardingSpec } from './onboarding';
@@ -33,6 +31,11 @@ interface Row {
 }
 
 async function readTenantRows(file: string, downloads: string, signal: AbortSignal): Promise<Row[]> {
+  // Loaded late, or every command on a tenant would wait for the readers of all formats.
+  const [{ openSource }, { readRows }] = await Promise.all([
+    import('@main/sources/open-source'),
+    import('@main/sources/rows'),
+  ]);
   const source = await openSource({ file, header: true }, { downloads, signal });
   const columns = source.columns.map((column) => column.trim().toLowerCase());
   if (!columns.includes('name') || !columns.includes('plan')) {
