@@ -7,5 +7,6 @@ import { prepareTests } from './test.mjs';
 script(import.meta.url, async (args) => {
   await prepareTests();
   await bundle(['main'], 'bench');
-  return nodeWithDisplay([inRoot('.cache', 'bench', 'main.js'), ...args]);
+  // The import's baselines hold a whole file's rows.
+  return nodeWithDisplay(['--max-old-space-size=8000', inRoot('.cache', 'bench', 'main.js'), ...args]);
 });

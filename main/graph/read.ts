@@ -69,13 +69,15 @@ type Describe = (node: string) => string;
 const pairColumns = (describe: Describe): string =>
   `RETURN ${describe('start')} AS from, ${describe('end')} AS to, parallel`;
 
-/** The relationships that start in the scope, a pair of nodes at a time. */
+/** The relationships that start in the scope, a pair of nodes at a time. With `wanted`, only from starts that have such a `relationship`. */
 export function readPairs<End>(
   database: Database,
   { nodes, types }: Scope,
   describe: Describe,
+  wanted?: string,
 ): AsyncGenerator<Pair<End>> {
-  return database.stream(`MATCH (start:${nodes})
+  const starts = wanted ? ` WHERE EXISTS { (start)-[relationship]->() WHERE ${wanted} }` : '';
+  return database.stream(`MATCH (start:${nodes})${starts}
     CALL (start) { MATCH (start)-[${having('relationship', types)}]->(end) RETURN end, collect(${PARALLEL}) AS parallel }
     ${pairColumns(describe)}`);
 }
@@ -143,6 +145,15 @@ export function findParallels(
 export async function namesInUse(database: Database, entity: 'node' | 'relationship'): Promise<string[]> {
   const call = entity === 'node' ? 'db.labels() YIELD label' : 'db.relationshipTypes() YIELD relationshipType';
   return (await database.read<{ name: string }>(`CALL ${call} AS name`)).map(({ name }) => name);
+}
+
+/** Both at once, since each database plans a statement for itself. */
+export async function readNames(reader: Transaction): Promise<Record<'labels' | 'types', string[]>> {
+  const [names] = await reader.run<Record<'labels' | 'types', string[]>>(
+    `CALL db.labels() YIELD label WITH collect(label) AS labels
+     RETURN labels, COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType } AS types`,
+  );
+  return names;
 }
 
 /** Each statement is a read of its own. */

@@ -48,6 +48,7 @@ export interface BenchOptions {
   /** 1 is the size at which the documented figures are taken. */
   scale: number;
   rounds: number;
+  isWarm?: boolean;
   /** Holds the home and the scratch files. */
   folder: string;
 }
@@ -151,7 +152,7 @@ export class Bench {
 
   /** Runs each contender untimed, so that the server has compiled its code paths. */
   async warmUp(contenders: Contender[], { rounds = 1 } = {}): Promise<void> {
-    for (let round = 0; round < rounds; round++) {
+    for (let round = 0; round < (this.options.isWarm ? 0 : rounds); round++) {
       for (const contender of contenders) await this.sample(contender, 'warm-up');
     }
   }

@@ -39,6 +39,7 @@ const program = new Command('npm run bench --')
   .option('--scale <factor>', 'the size of the data; 1 gives the documented figures', Number, 1)
   .option('--rounds <count>', 'how often each contender runs', Number, 3)
   .option('--folder <folder>', 'keep the home here and leave its server running, for profiling')
+  .option('--warm', 'skip the warm-up, where the server in --folder has done such work already')
   .option('--json <file>', 'also write the figures to this file')
   .addHelpText(
     'after',
@@ -49,7 +50,7 @@ const program = new Command('npm run bench --')
   )
   .parse();
 
-const { scale, rounds, folder, json } = program.opts();
+const { scale, rounds, folder, json, warm } = program.opts();
 const chosen = program.args.map(
   (name) =>
     benchmarks.find((known) => known.name === name) ?? program.error(`There is no benchmark ${name}. See --help.`),
@@ -57,6 +58,7 @@ const chosen = program.args.map(
 const bench = new Bench({
   scale,
   rounds,
+  isWarm: warm,
   folder: path.resolve(folder ?? fs.mkdtempSync(path.join(os.tmpdir(), 'heddle-bench-'))),
 });
 const machine = hardware();

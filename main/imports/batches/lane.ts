@@ -35,8 +35,6 @@ export class Lane {
   private earlier?: Entries & { position: number };
   /** Not yet in the ledger: a row's position, then which of its ends is unknown, and so on. */
   private readonly unknownEnds: number[] = [];
-  /** After a node that was taken for new turns out to exist, this many batches merge instead. */
-  private wariness = { batches: 0, next: 4 };
 
   constructor(
     readonly writer: ShardWriter,
@@ -90,7 +88,7 @@ export class Lane {
         if (reason === undefined) this.events.written(row);
         else this.events.refused(row, reason);
       }
-      if (settled.length < batch.length) await this.send(batch.slice(settled.length), this.wariness.batches-- <= 0);
+      if (settled.length < batch.length) await this.send(batch.slice(settled.length), true);
     } catch (error) {
       throw explainStop(error, this.writer.place.database);
     }
@@ -102,10 +100,7 @@ export class Lane {
       if (rows.length <= this.limit) return await this.commit(rows, hopeful);
     } catch (error) {
       const fault = faultOf(error);
-      if (fault === 'row' && hopeful) {
-        this.wariness = { batches: this.wariness.next, next: this.wariness.next * 2 };
-        return this.send(rows, false);
-      }
+      if (fault === 'row' && hopeful) return this.send(rows, false);
       if (fault === 'row' && rows.length === 1) return this.refuse(rows[0], refusalReason(error as Error));
       if (fault === 'too-large' && rows.length > 1) this.limit = Math.ceil(rows.length / 2);
       else if (fault !== 'row') throw error;

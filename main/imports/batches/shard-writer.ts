@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TargetDatabase } from '@shared/targets';
+import { readNames } from '@main/graph/read';
 import type { RunningJob } from '@main/jobs/definition';
 import type { Database, Transaction } from '@main/neo4j/database';
 import type { KeyIndexes } from '../key-indexes';
 import type { Row } from '../rows/shapes';
-import type { ImportSpec } from '../spec';
+import type { ImportSpec, Names } from '../spec';
 import type { Recorder, Recording } from '../undo/recording';
 import { watchRows } from '../undo/watch-rows';
 import { EndGone, faultOf } from './faults';
@@ -23,7 +24,11 @@ export function databaseRole({ set }: ImportSpec, { shard }: TargetDatabase): Wr
 /** The one writer of a database. With one transaction at a time, batches cannot deadlock each other. */
 export class ShardWriter {
   isBusy = false;
-  private typesInUse?: string[];
+  /** What the database held before this run wrote to it. */
+  private inUse?: Names;
+  /** By label: whether the latest batch that looked for its nodes had to create them all. */
+  private readonly wereNew = new Map<string, boolean>();
+  private nodesCreated = 0;
 
   constructor(
     readonly place: TargetDatabase,
@@ -64,7 +69,9 @@ export class ShardWriter {
           const transaction: Transaction = {
             run: async (cypher, parameters) => {
               signal.throwIfAborted();
-              return (await open.run(cypher, parameters)).records.map((record) => record.toObject() as never);
+              const { records, summary } = await open.run(cypher, parameters);
+              this.nodesCreated = summary.counters.updates().nodesCreated;
+              return records.map((record) => record.toObject() as never);
             },
           };
           const recording = record?.(transaction);
@@ -77,7 +84,7 @@ export class ShardWriter {
     });
   }
 
-  /** With `hopeful`, nodes that the import has not met are created, and the key's constraint stops it if one exists. */
+  /** With `hopeful`, nodes that are likely to be new are created unseen, and the key's constraint stops it if one exists. */
   async write(
     transaction: Transaction,
     rows: Row[],
@@ -86,12 +93,14 @@ export class ShardWriter {
     recording?: Recording,
   ): Promise<void> {
     const { spec, place, supply } = this;
-    const types = (this.typesInUse ??= await readTypes(transaction));
+    const { labels, types } = (this.inUse ??= await readNames(transaction));
+    const wereNew = new Map(this.wereNew);
     const mode: WriteMode = {
       database: databaseRole(spec, place),
       isCopy,
       looksAhead: spec.looksAhead,
-      triesCreating: ({ space }) => hopeful && this.indexes.isUnique(place, space),
+      triesCreating: ({ space }) =>
+        hopeful && this.indexes.isUnique(place, space) && (wereNew.get(space.label) ?? !labels.includes(space.label)),
       returnsIds: recording !== undefined,
       lacksType: (type) => !types.includes(type),
     };
@@ -103,12 +112,8 @@ export class ShardWriter {
         transaction.run<{ written: bigint; appended?: string[] }>(cypher, { batch: { ...parameters, ...lookups } }),
       );
       if (written < group.rows.length) throw new EndGone();
+      if (group.node && group.isFirst) this.wereNew.set(group.node.space.label, this.nodesCreated >= written);
       recording?.noteAppended(appended);
     }
   }
-}
-
-async function readTypes(transaction: Transaction): Promise<string[]> {
-  const rows = await transaction.run<{ relationshipType: string }>('CALL db.relationshipTypes()');
-  return rows.map(({ relationshipType }) => relationshipType);
 }

@@ -1,6 +1,6 @@
 import type { Removals } from '@shared/imports';
 import type { Context } from '@main/catalog/context';
-import { namesInUse } from '@main/graph/read';
+import { readerOf, readNames } from '@main/graph/read';
 import type { RunningJob, WorkOptions } from '@main/jobs/definition';
 import type { Database } from '@main/neo4j/database';
 import type { ShardWriter } from '../batches/shard-writer';
@@ -22,10 +22,9 @@ function mayDisplace({ set, mapping }: Reading): boolean {
 }
 
 export function readInUse(context: Context, reading: Reading): Promise<InUse[]> {
-  return inEachDatabase(context, mayDisplace(reading) ? reading.databases : [], async (database) => ({
-    labels: await namesInUse(database, 'node'),
-    types: await namesInUse(database, 'relationship'),
-  }));
+  return inEachDatabase(context, mayDisplace(reading) ? reading.databases : [], (database) =>
+    readNames(readerOf(database)),
+  );
 }
 
 /** Applies the rules of removal to each database of the target. */

@@ -9,6 +9,7 @@ import { CONSTRAINTS, readAirports, REFERENCE_SHARD, splitFlights } from './flig
 // Each baseline creates the same constraints as Heddle and leaves the same graph: copies, stand-ins and all.
 
 const SCRIPT_BATCH = 1000;
+const CHEAPEST_BATCH = 5000;
 
 const copyMarks = (isCopy: boolean) => ({
   label: isCopy ? ':ShardCopy' : '',
@@ -145,30 +146,40 @@ export function apoc(bench: Bench, file: string) {
   };
 }
 
-/** The least that a server must do: one CREATE for each shard, from a finished text, and the constraints afterwards. */
+/** The least that a server must do: CREATE alone, from finished texts, and the constraints afterwards. */
 export function cheapest(bench: Bench, file: string) {
   const months = [...splitFlights(file)].map(([shard, flights]) => {
     const codes = airportsOf(flights);
-    const line = (flight) =>
-      `${flightLine(flight)},${codes.indexOf(flight.origin)},${codes.indexOf(flight.destination)}`;
-    return {
-      shard,
-      batch: { codes, own: flights.own.map(line).join('\n'), copies: flights.copies.map(line).join('\n') },
-    };
+    const batches = Object.entries(flights).flatMap(([part, all]) =>
+      Array.from({ length: Math.ceil(all.length / CHEAPEST_BATCH) }, (_, index) => {
+        const some = all.slice(index * CHEAPEST_BATCH, (index + 1) * CHEAPEST_BATCH);
+        const days = [...new Set(some.map(({ date }) => date))];
+        const line = (flight) =>
+          `${flightLine({ ...flight, date: days.indexOf(flight.date) })},${codes.indexOf(flight.origin)},${codes.indexOf(flight.destination)}`;
+        return { isCopy: part === 'copies', batch: { days, rows: some.map(line).join('\n') } };
+      }),
+    );
+    return { shard, codes, batches };
   });
-  const create = (part: string, { label, mark }) => `CALL (airports) {
-    UNWIND split($batch.${part}, '\\n') AS line WITH airports, split(line, ',') AS row WHERE size(row) > 1
-    WITH row, airports[toInteger(row[8])] AS origin, airports[toInteger(row[9])] AS destination
-    CREATE (origin)<-[:ORIGIN${mark}]-(:Flight${label} {id: row[0], date: date(row[1]), carrier: row[2], tail: row[3],
+  const statement = ({ label, mark }) => `CYPHER replan=skip
+    UNWIND $batch.ids AS id MATCH (airport) WHERE elementId(airport) = id
+    WITH collect(airport) AS airports, [day IN $batch.days | date(day)] AS days
+    UNWIND split($batch.rows, '\\n') AS line WITH airports, days, split(line, ',') AS row
+    WITH row, days[toInteger(row[1])] AS day, airports[toInteger(row[8])] AS origin, airports[toInteger(row[9])] AS destination
+    CREATE (origin)<-[:ORIGIN${mark}]-(:Flight${label} {id: row[0], date: day, carrier: row[2], tail: row[3],
       departureDelay: toInteger(row[4]), arrivalDelay: toInteger(row[5]), distance: toInteger(row[6]), speed: toFloat(row[7])}
-    )-[:DESTINATION${mark}]->(destination) }`;
-  const statement = `UNWIND $batch.codes AS code CREATE (airport:Airport:ShardStandIn {code: code}) WITH collect(airport) AS airports
-    ${create('own', copyMarks(false))} ${create('copies', copyMarks(true))}`;
+    )-[:DESTINATION${mark}]->(destination)`;
   return async ({ databases }) => {
     await loadAirports(bench, databases.get(REFERENCE_SHARD));
-    await mapConcurrently(months, 2, async ({ shard, batch }) => {
-      await databases.get(shard).write(statement, { batch });
-      await createConstraints(databases.get(shard));
+    await mapConcurrently(months, 2, async ({ shard, codes, batches }) => {
+      const database = databases.get(shard);
+      const [{ ids }] = await database.write(
+        'UNWIND $codes AS code CREATE (airport:Airport:ShardStandIn {code: code}) RETURN collect(elementId(airport)) AS ids',
+        { codes },
+      );
+      for (const { isCopy, batch } of batches)
+        await database.write(statement(copyMarks(isCopy)), { batch: { ...batch, ids } });
+      await createConstraints(database);
     });
   };
 }

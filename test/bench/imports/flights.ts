@@ -58,11 +58,14 @@ export function flightOf(row) {
 /** By the route: each month's own flights, and the first two days of the next as copies. */
 export function splitFlights(file: string): Map<string, { own: object[]; copies: object[] }> {
   const months = Array.from({ length: 12 }, () => ({ own: [], copies: [] }));
-  for (const row of parseRows(fs.readFileSync(file, 'utf8'))) {
-    const flight = flightOf(row);
-    months[row.month - 1].own.push(flight);
-    if (row.day <= 2) months[row.month - 2]?.copies.push(flight);
-  }
+  const chunk = ({ data }) => {
+    for (const row of data) {
+      const flight = flightOf(row);
+      months[row.month - 1].own.push(flight);
+      if (row.day <= 2) months[row.month - 2]?.copies.push(flight);
+    }
+  };
+  Papa.parse(fs.readFileSync(file, 'utf8'), { header: true, skipEmptyLines: true, chunkSize: 2 ** 19, chunk });
   return new Map(months.map((flights, index) => [`m2013${twoDigits(index + 1)}`, flights]));
 }
 

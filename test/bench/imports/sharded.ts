@@ -66,7 +66,7 @@ export const firstImport: Benchmark = {
       });
       bench.figure({ what: `Load only, against ${name}`, value: loading / heddle.seconds, unit: 'times as fast' });
     });
-    const limit = others.at(-1).serverCpuSeconds / os.availableParallelism();
+    const limit = Math.min(...[heddle, ...others].map((one) => one.serverCpuSeconds)) / os.availableParallelism();
     bench.figure({
       what: "The limit: the server's CPU for the cheapest statements, over the cores",
       value: limit,
