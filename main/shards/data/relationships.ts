@@ -89,7 +89,12 @@ export class RelationshipStore implements EntityStore<ShardRelationship> {
     const { types } = this.classifier.everywhere;
     if (everywhereOnly && types.length === 0) return;
     const scope = { nodes: SCANNED, types: everywhereOnly ? anyOf(types) : undefined };
-    for await (const pair of readPairs<End>(database, scope, this.describe)) {
+    for await (const pair of readPairs<End>(
+      database,
+      scope,
+      this.describe,
+      markedOnly ? `${ADDED} OR ${ARRIVING}` : undefined,
+    )) {
       for (const one of this.entitiesOf(pair, isReference))
         if (!markedOnly || one.marks.added || one.marks.arriving) yield one;
     }

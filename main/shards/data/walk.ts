@@ -18,6 +18,8 @@ export interface Reshard {
   before: ShardSet;
   after: ShardSet;
   rules: DataRules;
+  /** Shards from which nothing moves, so that only the survey has to read them. */
+  settled?: string[];
 }
 
 /** A shard that is to hold an entity. */
@@ -81,7 +83,8 @@ export class Walk {
   get donor(): Shard {
     const { shards, route } = this.reshard.before;
     const keyed = shards.filter(({ name }) => name !== route.reference);
-    return keyed.findLast((shard) => among(this.changes.kept, shard)) ?? keyed.at(-1)!;
+    const kept = keyed.filter((shard) => among(this.changes.kept, shard));
+    return kept.findLast(({ name }) => !this.reshard.settled?.includes(name)) ?? kept.at(-1) ?? keyed.at(-1)!;
   }
 
   database(shard: Shard): Promise<Database> {
@@ -106,7 +109,7 @@ export class Walk {
 
   async through(sources: Shard[], stores: EntityStore<Entity>[], visit: Visit, options?: ScanOptions): Promise<void> {
     for (const store of stores) {
-      for (const source of sources) {
+      for (const source of sources.filter((shard) => options || !this.isSettled(shard))) {
         const isReference = this.isReference(source);
         for await (const batch of inBatches(store.scan(await this.database(source), { ...options, isReference }))) {
           this.options.signal.throwIfAborted();
@@ -158,6 +161,12 @@ export class Walk {
   ): Promise<(Counterpart | undefined)[]> {
     const [database, entities] = [await this.database(shard), wanted.map(({ entity }) => entity)];
     return store.find(readerOf(database), entities);
+  }
+
+  private isSettled(shard: Shard): boolean {
+    const { added, kept } = this.changes;
+    const isNeeded = !among(kept, shard) || (added.length > 0 && isSameDatabase(shard, this.donor));
+    return !isNeeded && this.reshard.settled?.includes(shard.name) === true;
   }
 
   /** A shard that is retired must leave nothing behind that the others lack. */

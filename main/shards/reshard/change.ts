@@ -3,6 +3,7 @@ import type { ChangeDetails, ChangeResult, DataHints } from '@shared/contract/sh
 import { inputError } from '@shared/errors';
 import type { SwitchOptions } from '@shared/online';
 import { withInheritedSlots, withSlotsNamed } from '@shared/route/edits';
+import { shardsKeepingTheirKeys } from '@shared/route/unmoved';
 import type { Shard, ShardSet } from '@shared/shard-set';
 import type { Tenant } from '@shared/tenant';
 import type { Context } from '@main/catalog/context';
@@ -50,6 +51,7 @@ interface ChangeInput extends RouteSource, DataHints, SwitchOptions {
 
 interface DataWork extends Survey, Following, SwitchOptions {
   rules: Reshard['rules'];
+  settled?: string[];
   growth: Growth;
   identities: Identities;
   writeStop: FencePlan;
@@ -126,7 +128,7 @@ async function dataSteps(
 ): Promise<Step[]> {
   const { before, after } = spec;
   const { capture, growth } = work;
-  const reshard = { before, after, rules: work.rules };
+  const reshard = { before, after, rules: work.rules, settled: work.settled };
   const { retired } = shardChanges(reshard);
   const [notice, aliases] = [noticeSteps(before), aliasSwitch(reshard, growth)];
   const title = 'Switch the route and the aliases';
@@ -219,6 +221,11 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
     const reshard = { before, after, rules };
     const growth = await prepareGrowth(context, before, after);
     const surveyed = await besideWriters(() => survey(new Walk(context, reshard, options)));
+    // Otherwise something may have to leave a shard though its keys stay.
+    const isTidy =
+      surveyed.misplaced === 0 &&
+      before.notice === undefined &&
+      isDeepStrictEqual(routing(before), routing({ ...before, placements: after.placements }));
     const identities = await prepareIdentities(context, reshard, growth.definitions);
     const { stopWrites, rate, hold, maxPauseMs, reversibleSeconds } = input;
     const following = await planShardFollowing(context, before, {
@@ -238,6 +245,7 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
         ...surveyed,
         ...following,
         rules,
+        settled: isTidy ? shardsKeepingTheirKeys(before.route, after.route) : [],
         growth,
         identities,
         writeStop,

@@ -18,6 +18,7 @@ import {
 import { SLOT_COUNT, slotOwners } from '@shared/route/hash';
 import { compileRouter, parseRoute, shardNames } from '@shared/route/router';
 import { routeSchema } from '@shared/route/schema';
+import { shardsKeepingTheirKeys } from '@shared/route/unmoved';
 import { createRouter, hashKey, slotOf } from '@main/library';
 import { aliasUrl } from '@main/fleet/sets/links';
 import { rolledRoute } from '@main/shards/reshard/roll';
@@ -335,4 +336,46 @@ test('a route with its slots named comes back exactly, whatever came between', (
       slotOwners(before),
     );
   }
+});
+
+describe('the shards that a change of route need not read again', () => {
+  test('are all but the one that is split, or that gives up a key', () => {
+    const route = parseRoute({ ...ranges, reference: 'shared' });
+    expect(shardsKeepingTheirKeys(route, withRangeSplit(route, '1500', 'more'))).toEqual(['low', 'high', 'shared']);
+    expect(shardsKeepingTheirKeys(route, withKeyPinned(route, '7', 'high'))).toEqual(['mid', 'high', 'shared']);
+    expect(shardsKeepingTheirKeys({ ...route, overlap: 5 }, route)).toEqual([]);
+  });
+
+  test('never lose a key', () => {
+    const key = fc.integer({ min: 0, max: 12 });
+    const lists = fc
+      .uniqueArray(fc.tuple(key, fc.constantFrom('a', 'b', 's00')), { selector: ([one]) => one, maxLength: 4 })
+      .map((pairs) => pairs.reduce((all, [one, shard]) => ({ ...all, [shard]: [...(all[shard] ?? []), one] }), {}));
+    const type = fc.constantFrom('integer', 'integer', undefined);
+    const kinds = [
+      fc.record({ kind: fc.constant('hash'), type, shards: fc.integer({ min: 1, max: 3 }), pinned: lists }),
+      fc.record({ kind: fc.constant('list'), type, shards: lists, otherwise: fc.constantFrom('a', 'rest') }),
+      fc.tuple(fc.constantFrom(2, 4), fc.constantFrom(7, 9), lists).map(([low, mid, pinned]) => ({
+        ...{ kind: 'range', type: 'integer', pinned },
+        shards: { low: { until: low }, mid: { until: mid }, high: {} },
+      })),
+    ];
+    const pairs = fc.oneof(
+      ...kinds.map((kind) =>
+        fc.tuple(
+          kind.map((one) => parseRoute(one)),
+          kind.map((one) => parseRoute(one)),
+        ),
+      ),
+    );
+    fc.assert(
+      fc.property(pairs, ([before, after]) => {
+        const [kept, was, is] = [shardsKeepingTheirKeys(before, after), compileRouter(before), compileRouter(after)];
+        for (let one = 0n; one <= 40n; one++) {
+          if (kept.includes(was.locate(one).shard)) expect(is.locate(one).shard).toBe(was.locate(one).shard);
+        }
+      }),
+      SEEDED,
+    );
+  });
 });
