@@ -1,22 +1,25 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Database } from '@main/neo4j/database';
 import { nodesQuery, relationshipsQuery, type GraphNode, type GraphRelationship, type Scope } from './read';
 import { contentText, type IsIgnored } from './values';
 
-const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
+const hashOf = (text: string): string => hash('sha256', text);
 
 /** Sums the hashes of a graph's lines, so that the order in which a database gives them does not matter. */
 export class GraphDigest {
   lines = 0;
-  private sum = 0n;
+  /** The sum of each byte of the hashes, with its carries still in it. */
+  private readonly sums = new Float64Array(32);
 
   add(line: string): void {
     this.lines++;
-    this.sum += BigInt(`0x${hashOf(line)}`);
+    const bytes = hash('sha256', line, 'binary');
+    for (let index = 0; index < 32; index++) this.sums[index] += bytes.charCodeAt(index);
   }
 
   get digest(): string {
-    return BigInt.asUintN(256, this.sum).toString(16).padStart(64, '0');
+    const sum = this.sums.reduce((total, part) => (total << 8n) + BigInt(part), 0n);
+    return BigInt.asUintN(256, sum).toString(16).padStart(64, '0');
   }
 
   matches({ lines, digest }: Pick<GraphDigest, 'lines' | 'digest'>): boolean {

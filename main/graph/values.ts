@@ -36,6 +36,7 @@ function floatToExact(value: number): number | string {
 }
 
 function objectToExact(value: object): Exact {
+  if (neo4j.isDate(value)) return { date: [Number(value.year), Number(value.month), Number(value.day)] };
   if (neo4j.isInt(value)) return toExact(value.toBigInt());
   if (value instanceof Int8Array) {
     return { bytes: Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64') };
@@ -104,14 +105,25 @@ export function isNative(exact: Exact): boolean {
 
 export type IsIgnored = (property: string, value: unknown) => boolean;
 
+/** Several times as quick as `Object.fromEntries`, and as safe with the one name that an assignment misreads. */
+function put(target: Properties, name: string, value: unknown): void {
+  if (name !== '__proto__') target[name] = value;
+  else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
 /** In the order of their names, so that equal properties give equal JSON. */
 export function encodeProperties(properties: Properties, isIgnored?: IsIgnored): Record<string, Exact> {
-  const names = Object.keys(properties).filter((name) => !isIgnored?.(name, properties[name]));
-  return Object.fromEntries(names.sort().map((name) => [name, toExact(properties[name])]));
+  const encoded: Record<string, Exact> = {};
+  for (const name of Object.keys(properties).sort()) {
+    if (!isIgnored?.(name, properties[name])) put(encoded, name, toExact(properties[name]));
+  }
+  return encoded;
 }
 
 export function decodeProperties(encoded: Record<string, Exact>): Properties {
-  return Object.fromEntries(Object.entries(encoded).map(([name, exact]) => [name, fromExact(exact)]));
+  const properties: Properties = {};
+  for (const name of Object.keys(encoded)) put(properties, name, fromExact(encoded[name]));
+  return properties;
 }
 
 /** Equal for entities with equal labels, or an equal type, and exactly equal properties. */

@@ -6,6 +6,7 @@ import { guardSession, type Guard } from './guard';
 import { requireFollowed } from './wait';
 
 const REROUTE_PAUSES_MS = [0, 250, 1000, 3000];
+const STREAMED_ROWS = 100;
 
 export type Parameters = Record<string, unknown>;
 export type Row = Record<string, unknown>;
@@ -25,6 +26,13 @@ export function readOnlyServerError(server: string): HeddleError {
 
 function toRows<T>({ records }: { records: DriverRecord[] }): T[] {
   return records.map((record) => record.toObject() as T);
+}
+
+/** Quicker than `toObject`, for columns that Heddle has named. */
+function ownRow<T>(record: DriverRecord): T {
+  const row: Row = {};
+  for (let index = 0; index < record.length; index++) row[record.keys[index] as string] = record.get(index);
+  return row as T;
 }
 
 function wrap(transaction: ManagedTransaction): Transaction {
@@ -101,9 +109,20 @@ export class Database {
 
   /** Reads a large result as fast as the consumer takes it. */
   async *stream<T = Row>(cypher: string, parameters?: Parameters): AsyncGenerator<T> {
+    for await (const page of this.pages<T>(cypher, parameters, STREAMED_ROWS)) yield* page;
+  }
+
+  /** The same in pages, which spares a consumer one wait for each row. */
+  async *pages<T = Row>(cypher: string, parameters: Parameters | undefined, size: number): AsyncGenerator<T[]> {
     const session = await this.open('READ');
     try {
-      for await (const record of session.run(cypher, parameters)) yield record.toObject() as T;
+      let page: T[] = [];
+      for await (const record of session.run(cypher, parameters)) {
+        if (page.push(ownRow<T>(record)) < size) continue;
+        yield page;
+        page = [];
+      }
+      if (page.length > 0) yield page;
     } catch (error) {
       throw explainNeo4jError(error, this.place);
     } finally {

@@ -10,8 +10,8 @@ async function flightsTenant(bench: Bench, route?: string) {
   return bench.job('tenant-create', { name: bench.name('flights'), plan: 'bare', route });
 }
 
-const importInto = (bench: Bench, file: string, name: string) =>
-  bench.cli(['import', bench.data('flights', 'mapping.yaml'), '--into', name, '--file', `flights=${file}`]);
+const importInto = (bench: Bench, file: string, name: string, command = 'import') =>
+  bench.cli([command, bench.data('flights', 'mapping.yaml'), '--into', name, '--file', `flights=${file}`]);
 
 const transfers: Benchmark = {
   name: 'transfers',
@@ -47,12 +47,22 @@ const transfers: Benchmark = {
       asNewTenant('onboarding and importing', (copy) =>
         bench.job('tenant-create', { name: copy, plan: 'bare' }).then(() => importInto(bench, file, copy)),
       ),
+      asNewTenant('the same, and verifying the import', async (copy) => {
+        await bench.job('tenant-create', { name: copy, plan: 'bare' });
+        await importInto(bench, file, copy);
+        await importInto(bench, file, copy, 'verify');
+      }),
       asNewTenant('restoring', (copy) => bench.cli(['tenant', 'restore', copy, exported])),
       asNewTenant('cloning', (copy) => bench.cli(['tenant', 'clone', name, copy])),
     ];
-    const [imported, restored, cloned] = await bench.compare(`A new tenant of ${rows}`, ways);
+    const [imported, verified, restored, cloned] = await bench.compare(`A new tenant of ${rows}`, ways);
     const unit = 'times as long as the import';
     bench.figure({ what: 'A restore', value: restored.seconds / imported.seconds, unit, atMost: 1 });
+    bench.figure({
+      what: 'A restore',
+      value: restored.seconds / verified.seconds,
+      unit: `${unit} and its verification`,
+    });
     bench.figure({ what: 'A clone', value: cloned.seconds / imported.seconds, unit });
     await bench.job('tenant-drop', { name });
   },
@@ -60,23 +70,32 @@ const transfers: Benchmark = {
 
 const reshard: Benchmark = {
   name: 'reshard',
-  about: 'a change of route that moves a twelfth and half of the flights, against one read and against their import',
+  about: 'a change of route that moves a twelfth and a third of the flights, against one read and against their import',
   async run(bench) {
     const times = bench.scaled(2);
     const file = flightsFile(bench, times);
-    const routeFile = (until: string) => {
-      const route = { kind: 'range', type: 'date', shards: { early: { until }, late: {} }, reference: 'airports' };
-      fs.writeFileSync(bench.scratch(`${until}.json`), JSON.stringify(route));
-      return bench.scratch(`${until}.json`);
+    const routeFile = (...ends: string[]) => {
+      const shards = Object.fromEntries([...ends.map((until) => [`to${until}`, { until }]), ['last', {}]]);
+      const file = bench.scratch(`${ends.join()}.json`);
+      fs.writeFileSync(file, JSON.stringify({ kind: 'range', type: 'date', shards, reference: 'airports' }));
+      return file;
     };
-    const tenant = () => flightsTenant(bench, routeFile('2013-12-01')).then(({ name }) => name);
+    const quarters = ['2013-04-01', '2013-07-01', '2013-10-01'];
+    const tenant = () => flightsTenant(bench, routeFile(...quarters)).then(({ name }) => name);
     const filled = () => tenant().then((name) => importInto(bench, file, name).then(() => name));
-    const change = (until) => (name) => bench.cli(['shards', 'change', name, '--route', routeFile(until), '--yes']);
+    const change =
+      (...ends) =>
+      (name) =>
+        bench.cli(['shards', 'change', name, '--route', routeFile(...[...quarters, ...ends].sort()), '--yes']);
     const contenders = [
       { name: 'the import', setUp: tenant, run: (name) => importInto(bench, file, name) },
       { name: 'one read, by shards check', setUp: filled, run: (name) => bench.cli(['shards', 'check', name]) },
-      { name: 'moving a twelfth', setUp: filled, run: change('2013-11-01') },
-      { name: 'moving half', setUp: filled, run: change('2013-06-01') },
+      { name: 'moving a twelfth, out of one shard', setUp: filled, run: change('2013-02-01') },
+      {
+        name: 'moving a third, out of all four',
+        setUp: filled,
+        run: change('2013-02-01', '2013-05-01', '2013-08-01', '2013-11-01'),
+      },
     ].map((one) => ({ ...one, tearDown: (name) => bench.job('tenant-drop', { name }) }));
     const [, read, ...changes] = await bench.compare(
       `Resharding ${(times * FLIGHTS).toLocaleString('en-US')} flights`,

@@ -1,14 +1,14 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { Load } from '@main/fleet/copies/load-steps';
-import { afterEvent, parseLine } from '@main/graph/feed/mirror';
-import { MirrorStore, type Stored } from '@main/graph/feed/mirror-store';
+import type { FeedEvent } from '@main/graph/feed/feed';
+import { applyEvents } from '@main/graph/feed/mirror';
+import { MirrorStore } from '@main/graph/feed/mirror-store';
 import type { GraphEnd } from '@main/graph/file/format';
-import { checkExport, readEntries, readHeader } from '@main/graph/file/reader';
+import { PAGE_LINES } from '@main/graph/file/lines';
+import { checkExport, readHeader, readPages } from '@main/graph/file/reader';
 import { sizeOfLines } from '@main/graph/file/size';
 import { writeExport, type Snapshot } from '@main/graph/file/writer';
-import { BATCH_SIZE } from '@main/graph/read';
 import type { RunningJob, Step } from '@main/jobs/definition';
 import { writeFileAtomically } from '@main/platform/files';
 import { parseChange, type State } from '../files/changes';
@@ -33,13 +33,6 @@ export const ASSEMBLED: Omit<Load, 'databases' | 'graphs'> = {
   remedy: 'Resume the job on the computer that began it, which has that file, or roll it back.',
 };
 
-async function* entitiesOf(mirror: MirrorStore, signal: AbortSignal): AsyncGenerator<Stored> {
-  for (const page of mirror.pages(BATCH_SIZE)) {
-    await yieldTurn(undefined, { signal });
-    yield* page;
-  }
-}
-
 async function fill(
   job: RunningJob,
   shelf: Shelf,
@@ -48,10 +41,12 @@ async function fill(
   mirrors: MirrorStore[],
 ): Promise<void> {
   const ids = backup.ids && partLines(shelf, backup.ids);
-  for await (const { graph, line } of readEntries(file, await readHeader(file), job.signal)) {
-    if (line[0] === 'end') continue;
-    const key = line[0] === 'node' ? `n${line[1]}` : `r${(await ids!.next()).value}`;
-    mirrors[graph].put({ key, text: JSON.stringify(line), twin: null });
+  for await (const { graph, texts, parse } of readPages(file, await readHeader(file), job.signal)) {
+    const page = [];
+    for (const text of texts) {
+      page.push({ text, key: text.startsWith('["node"') ? `n${parse(text)[1]}` : `r${(await ids!.next()).value}` });
+    }
+    mirrors[graph].put(page);
   }
   // Its checksum is compared at its end.
   await ids?.next();
@@ -61,6 +56,7 @@ async function fill(
 async function replay(job: RunningJob, shelf: Shelf, { backup, at }: Choice, mirrors: MirrorStore[]): Promise<void> {
   const [moment, past] = [Date.parse(at), new Set<number>()];
   const total = backup.changes.reduce((sum, { changes }) => sum + changes, 0);
+  const waiting = mirrors.map((): FeedEvent[] => []);
   let done = 0;
   for (const part of backup.changes) {
     const lines = partLines(shelf, part);
@@ -71,13 +67,10 @@ async function replay(job: RunningJob, shelf: Shelf, { backup, at }: Choice, mir
       const { graph, at: committed, event } = parseChange(line);
       if (committed > moment) past.add(graph);
       if (past.has(graph)) continue;
-      const [mirror, key] = [mirrors[graph], event.eventType + event.elementId];
-      const stored = mirror.find(key);
-      const after = afterEvent(stored && parseLine(stored), event);
-      if (after) mirror.put({ key, text: JSON.stringify(after), twin: null });
-      else mirror.remove(key);
+      if (waiting[graph].push(event) === PAGE_LINES) applyEvents(mirrors[graph], waiting[graph].splice(0));
     }
   }
+  mirrors.forEach((mirror, graph) => applyEvents(mirror, waiting[graph]));
 }
 
 async function assemble(job: RunningJob, choice: Choice, { graphs, ...about }: State): Promise<Made> {
@@ -93,8 +86,8 @@ async function assemble(job: RunningJob, choice: Choice, { graphs, ...about }: S
     await replay(job, shelf, choice, mirrors);
     const snapshot: Snapshot = { asOf: at, graphs: [] };
     for (const [index, mirror] of mirrors.entries()) {
-      const size = await sizeOfLines(entitiesOf(mirror, job.signal));
-      snapshot.graphs.push({ schema: graphs[index], size, lines: entitiesOf(mirror, job.signal) });
+      const size = await sizeOfLines(mirror.pages(job.signal));
+      snapshot.graphs.push({ schema: graphs[index], size, lines: mirror.pages(job.signal) });
     }
     return { id: job.id, ends: await writeExport(job, about, snapshot, file) };
   } finally {

@@ -5,9 +5,9 @@ import { errorInfo, HeddleError } from '@shared/errors';
 import { totalSize } from '@shared/tenant';
 import type { CaptureSwitch } from '@main/fleet/online/capture';
 import type { TenantTarget } from '@main/fleet/targets';
-import type { Stored } from '@main/graph/feed/mirror-store';
 import { withSnapshot } from '@main/graph/feed/snapshot';
 import { Throttle } from '@main/graph/feed/throttle';
+import type { KeyedLine } from '@main/graph/file/lines';
 import { frozenSnapshot, writeExport, type Snapshot } from '@main/graph/file/writer';
 import type { RunningJob } from '@main/jobs/definition';
 import { explainFileError } from '@main/platform/files';
@@ -19,7 +19,6 @@ import type { OpenStore } from '../store/objects';
 import { currentCursor } from './changes';
 import { aboutForBackup } from './state';
 
-const IDS_AT_ONCE = 2000;
 const TRIES_WITHOUT_FEED = 3;
 
 export interface FullOptions {
@@ -31,14 +30,13 @@ export interface FullOptions {
 }
 
 /** An export's relationships have no ids, so these are noted in a file as they pass. */
-async function* notingIds(lines: AsyncIterable<{ text: string }>, file: string): AsyncGenerator<{ text: string }> {
-  const ids: string[] = [];
-  for await (const line of lines as AsyncIterable<Stored>) {
-    if (line.key[0] === 'r' && ids.push(`${line.key.slice(1)}\n`) === IDS_AT_ONCE)
-      await fs.appendFile(file, ids.splice(0).join(''));
-    yield line;
+async function* notingIds(pages: AsyncIterable<KeyedLine[]>, file: string): AsyncGenerator<KeyedLine[]> {
+  await fs.appendFile(file, '');
+  for await (const page of pages) {
+    const ids = page.flatMap(({ key }) => (key[0] === 'r' ? `${key.slice(1)}\n` : []));
+    if (ids.length > 0) await fs.appendFile(file, ids.join(''));
+    yield page;
   }
-  await fs.appendFile(file, ids.join(''));
 }
 
 async function store(

@@ -6,9 +6,9 @@ import type { Database } from '@main/neo4j/database';
 import { ensureGraphSchema, graphSchemaCypher } from '@main/graph/schema/whole';
 import { sizeOf } from '@main/neo4j/size';
 import type { GraphEnd, Header } from '@main/graph/file/format';
-import { digestOf, graphQueries } from '@main/graph/file/lines';
-import { LOAD_EXAMPLES, loadEntries, REMOVE_SCAFFOLD } from '@main/graph/file/loader';
-import { readEntries, readHeader } from '@main/graph/file/reader';
+import { digestOf, graphQueries, keyedLines } from '@main/graph/file/lines';
+import { LOAD_EXAMPLES, loadPages, REMOVE_SCAFFOLD } from '@main/graph/file/loader';
+import { readPages, readHeader } from '@main/graph/file/reader';
 
 export interface Load {
   /** Where each of the file's graphs goes, in the file's order. */
@@ -45,7 +45,7 @@ async function openHeader(job: RunningJob, load: Load): Promise<Header> {
 async function loadData(job: RunningJob, load: Load): Promise<void> {
   const total = load.endsOf(job).reduce((sum, { lines }) => sum + lines, 0);
   const databases = await Promise.all(load.databases.map((place) => job.context.servers.database(place)));
-  await loadEntries(job, readEntries(load.fileOf(job), await openHeader(job, load), job.signal), databases, total);
+  await loadPages(job, readPages(load.fileOf(job), await openHeader(job, load), job.signal), databases, total);
 }
 
 /** Fills new, empty databases from an export, and verifies them against it. */
@@ -72,7 +72,7 @@ export function loadSteps(load: Load): Step[] {
       title: 'Read everything back and compare it with the export',
       statements: statements(() => graphQueries('restored')),
       run: inEach(async (job, database, index) => {
-        const digest = await digestOf(database, 'restored', job.signal);
+        const digest = await digestOf(keyedLines(database, 'restored', job.signal));
         if (!digest.matches(load.endsOf(job)[index])) throw differenceError(database);
       }),
     },

@@ -1,26 +1,38 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { setImmediate as yieldTurn } from 'node:timers/promises';
 import sqlite from 'node-sqlite3-wasm';
+import { PAGE_LINES, type KeyedLine } from '../file/lines';
 
-/** An entity, as the line that an export would have of it. */
-export interface Stored {
-  /** `n` or `r` and its element id, so that nodes sort first. */
-  key: string;
-  text: string;
+export interface Stored extends KeyedLine {
   /** Its element id in a replica. */
   twin: string | null;
 }
 
+// A value costs far more to pass to SQLite or back than to store, so a page travels as one JSON text, in bytes.
+const EACH = 'json_each(CAST(? AS TEXT)) AS given';
+const rowsOf = (query: string): string =>
+  `SELECT CAST(json_group_array(json_array(key, text, twin)) AS BLOB) AS rows FROM (${query})`;
+
 const STATEMENTS = {
-  find: 'SELECT key, text, twin FROM entity WHERE key = ?',
-  page: 'SELECT key, text, twin FROM entity WHERE key > ? ORDER BY key LIMIT ?',
-  put: 'INSERT OR REPLACE INTO entity (key, text, twin) VALUES (?, ?, ?)',
-  pair: 'UPDATE entity SET twin = ? WHERE key = ?',
+  find: rowsOf(`SELECT entity.* FROM ${EACH} CROSS JOIN entity ON entity.key = given.key`),
+  page: rowsOf('SELECT * FROM entity WHERE key > ? ORDER BY key LIMIT ?'),
+  put: `INSERT OR REPLACE INTO entity (key, text) SELECT key, value FROM ${EACH}`,
+  pair: `UPDATE entity SET twin = given.value FROM ${EACH} WHERE entity.key = given.key`,
   remove: 'DELETE FROM entity WHERE key = ?',
-  confirm: 'UPDATE entity SET confirmed = 1 WHERE key = ? AND text = ?',
+  confirm: `UPDATE entity SET confirmed = 1 FROM ${EACH} WHERE entity.key = given.key AND entity.text = given.value`,
   unconfirmed: 'SELECT key FROM entity WHERE confirmed IS NULL',
   count: 'SELECT count(*) AS count FROM entity',
 };
+
+function asJson(entries: [key: string, value: string][]): [Buffer] {
+  return [Buffer.from(`{${entries.map(([key, value]) => `${JSON.stringify(key)}:${JSON.stringify(value)}`).join()}}`)];
+}
+
+function storedIn([{ rows }]: Record<string, unknown>[]): Stored[] {
+  const parsed = JSON.parse(new TextDecoder().decode(rows as Uint8Array)) as [string, string, string | null][];
+  return parsed.map(([key, text, twin]) => ({ key, text, twin }));
+}
 
 /** A graph on disk, so that its size does not matter to memory. A crash loses it, so it keeps no journal. */
 export class MirrorStore {
@@ -44,34 +56,43 @@ export class MirrorStore {
     return Number(this.prepared.count.all()[0].count);
   }
 
-  find(key: string): Stored | undefined {
-    return this.prepared.find.all([key])[0] as unknown as Stored | undefined;
+  find(keys: string[]): Map<string, Stored> {
+    return new Map(
+      storedIn(this.prepared.find.all(asJson(keys.map((key) => [key, ''])))).map((stored) => [stored.key, stored]),
+    );
   }
 
-  *pages(size: number): Generator<Stored[]> {
+  /** Nodes first. */
+  async *pages(signal: AbortSignal, size = PAGE_LINES): AsyncGenerator<Stored[]> {
     for (let after = ''; ;) {
-      const page = this.prepared.page.all([after, size]) as unknown as Stored[];
+      // A job's heartbeat needs its turn.
+      await yieldTurn(undefined, { signal });
+      const page = storedIn(this.prepared.page.all([after, size]));
       if (page.length === 0) return;
       after = page.at(-1)!.key;
       yield page;
     }
   }
 
-  put({ key, text, twin }: Stored): void {
-    this.prepared.put.run([key, text, twin]);
+  put(entities: (KeyedLine & Partial<Stored>)[]): void {
+    this.prepared.put.run(asJson(entities.map(({ key, text }) => [key, text])));
+    this.pair(new Map(entities.flatMap(({ key, twin }) => (twin ? [[key, twin]] : []))));
   }
 
-  pair(key: string, twin: string): void {
-    this.prepared.pair.run([twin, key]);
+  pair(twins: Map<string, string>): void {
+    if (twins.size > 0) this.prepared.pair.run(asJson([...twins]));
   }
 
   remove(key: string): void {
     this.prepared.remove.run([key]);
   }
 
-  /** False unless it has exactly this. */
-  confirm({ key, text }: Omit<Stored, 'twin'>): boolean {
-    return this.prepared.confirm.run([key, text]).changes > 0;
+  /** Gives the keys of those that it does not have exactly so. */
+  confirm(lines: KeyedLine[]): string[] {
+    const { changes } = this.prepared.confirm.run(asJson(lines.map(({ key, text }) => [key, text])));
+    if (changes === lines.length) return [];
+    const stored = this.find(lines.map(({ key }) => key));
+    return lines.filter(({ key, text }) => stored.get(key)?.text !== text).map(({ key }) => key);
   }
 
   unconfirmed(): string[] {

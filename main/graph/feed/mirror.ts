@@ -1,12 +1,11 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { setImmediate as yieldTurn } from 'node:timers/promises';
+import { unique } from '@shared/collections';
 import type { DatabaseRef } from '@shared/targets';
 import type { RunningJob } from '@main/jobs/definition';
 import { hasStatus } from '@main/neo4j/errors';
 import type { NodeLine, RelationshipLine } from '../file/format';
-import { keyedLines, UNEXPORTED_LABELS } from '../file/lines';
-import { BATCH_SIZE, inBatches } from '../read';
+import { keyedLines, PAGE_LINES, UNEXPORTED_LABELS, type KeyedLine } from '../file/lines';
 import { decodeProperties, encodeProperties } from '../values';
 import { copyLostError, Feed, type FeedEvent } from './feed';
 import { MirrorStore, type Stored } from './mirror-store';
@@ -33,10 +32,7 @@ export async function removeMirrors(job: RunningJob): Promise<void> {
  * A scan may have seen an entity before or after any of its events. Each event overwrites only what it names, so after
  * the last of them the entity is right, in the mode `DIFF` too.
  */
-export function afterEvent(
-  line: Line | undefined,
-  { elementId, operation, state, ...event }: FeedEvent,
-): Line | undefined {
+function afterEvent(line: Line | undefined, { elementId, operation, state, ...event }: FeedEvent): Line | undefined {
   const { before, after } = state;
   if (!after || (operation === 'u' && !line)) return undefined;
   const known = operation === 'u' ? line : undefined;
@@ -50,6 +46,26 @@ export function afterEvent(
   return labels.some((label) => UNEXPORTED_LABELS.includes(label))
     ? undefined
     : ['node', elementId, labels, properties];
+}
+
+const keyOf = ({ eventType, elementId }: FeedEvent): string => eventType + elementId;
+
+export function applyEvents(store: MirrorStore, events: FeedEvent[]): Edit[] {
+  const [found, edits] = [store.find(unique(events.map(keyOf))), new Map<string, Edit>()];
+  for (const event of events) {
+    const key = keyOf(event);
+    if (!edits.has(key)) {
+      const stored = found.get(key);
+      const line = stored && parseLine(stored);
+      edits.set(key, { key, twin: stored?.twin ?? null, before: line, after: line });
+    }
+    const edit = edits.get(key)!;
+    edit.after = afterEvent(edit.after, event);
+  }
+  const made = [...edits.values()].filter(({ before, after }) => before || after);
+  for (const { key, after } of made) if (!after) store.remove(key);
+  store.put(made.flatMap(({ key, twin, after }) => (after ? { key, twin, text: JSON.stringify(after) } : [])));
+  return made;
 }
 
 /** The exact state of a database at its feed's cursor, kept in the job's folder. */
@@ -72,13 +88,13 @@ export class Mirror {
 
   /** A read in Neo4j is no snapshot, so the changes since before it are applied after it. */
   async fill(job: RunningJob): Promise<void> {
-    await this.scan(job, (entity) => this.store.put({ ...entity, twin: null }));
+    await this.scan(job, (page) => this.store.put(page));
     await this.catchUp();
   }
 
   /** Reads the database again. Whatever differs must be in the changes that `catchUp` then takes. */
   async verify(job: RunningJob, catchUp = (): Promise<void> => this.catchUp()): Promise<void> {
-    await this.scan(job, (entity) => this.store.confirm(entity) || this.suspects.add(entity.key), this.store.size);
+    await this.scan(job, (page) => this.store.confirm(page).forEach((key) => this.suspects.add(key)), this.store.size);
     for (const key of this.store.unconfirmed()) this.suspects.add(key);
     await catchUp();
     if (this.suspects.size === 0) return;
@@ -87,23 +103,9 @@ export class Mirror {
 
   /** Takes the next transactions from the feed. */
   async advance(until?: number): Promise<Edit[]> {
-    const edits = new Map<string, Edit>();
-    for (const event of await this.feed.read(until)) {
-      const key = event.eventType + event.elementId;
-      if (!edits.has(key)) {
-        const stored = this.store.find(key);
-        const line = stored && parseLine(stored);
-        edits.set(key, { key, twin: stored?.twin ?? null, before: line, after: line });
-      }
-      const edit = edits.get(key)!;
-      edit.after = afterEvent(edit.after, event);
-      this.suspects.delete(key);
-    }
-    for (const { key, twin, after } of edits.values()) {
-      if (after) this.store.put({ key, twin, text: JSON.stringify(after) });
-      else this.store.remove(key);
-    }
-    return [...edits.values()].filter(({ before, after }) => before || after);
+    const events = await this.feed.read(until);
+    for (const event of events) this.suspects.delete(keyOf(event));
+    return applyEvents(this.store, events);
   }
 
   /** Writers that are faster than the feed is read do not hold it up: it stops at what was committed by now. */
@@ -113,27 +115,23 @@ export class Mirror {
     while (!this.feed.isCaughtUp);
   }
 
-  /** Nodes first. */
-  async *entities(signal: AbortSignal): AsyncGenerator<Stored> {
-    for (const page of this.store.pages(BATCH_SIZE)) {
-      // The job's heartbeat needs its turn.
-      await yieldTurn(undefined, { signal });
-      yield* page;
-    }
-  }
-
   /** By the server's clock. */
   async now(): Promise<number> {
     const [{ now }] = await (await this.feed.database()).read<{ now: bigint }>('RETURN timestamp() AS now');
     return Number(now);
   }
 
-  private async scan(job: RunningJob, take: (entity: Omit<Stored, 'twin'>) => unknown, total?: number): Promise<void> {
-    const lines = keyedLines(await this.feed.database(), 'own', job.signal);
+  private async scan(job: RunningJob, take: (page: KeyedLine[]) => void, total?: number): Promise<void> {
+    const pages = keyedLines(
+      await this.feed.database(),
+      'own',
+      job.signal,
+      Math.min(this.throttle.batchSize, PAGE_LINES),
+    );
     let done = 0;
     try {
-      for await (const batch of inBatches(lines, this.throttle.batchSize)) {
-        batch.forEach(take);
+      for await (const batch of pages) {
+        take(batch);
         done += batch.length;
         job.progress({ unit: 'nodes and relationships', done, total: total && Math.max(total, done) });
         await this.throttle.pass(batch.length, job.signal);

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { unique } from '@shared/collections';
 import type { DatabaseRef } from '@shared/targets';
 import type { RunningJob } from '@main/jobs/definition';
 import { clearDatabase, isEmpty } from '@main/neo4j/contents';
 import type { Database, Transaction } from '@main/neo4j/database';
-import { GraphDigest } from '../compare';
 import { runRows, type Properties } from '../entities';
 import type { GraphSchema, NodeLine, RelationshipLine } from '../file/format';
-import { digestOf, nodeText, relationshipText } from '../file/lines';
+import { digestOf, keyedLines, nodeText, relationshipText } from '../file/lines';
 import { nodesById, relationshipsById } from '../read';
 import { describeGraph, dropUnwanted, ensureGraphSchema } from '../schema/whole';
 import { decodeProperties } from '../values';
@@ -66,7 +66,7 @@ export class Replica {
     if (!(await isEmpty(database))) await clearDatabase(database);
     const total = store.size;
     let done = 0;
-    for (const page of store.pages(this.throttle.batchSize)) {
+    for await (const page of store.pages(job.signal, this.throttle.batchSize)) {
       await this.throttle.pass(page.length, job.signal);
       await this.apply(
         job,
@@ -78,9 +78,9 @@ export class Replica {
 
   /** Reads both databases in full, and compares each with the mirror. */
   async verify(job: RunningJob): Promise<void> {
-    const wanted = new GraphDigest();
-    for await (const { text } of this.asInTarget(job)) wanted.add(text);
-    if (!wanted.matches(await digestOf(await this.database(job), 'own', job.signal))) throw this.differenceError();
+    const wanted = await digestOf(this.asInTarget(job));
+    const found = await digestOf(keyedLines(await this.database(job), 'own', job.signal));
+    if (!wanted.matches(found)) throw this.differenceError();
     await this.mirror.verify(job, async () => {
       const until = await this.mirror.now();
       while (!(await this.round(job, until)).isCaughtUp);
@@ -105,7 +105,7 @@ export class Replica {
   /** The replica in the other direction. `feed` is the target's, from before anyone else wrote there. */
   async turned(job: RunningJob, feed: Feed): Promise<Replica> {
     const back = new Replica(new Mirror(job, feed, this.throttle), this.mirror.feed.place, this.throttle);
-    for await (const entity of this.asInTarget(job)) back.mirror.store.put(entity);
+    for await (const page of this.asInTarget(job)) back.mirror.store.put(page);
     back.given = this.given;
     this.mirror.store.close();
     return back;
@@ -115,22 +115,31 @@ export class Replica {
     return context.servers.database(this.target);
   }
 
-  private twinOfNode(id: string, made?: Twins): string {
-    const twin = made?.get(`n${id}`) ?? this.mirror.store.find(`n${id}`)?.twin;
-    if (twin) return twin;
-    throw this.differenceError();
+  /** Gives the target's id of a node at which one of these lines ends. */
+  private twinsOfEnds(lines: (Line | undefined)[], made?: Twins): (id: string) => string {
+    const ends = lines.flatMap((line) => (line?.[0] === 'relationship' ? [`n${line[1]}`, `n${line[2]}`] : []));
+    const stored = this.mirror.store.find(unique(ends));
+    return (id) => {
+      const twin = made?.get(`n${id}`) ?? stored.get(`n${id}`)?.twin;
+      if (twin) return twin;
+      throw this.differenceError();
+    };
   }
 
   /** With the target's ids. */
-  private translated(entity: Stored): Stored {
-    const line = parseLine(entity);
-    if (line[0] === 'node') line[1] = entity.twin!;
-    else [line[1], line[2]] = [this.twinOfNode(line[1]), this.twinOfNode(line[2])];
-    return { key: entity.key[0] + entity.twin, text: JSON.stringify(line), twin: entity.key.slice(1) };
+  private translated(entities: Stored[]): Stored[] {
+    const lines = entities.map(parseLine);
+    const twinOf = this.twinsOfEnds(lines);
+    return entities.map(({ key, twin }, index) => {
+      const line = lines[index];
+      if (line[0] === 'node') line[1] = twin!;
+      else [line[1], line[2]] = [twinOf(line[1]), twinOf(line[2])];
+      return { key: key[0] + twin, text: JSON.stringify(line), twin: key.slice(1) };
+    });
   }
 
-  private async *asInTarget({ signal }: RunningJob): AsyncGenerator<Stored> {
-    for await (const entity of this.mirror.entities(signal)) yield this.translated(entity);
+  private async *asInTarget({ signal }: RunningJob): AsyncGenerator<Stored[]> {
+    for await (const page of this.mirror.store.pages(signal)) yield this.translated(page);
   }
 
   /** One transaction, so that the target goes from one state of the source to another. */
@@ -140,7 +149,7 @@ export class Replica {
     let made: Twins = new Map();
     // After a commit whose reply was lost, this does not run again, and `made` is that commit's.
     await writer.write(async (transaction) => ((made = await this.write(transaction, edits)), []), writer.position + 1);
-    for (const [key, twin] of made) this.mirror.store.pair(key, twin);
+    this.mirror.store.pair(made);
   }
 
   private async write(transaction: Transaction, edits: Edit[]): Promise<Twins> {
@@ -171,13 +180,17 @@ export class Replica {
         return [before ? replaceNode(twin!, before[2], content) : telling(createNode(content), 'node', key)];
       }),
     );
+    const twinOf = this.twinsOfEnds(
+      relationships.map(({ after }) => after),
+      made,
+    );
     await send(
       relationships.flatMap((edit) => {
         if (!edit.after) return [];
         const [, start, end, type] = edit.after;
         const properties: Properties = decodeProperties(edit.after[4]);
         if (keepsItsPlace(edit)) return [changeRelationship(edit.twin!, 'SET relationship = row[1]', properties)];
-        const [from, to] = [start, end].map((id) => this.twinOfNode(id, made));
+        const [from, to] = [start, end].map(twinOf);
         return [telling(createRelationship({ type, from, to, properties }), 'relationship', edit.key)];
       }),
     );
@@ -185,7 +198,7 @@ export class Replica {
   }
 
   private async readBack(database: Database, edits: Edit[]): Promise<void> {
-    const present = edits.flatMap(({ key, after }) => (after ? this.translated(this.mirror.store.find(key)!) : []));
+    const present = this.translated([...this.mirror.store.find(edits.map(({ key }) => key)).values()]);
     const idsOf = (unit: string): string[] => present.flatMap(({ key }) => (key[0] === unit ? key.slice(1) : []));
     const [nodes, relationships] = await Promise.all([
       nodesById(database, idsOf('n')),

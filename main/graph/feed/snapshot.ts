@@ -42,8 +42,8 @@ export async function withSnapshot<T>(
     for (const [index, mirror] of mirrors.entries()) {
       graphs.push({
         schema: schemas[index],
-        size: await sizeOfLines(mirror.entities(job.signal)),
-        lines: mirror.entities(job.signal),
+        size: await sizeOfLines(mirror.store.pages(job.signal)),
+        lines: mirror.store.pages(job.signal),
       });
     }
     return await use({ asOf: new Date(moment).toISOString(), graphs });

@@ -12,6 +12,9 @@ export const RESTORING_ID = '_heddleRestoringId';
 /** They belong to jobs and to the catalog, not to the graph. */
 export const UNEXPORTED_LABELS = [CHECKPOINT_LABEL, CATALOG_LABEL, '__Neo4jMigrationsLock'];
 
+/** Few enough to be short-lived, which is what makes them cheap to collect. */
+export const PAGE_LINES = 500;
+
 /** Whether nodes go by the server's ids, or by those that a restore has put on them. */
 type Ids = 'own' | 'restored';
 
@@ -33,25 +36,32 @@ export function relationshipText({ start, end, type, properties }: GraphRelation
   return JSON.stringify(['relationship', start, end, type, encoded] satisfies RelationshipLine);
 }
 
-/** A line for each node, then for each relationship, under `n` or `r` and its id. */
+/** A node or a relationship as a line of an export, under `n` or `r` and its id. */
+export interface KeyedLine {
+  key: string;
+  text: string;
+}
+
+/** Pages of a line for each node, then for each relationship. */
 export async function* keyedLines(
   database: Database,
   ids: Ids,
   signal: AbortSignal,
-): AsyncGenerator<{ key: string; text: string }> {
+  size = PAGE_LINES,
+): AsyncGenerator<KeyedLine[]> {
   const [nodes, relationships] = graphQueries(ids);
-  for await (const node of database.stream<GraphNode>(nodes)) {
+  for await (const page of database.pages<GraphNode>(nodes, {}, size)) {
     signal.throwIfAborted();
-    yield { key: `n${node.id}`, text: nodeText(node) };
+    yield page.map((node) => ({ key: `n${node.id}`, text: nodeText(node) }));
   }
-  for await (const relationship of database.stream<GraphRelationship>(relationships)) {
+  for await (const page of database.pages<GraphRelationship>(relationships, {}, size)) {
     signal.throwIfAborted();
-    yield { key: `r${relationship.id}`, text: relationshipText(relationship) };
+    yield page.map((relationship) => ({ key: `r${relationship.id}`, text: relationshipText(relationship) }));
   }
 }
 
-export async function digestOf(database: Database, ids: Ids, signal: AbortSignal): Promise<GraphDigest> {
+export async function digestOf(pages: AsyncIterable<KeyedLine[]>): Promise<GraphDigest> {
   const digest = new GraphDigest();
-  for await (const { text } of keyedLines(database, ids, signal)) digest.add(text);
+  for await (const page of pages) for (const { text } of page) digest.add(text);
   return digest;
 }

@@ -19,6 +19,7 @@ import {
   type RelationshipLine,
 } from './format';
 
+const CHUNK_BYTES = 128 * 1024;
 const SIGNATURE = `{"format":"${EXPORT_FORMAT}"`;
 
 function damagedError(file: string, fault: string): Error {
@@ -30,10 +31,10 @@ function notAnExportError(file: string): Error {
 }
 
 /** Node's readline would also break a line at U+2028, which JSON leaves in strings. */
-async function* readLines(file: string): AsyncGenerator<string> {
+async function* readLines(file: string): AsyncGenerator<string[]> {
   const text = pipeline(
     decrypted(file, () => createReadStream(file)),
-    createGunzip(),
+    createGunzip({ chunkSize: CHUNK_BYTES }),
     () => undefined,
   ).setEncoding('utf8');
   let pending = '';
@@ -45,7 +46,7 @@ async function* readLines(file: string): AsyncGenerator<string> {
       if (!isKnown && !SIGNATURE.startsWith(lines[0].slice(0, SIGNATURE.length))) throw notAnExportError(file);
       isKnown ||= lines[0].length >= SIGNATURE.length;
       pending = lines.pop()!;
-      yield* lines;
+      if (lines.length > 0) yield lines;
     }
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
@@ -66,7 +67,7 @@ function parseLine<Line>(file: string, text: string): Line {
 }
 
 export async function readHeader(file: string): Promise<Header> {
-  for await (const line of readLines(file)) {
+  for await (const [line] of readLines(file)) {
     const header = parseLine<{ version?: unknown }>(file, line);
     requireKnownVersion(file, header.version, EXPORT_VERSION);
     return parseInput(`The first line of ${file}`, headerSchema, header);
@@ -74,29 +75,39 @@ export async function readHeader(file: string): Promise<Header> {
   throw notAnExportError(file);
 }
 
-export interface Entry {
+/** Some nodes and relationships of one graph. */
+export interface Page {
   /** The graph's position in the header. */
   graph: number;
-  line: NodeLine | RelationshipLine | EndLine;
-  characters: number;
+  texts: string[];
+  /** Throws for a text that is no JSON. */
+  parse(text: string): NodeLine | RelationshipLine;
+  /** On a graph's last page, which is given only if the digest holds. */
+  end?: GraphEnd;
 }
 
-/** The lines after the header. A graph's end is given only if its digest holds. */
-export async function* readEntries(file: string, { graphs }: Header, signal: AbortSignal): AsyncGenerator<Entry> {
+/** The lines after the header. */
+export async function* readPages(file: string, { graphs }: Header, signal: AbortSignal): AsyncGenerator<Page> {
+  const parse: Page['parse'] = (text) => parseLine(file, text);
   let graph = -1;
   let digest = new GraphDigest();
-  for await (const text of readLines(file)) {
+  for await (const lines of readLines(file)) {
     signal.throwIfAborted();
-    if (graph < 0) {
-      graph = 0;
-      continue;
+    let texts: string[] = [];
+    for (const text of lines) {
+      if (graph === graphs.length) throw damagedError(file, 'it goes on after its end');
+      if (graph < 0) graph = 0;
+      else if (!text.startsWith('["end"')) {
+        digest.add(text);
+        texts.push(text);
+      } else {
+        const [, end] = parseLine<EndLine>(file, text);
+        if (!digest.matches(end)) throw damagedError(file, 'its content does not match its digest');
+        yield { graph, texts, parse, end };
+        [graph, digest, texts] = [graph + 1, new GraphDigest(), []];
+      }
     }
-    if (graph === graphs.length) throw damagedError(file, 'it goes on after its end');
-    const line = parseLine<Entry['line']>(file, text);
-    if (line[0] !== 'end') digest.add(text);
-    else if (!digest.matches(line[1])) throw damagedError(file, 'its content does not match its digest');
-    yield { graph, line, characters: text.length };
-    if (line[0] === 'end') [graph, digest] = [graph + 1, new GraphDigest()];
+    if (texts.length > 0) yield { graph, texts, parse };
   }
   if (graph < graphs.length) throw damagedError(file, 'it ends too early');
 }
@@ -109,9 +120,12 @@ export async function checkExport(
   const header = await readHeader(file);
   const ends: GraphEnd[] = [];
   let hasNativeValues = false;
-  for await (const { line } of readEntries(file, header, signal)) {
-    if (line[0] === 'end') ends.push(line[1]);
-    else hasNativeValues ||= Object.values(line[0] === 'node' ? line[3] : line[4]).some(isNative);
+  for await (const { texts, parse, end } of readPages(file, header, signal)) {
+    if (end) ends.push(end);
+    hasNativeValues ||= texts
+      .filter((text) => /\{"(vector|uuid)":/.test(text))
+      .map(parse)
+      .some((line) => Object.values(line[0] === 'node' ? line[3] : line[4]).some(isNative));
   }
   return { header, ends, hasNativeValues };
 }

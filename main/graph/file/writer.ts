@@ -12,7 +12,7 @@ import { sizeOf } from '@main/neo4j/size';
 import { GraphDigest } from '../compare';
 import { describeGraph } from '../schema/whole';
 import { EXPORT_FORMAT, EXPORT_VERSION, type EndLine, type GraphEnd, type GraphSchema, type Header } from './format';
-import { digestOf, keyedLines } from './lines';
+import { digestOf, keyedLines, type KeyedLine } from './lines';
 import { checkExport } from './reader';
 
 const CHUNK_CHARACTERS = 256 * 1024;
@@ -26,7 +26,7 @@ export interface Source {
 /** The state of a source at one moment. */
 export interface Snapshot {
   asOf: string;
-  graphs: { schema: GraphSchema; size: GraphSize; lines: AsyncIterable<{ text: string }> }[];
+  graphs: { schema: GraphSchema; size: GraphSize; lines: AsyncIterable<KeyedLine[]> }[];
   /** Throws unless the file that has these ends holds that state. */
   confirm?(ends: GraphEnd[]): Promise<void>;
 }
@@ -60,10 +60,12 @@ async function* exportText(
   let done = 0;
   for (const { size, lines } of graphs) {
     const digest = new GraphDigest();
-    for await (const { text } of lines) {
-      digest.add(text);
-      chunk += `${text}\n`;
-      done++;
+    for await (const page of lines) {
+      for (const { text } of page) {
+        digest.add(text);
+        chunk += `${text}\n`;
+      }
+      done += page.length;
       if (chunk.length < CHUNK_CHARACTERS) continue;
       yield chunk;
       chunk = '';
@@ -83,7 +85,7 @@ export async function requireUnchanged(
   remedy: string,
 ): Promise<void> {
   for (const [index, place] of databases.entries()) {
-    const digest = await digestOf(await job.context.servers.database(place), 'own', job.signal);
+    const digest = await digestOf(keyedLines(await job.context.servers.database(place), 'own', job.signal));
     if (digest.matches(ends[index])) continue;
     throw new HeddleError('source-changed', `Database ${place.database} was written to while it was being copied.`, {
       remedy,

@@ -180,6 +180,28 @@ describe('a restore', () => {
     ]);
   });
 
+  test('keeps every value of entities that are many and alike, which travel as text', async () => {
+    const [source, copy] = [heddle.name('alike'), heddle.name('alikecopy')];
+    await heddle.run('tenant-create', { name: source, plan: 'bronze' });
+    const more = [
+      '1e21',
+      '1.7976931348623157e308',
+      '-9007199254740991',
+      "date('0001-01-01')",
+      "'\\u001E\\u001F'",
+      "' 1 '",
+    ];
+    const map = [...VALUES, ...more].map((value, index) => `p${index}: ${value}`).join(', ');
+    await (
+      await heddle.database(source)
+    ).run(
+      `UNWIND range(1, 210) AS id CREATE (:${ODD} {id: id, ${ODD}: sqrt(id), __proto__: 2, ${map}})-[:${ODD} {${map}}]->()-[:BARE]->()`,
+      { bytes: Int8Array.of(-128, 0, 127) },
+    );
+    await heddle.run('tenant-clone', { name: source, to: copy, stopWrites: true });
+    expect(await describeGraph(copy)).toEqual(await describeGraph(source));
+  });
+
   test('notices a value that differs from the file', async () => {
     const input = { name: heddle.name('tampered'), file };
     const { job } = await heddle.service.runJob(

@@ -4,7 +4,7 @@ import neo4j from 'neo4j-driver';
 import { expect, test } from 'vitest';
 import { readPlanFile } from '@main/fleet/plans';
 import { fromExact, toExact } from '@main/graph/values';
-import { checkExport, readEntries } from '@main/graph/file/reader';
+import { checkExport, readPages } from '@main/graph/file/reader';
 
 const fixture = (name) => path.join(import.meta.dirname, '../../fixtures/formats', name);
 const throughJson = (value) => fromExact(JSON.parse(JSON.stringify(toExact(value))));
@@ -37,8 +37,8 @@ test('an export of version 1 is read', async () => {
   expect(header).toMatchObject({ version: 1, name: 'acme', plan: 'bronze' });
   expect(ends).toMatchObject([{ nodes: 5, relationships: 1 }]);
   const relationships = [];
-  for await (const { line } of readEntries(file, header, signal))
-    if (line[0] === 'relationship') relationships.push(line);
+  for await (const { texts, parse } of readPages(file, header, signal))
+    relationships.push(...texts.map(parse).filter(([kind]) => kind === 'relationship'));
   const values = Object.values(relationships[0][4]).map(fromExact);
   expect(values.map(String)).toEqual(['9007199254740993', '2021-10-31T02:30:00+01:00[Europe/Berlin]', '0.5']);
 });
