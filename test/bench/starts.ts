@@ -78,4 +78,36 @@ const serverStart: Benchmark = {
   },
 };
 
-export const startBenchmarks = [help, simpleCommand, serverStart];
+const windowStart: Benchmark = {
+  name: 'window-start',
+  about: 'how soon the window answers a click, with the local server running and with it stopped',
+  async run(bench) {
+    const { AppWindow } = await import('../support/window');
+    const { local } = bench.context.servers;
+    await bench.context.catalog.location();
+    const contender = (name: string, prepare: () => Promise<unknown>, isReady) => ({
+      name,
+      setUp: () => prepare().then(() => new AppWindow({ HEDDLE_HOME: bench.home })),
+      async run(window) {
+        await window.launch();
+        await window.page.getByRole('link', { name: 'Tenants', exact: true }).first().click();
+        await window.page.getByRole('heading', { name: 'Tenants', level: 1 }).waitFor();
+        await isReady?.(window);
+        return { seconds: await window.app.evaluate(() => process.uptime()) };
+      },
+      tearDown: (window) => window.settled().then(() => window.close()),
+    });
+    const [running, stopped] = await bench.compare('From the start of the app to its Tenants page', [
+      contender('the server runs', () => local.start()),
+      contender('the server is stopped', () => local.stop()),
+      contender(
+        'the same, until the page has its data',
+        () => local.stop(),
+        (window) => window.settled(),
+      ),
+    ]);
+    bench.figure({ what: 'With the server stopped', value: stopped.seconds / running.seconds, unit: 'times as long' });
+  },
+};
+
+export const startBenchmarks = [help, simpleCommand, serverStart, windowStart];

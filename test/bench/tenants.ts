@@ -146,7 +146,8 @@ const fleet: Benchmark = {
 
 const growth: Benchmark = {
   name: 'growth',
-  about: 'the cost of each tenant at 1,000 real tenants against 100: onboarding, list, verify, migrate and health',
+  about:
+    'the cost of each tenant at 1,000 real tenants against 100: onboarding, list, verify, migrate, health and the Tenants page',
   async run(bench) {
     const few = Math.max(bench.scaled(100), 2);
     // The limit of 1,000 counts the system's own databases and the catalog too.
@@ -193,6 +194,16 @@ const growth: Benchmark = {
       },
       { name: 'health, when none has', setUp: health, run: health },
       { name: 'a scrape of /metrics', run: () => bench.service.call('health/metrics', {}) },
+      {
+        name: 'the Tenants page',
+        async setUp() {
+          const window = await new (await import('../support/window')).AppWindow({ HEDDLE_HOME: bench.home }).launch();
+          await window.open('/jobs');
+          return window;
+        },
+        run: (window) => window.open('/tenants'),
+        tearDown: (window) => window.close(),
+      },
     ];
     const fleets: Fleet[] = [];
     const onboard = async (count: number): Promise<number> => {

@@ -11,7 +11,14 @@ async function flightsTenant(bench: Bench, route?: string) {
 }
 
 const importInto = (bench: Bench, file: string, name: string, command = 'import') =>
-  bench.cli([command, bench.data('flights', 'mapping.yaml'), '--into', name, '--file', `flights=${file}`]);
+  bench.cli([
+    command,
+    bench.data('flights', 'mapping.yaml'),
+    command === 'verify' ? '--against' : '--into',
+    name,
+    '--file',
+    `flights=${file}`,
+  ]);
 
 const transfers: Benchmark = {
   name: 'transfers',
