@@ -32,14 +32,17 @@ export function nodeAt(variable: string, address: Address, position: number): st
   return `(${variable}:${quoteName(address.label)} {${entries.join(', ')}})`;
 }
 
-/** Each finds its entity by a key or an id, so growing counts would only have it planned again, perhaps during a pause. */
-export const forEachRow = (cypher: string): string => `CYPHER replan=skip UNWIND $rows AS row ${cypher}`;
+/**
+ * Each finds its entity by a key or an id, so one plan serves. Growing counts would have it planned again, perhaps during
+ * a pause, and so would each size of a list that is a parameter of its own.
+ */
+export const forEachRow = (cypher: string): string => `CYPHER replan=skip UNWIND $batch.rows AS row ${cypher}`;
 
 /** Sends the rows that have the same Cypher together, in the order in which each Cypher first appears. */
 export async function runRows<Result>(transaction: Transaction, statements: RowStatement[]): Promise<Result[]> {
   const results: Result[][] = [];
   for (const [cypher, alike] of groupBy(statements, ([cypher]) => cypher)) {
-    results.push(await transaction.run<Result>(forEachRow(cypher), { rows: alike.map(([, row]) => row) }));
+    results.push(await transaction.run<Result>(forEachRow(cypher), { batch: { rows: alike.map(([, row]) => row) } }));
   }
   return results.flat();
 }

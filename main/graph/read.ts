@@ -1,6 +1,15 @@
 import { quoteName } from '@shared/cypher';
 import type { Database, Transaction } from '@main/neo4j/database';
-import { cellOf, nodeAt, runRows, type Content, type Identity, type Properties, type RowStatement } from './entities';
+import {
+  cellOf,
+  forEachRow,
+  nodeAt,
+  runRows,
+  type Content,
+  type Identity,
+  type Properties,
+  type RowStatement,
+} from './entities';
 
 export const BATCH_SIZE = 2000;
 
@@ -100,18 +109,21 @@ export function findPairs<End>(
   return runRows(reader, wanted.map(find));
 }
 
-export async function nodesById<Found extends GraphNode>(
+async function readById<Found>(database: Database, cypher: string, ids: string[]): Promise<Found[]> {
+  return ids.length === 0 ? [] : database.read(forEachRow(cypher), { batch: { rows: ids } });
+}
+
+export function nodesById<Found extends GraphNode>(
   database: Database,
   ids: string[],
   more: string[] = [],
 ): Promise<Found[]> {
-  const cypher = `UNWIND $ids AS id MATCH (node) WHERE elementId(node) = id RETURN ${nodeColumns(more)}`;
-  return ids.length === 0 ? [] : database.read<Found>(cypher, { ids });
+  return readById(database, `MATCH (node) WHERE elementId(node) = row RETURN ${nodeColumns(more)}`, ids);
 }
 
-export async function relationshipsById(database: Database, ids: string[]): Promise<GraphRelationship[]> {
-  const match = 'MATCH (start)-[relationship]->(end) WHERE elementId(relationship) = id';
-  return ids.length === 0 ? [] : database.read(`UNWIND $ids AS id ${match} RETURN ${relationshipColumns()}`, { ids });
+export function relationshipsById(database: Database, ids: string[]): Promise<GraphRelationship[]> {
+  const match = 'MATCH (start)-[relationship]->(end) WHERE elementId(relationship) = row';
+  return readById(database, `${match} RETURN ${relationshipColumns()}`, ids);
 }
 
 /** The nodes that have these identities, each with the `index` of its own. */

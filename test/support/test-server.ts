@@ -9,6 +9,8 @@ const TEST_SETTINGS = [
   'server.memory.pagecache.size=256m',
   // Tests fill and empty `system` and their small databases all the time, which would have each query planned again.
   'dbms.cypher.min_replan_interval=1h',
+  // And so would each new size of a text or a list among its parameters.
+  'internal.cypher.use_parameter_size=false',
 ];
 
 export const testSettings = (more: string[] = []) => [...TEST_SETTINGS, ...more, ''].join('\n');

@@ -66,6 +66,8 @@ export async function launch(software: Software, folder: string, extension: bool
     '-XX:+ExitOnOutOfMemoryError',
     // Below this, loading Neo4j's classes sets off one full collection after another.
     '-XX:MetaspaceSize=256m',
+    // Cypher's planner allocates so much that fewer page faults save it several percent.
+    ...(process.platform === 'linux' ? ['-XX:+UseTransparentHugePages'] : []),
     ...archive,
     ...(await vectorApiOptions(software.java)),
     ...chosen,
