@@ -214,7 +214,6 @@ const growth: Benchmark = {
       return (performance.now() - started) / count;
     };
     const measure = async (): Promise<number[]> => {
-      await bench.warmUp(contenders);
       return (await bench.compare(`With ${names.length} tenants`, contenders)).map(
         ({ seconds }) => (seconds * 1000) / names.length,
       );
@@ -222,6 +221,7 @@ const growth: Benchmark = {
     // The first half of the first hundred warms the server up.
     const half = Math.ceil(few / 2);
     await onboard(few - half);
+    await bench.warmUp(contenders, { rounds: 2 });
     const small = [await onboard(half), ...(await measure())];
     await onboard(9 * few - half);
     const large = [await onboard(half), ...(await measure())];

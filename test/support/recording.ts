@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+import path from 'node:path';
+import { packageRoot } from '@main/platform/installation';
 
-export const RECORDER = fileURLToPath(new URL('record-statements.cjs', import.meta.url));
+export const RECORDER = path.join(packageRoot(), 'test', 'support', 'record-statements.cjs');
 
 createRequire(import.meta.url)(RECORDER);

@@ -2,6 +2,7 @@
 import { useServers } from '@renderer/app/servers';
 import PageFrame from '@renderer/components/PageFrame.vue';
 import StateTag from '@renderer/components/StateTag.vue';
+import { useCall } from '@renderer/components/use-call';
 import type { SavedServer } from '@shared/servers';
 import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
@@ -15,6 +16,12 @@ const route = useRoute();
 const router = useRouter();
 const store = useServers();
 const edited = ref<SavedServer>();
+
+const health = useCall('health/show', () => (store.mayPoll && store.servers.length > 1 ? {} : undefined), {
+  pollMs: 30_000,
+});
+const isDown = (name: string): boolean =>
+  health.data.value?.alerts.some(({ kind, target }) => kind === 'server-unreachable' && target === name) ?? false;
 
 const showsForm = computed(() => 'new' in route.query || edited.value !== undefined);
 
@@ -45,7 +52,11 @@ function closeForm(): void {
           >
             <span class="row"
               ><strong class="grow truncate">{{ server.name }}</strong
-              ><StateTag v-if="server.readOnly" state="read-only">read-only</StateTag></span
+              ><StateTag v-if="isDown(server.name)" state="unreachable" /><StateTag
+                v-if="server.readOnly"
+                state="read-only"
+                >read-only</StateTag
+              ></span
             >
             <span class="muted mono truncate">{{ server.uri || 'not running' }}</span>
           </button>
