@@ -11,11 +11,18 @@ export interface Stored extends KeyedLine {
 
 // A value costs far more to pass to SQLite or back than to store, so a page travels as one JSON text, in bytes.
 const EACH = 'json_each(CAST(? AS TEXT)) AS given';
+const GIVEN = `${EACH} CROSS JOIN entity ON entity.key = given.key`;
+// A string has a greatest length, so long texts are read one by one, and pages of them are written in parts.
+const LONG_BYTES = 32 * 1024;
+const PART_CHARACTERS = 4 * 1024 * 1024;
 const rowsOf = (query: string): string =>
-  `SELECT CAST(json_group_array(json_array(key, text, twin)) AS BLOB) AS rows FROM (${query})`;
+  `SELECT CAST(json_group_array(json_array(key, iif(octet_length(text) < ${LONG_BYTES}, text, NULL), twin)) AS BLOB) AS json
+  FROM (${query})`;
 
 const STATEMENTS = {
-  find: rowsOf(`SELECT entity.* FROM ${EACH} CROSS JOIN entity ON entity.key = given.key`),
+  find: rowsOf(`SELECT entity.* FROM ${GIVEN}`),
+  text: 'SELECT CAST(text AS BLOB) AS text FROM entity WHERE key = ?',
+  twins: `SELECT CAST(json_group_array(json_array(entity.key, twin)) AS BLOB) AS json FROM ${GIVEN}`,
   page: rowsOf('SELECT * FROM entity WHERE key > ? ORDER BY key LIMIT ?'),
   put: `INSERT OR REPLACE INTO entity (key, text) SELECT key, value FROM ${EACH}`,
   pair: `UPDATE entity SET twin = given.value FROM ${EACH} WHERE entity.key = given.key`,
@@ -29,9 +36,19 @@ function asJson(entries: [key: string, value: string][]): [Buffer] {
   return [Buffer.from(`{${entries.map(([key, value]) => `${JSON.stringify(key)}:${JSON.stringify(value)}`).join()}}`)];
 }
 
-function storedIn([{ rows }]: Record<string, unknown>[]): Stored[] {
-  const parsed = JSON.parse(new TextDecoder().decode(rows as Uint8Array)) as [string, string, string | null][];
-  return parsed.map(([key, text, twin]) => ({ key, text, twin }));
+const keysAsJson = (keys: string[]): [Buffer] => asJson(keys.map((key) => [key, '']));
+const decoded = (bytes: unknown): string => new TextDecoder().decode(bytes as Uint8Array);
+
+/** Gives the number of rows that it changed. */
+function runWith(statement: sqlite.Statement, lines: KeyedLine[]): number {
+  let [part, size, changes]: [[string, string][], number, number] = [[], 0, 0];
+  for (const line of lines) {
+    part.push([line.key, line.text]);
+    if ((size += line.text.length) < PART_CHARACTERS && line !== lines.at(-1)) continue;
+    changes += statement.run(asJson(part)).changes;
+    [part, size] = [[], 0];
+  }
+  return changes;
 }
 
 /** A graph on disk, so that its size does not matter to memory. A crash loses it, so it keeps no journal. */
@@ -57,9 +74,11 @@ export class MirrorStore {
   }
 
   find(keys: string[]): Map<string, Stored> {
-    return new Map(
-      storedIn(this.prepared.find.all(asJson(keys.map((key) => [key, ''])))).map((stored) => [stored.key, stored]),
-    );
+    return new Map(this.read(this.prepared.find, keysAsJson(keys)).map((stored) => [stored.key, stored]));
+  }
+
+  twins(keys: string[]): Map<string, Stored['twin']> {
+    return new Map(JSON.parse(decoded(this.prepared.twins.all(keysAsJson(keys))[0].json)));
   }
 
   /** Nodes first. */
@@ -67,7 +86,7 @@ export class MirrorStore {
     for (let after = ''; ;) {
       // A job's heartbeat needs its turn.
       await yieldTurn(undefined, { signal });
-      const page = storedIn(this.prepared.page.all([after, size]));
+      const page = this.read(this.prepared.page, [after, size]);
       if (page.length === 0) return;
       after = page.at(-1)!.key;
       yield page;
@@ -75,7 +94,7 @@ export class MirrorStore {
   }
 
   put(entities: (KeyedLine & Partial<Stored>)[]): void {
-    this.prepared.put.run(asJson(entities.map(({ key, text }) => [key, text])));
+    runWith(this.prepared.put, entities);
     this.pair(new Map(entities.flatMap(({ key, twin }) => (twin ? [[key, twin]] : []))));
   }
 
@@ -89,8 +108,7 @@ export class MirrorStore {
 
   /** Gives the keys of those that it does not have exactly so. */
   confirm(lines: KeyedLine[]): string[] {
-    const { changes } = this.prepared.confirm.run(asJson(lines.map(({ key, text }) => [key, text])));
-    if (changes === lines.length) return [];
+    if (runWith(this.prepared.confirm, lines) === lines.length) return [];
     const stored = this.find(lines.map(({ key }) => key));
     return lines.filter(({ key, text }) => stored.get(key)?.text !== text).map(({ key }) => key);
   }
@@ -105,5 +123,14 @@ export class MirrorStore {
     this.database.exec('COMMIT');
     this.database.close();
     fs.rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private read(statement: sqlite.Statement, values: sqlite.BindValues): Stored[] {
+    const rows = JSON.parse(decoded(statement.all(values)[0].json)) as [string, string | null, string | null][];
+    return rows.map(([key, text, twin]) => ({
+      key,
+      text: text ?? decoded(this.prepared.text.all([key])[0].text),
+      twin,
+    }));
   }
 }

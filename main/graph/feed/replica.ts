@@ -118,9 +118,9 @@ export class Replica {
   /** Gives the target's id of a node at which one of these lines ends. */
   private twinsOfEnds(lines: (Line | undefined)[], made?: Twins): (id: string) => string {
     const ends = lines.flatMap((line) => (line?.[0] === 'relationship' ? [`n${line[1]}`, `n${line[2]}`] : []));
-    const stored = this.mirror.store.find(unique(ends));
+    const stored = this.mirror.store.twins(unique(ends));
     return (id) => {
-      const twin = made?.get(`n${id}`) ?? stored.get(`n${id}`)?.twin;
+      const twin = made?.get(`n${id}`) ?? stored.get(`n${id}`);
       if (twin) return twin;
       throw this.differenceError();
     };

@@ -64,11 +64,11 @@ async function* exportText(
       for (const { text } of page) {
         digest.add(text);
         chunk += `${text}\n`;
+        if (chunk.length < CHUNK_CHARACTERS) continue;
+        yield chunk;
+        chunk = '';
       }
       done += page.length;
-      if (chunk.length < CHUNK_CHARACTERS) continue;
-      yield chunk;
-      chunk = '';
       job.progress({ unit: 'nodes and relationships', done, total: Math.max(done, nodes + relationships) });
     }
     const end: EndLine = ['end', { ...size, lines: digest.lines, digest: digest.digest }];

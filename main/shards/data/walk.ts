@@ -60,6 +60,8 @@ export class Walk {
   readonly changes: ReturnType<typeof shardChanges>;
   /** Says of a delivery that it is not due yet. */
   withholds?: (entity: Entity, source: Shard, shard: Shard) => boolean;
+  /** False once something may have to leave a settled shard after all. */
+  skipsSettled = true;
   private readonly router: Router;
   private readonly shards: Map<string, Shard>;
   private readonly known = new Map<Location, Destination[]>();
@@ -166,7 +168,7 @@ export class Walk {
   private isSettled(shard: Shard): boolean {
     const { added, kept } = this.changes;
     const isNeeded = !among(kept, shard) || (added.length > 0 && isSameDatabase(shard, this.donor));
-    return !isNeeded && this.reshard.settled?.includes(shard.name) === true;
+    return this.skipsSettled && !isNeeded && this.reshard.settled?.includes(shard.name) === true;
   }
 
   /** A shard that is retired must leave nothing behind that the others lack. */

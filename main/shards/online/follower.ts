@@ -21,7 +21,7 @@ import {
 import type { Entity } from '../data/entities';
 import { Strays } from '../data/survey';
 import type { Reshard, Walk } from '../data/walk';
-import { walkOf } from '../reshard/growth';
+import { UNSETTLED, walkOf } from '../reshard/growth';
 import { Backlog, subjectsOf } from './backlog';
 import { readChanges, type ShardChange } from './changes';
 import { isPassingConflict, Reconciliation } from './reconcile';
@@ -45,6 +45,7 @@ export class ReshardFollower implements Follower {
   private misplaced = new Backlog();
   private isPaused = false;
   private revealed = false;
+  private hasLeftSettled = false;
   private writerOf!: ShardWriter;
 
   constructor(
@@ -58,7 +59,10 @@ export class ReshardFollower implements Follower {
 
   async copy(job: RunningJob): Promise<void> {
     const { before, after } = this.reshard;
-    if (job.repeating || this.feeds.length > 0) await this.takeBack(job, after.shards);
+    if (job.repeating || this.feeds.length > 0) {
+      await job.remember(UNSETTLED, true);
+      await this.takeBack(job, after.shards);
+    }
     [this.writerOf, this.backlog, this.misplaced, this.isPaused] = [
       fencedWriter(job),
       new Backlog(),
@@ -121,6 +125,7 @@ export class ReshardFollower implements Follower {
         throw verificationError('some entities differ however often they are copied');
       }
     }
+    if (this.hasLeftSettled && !job.recall(UNSETTLED)) await job.remember(UNSETTLED, true);
     return {
       changes: counts.reduce((sum, count) => sum + count, 0),
       lagMs: Math.max(...feeds.map(({ lagMs }) => lagMs)),
@@ -155,6 +160,7 @@ export class ReshardFollower implements Follower {
     walk.withholds = (entity, source, shard) => {
       const isMisplaced = entity.kind.is === 'keyed' && present.isHome(entity, shard);
       if (isMisplaced) this.misplaced.add(subjectsOf(entity, source));
+      this.hasLeftSettled ||= entity.kind.is !== 'all' && this.reshard.settled?.includes(source.name) === true;
       return isMisplaced && !this.isPaused;
     };
     return walk;

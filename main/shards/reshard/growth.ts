@@ -25,8 +25,13 @@ export interface Growth {
   notices: string[];
 }
 
+/** A job remembers this when a settled shard has had changes that bear on it, or that no feed has shown. */
+export const UNSETTLED = 'unsettled';
+
 export function walkOf(job: RunningJob, reshard: Reshard): Walk {
-  return new Walk(job.context, reshard, job);
+  const walk = new Walk(job.context, reshard, job);
+  walk.skipsSettled = job.generation === 1 && !job.recall(UNSETTLED);
+  return walk;
 }
 
 /** A shard that changes its server needs a second alias until the switch. */

@@ -215,3 +215,31 @@ describe('a set with overlap copies and stand-ins', () => {
     expect(await early.read(`${february} RETURN one.total AS total`)).toEqual([{ total: -2 }]);
   });
 });
+
+test('an entity whose key changes during the copy leaves a shard from which nothing else moves', async () => {
+  const name = heddle.name('lists');
+  const route = (shards) => ({ kind: 'list', shards });
+  await heddle.run('shards-create', { name, route: route({ calm: ['a'], busy: ['b', 'c'] }) });
+  const create = 'UNWIND $keys AS customer CREATE (:Item {id: customer + $suffix, customer: customer})';
+  for (const [shard, keys] of Object.entries({ calm: ['a'], busy: ['b', 'c'] })) {
+    const database = await shardOf(heddle, name, shard);
+    await database.run('CREATE CONSTRAINT FOR (n:Item) REQUIRE n.id IS UNIQUE');
+    for (const suffix of ['1', '2']) await database.run(create, { keys, suffix });
+  }
+  const change = await inBackground(heddle, 'shards-change', {
+    name,
+    route: route({ calm: ['a'], busy: ['b'], fresh: ['c'] }),
+    shardKeys: { Item: 'customer' },
+    hold: true,
+    ...UNHURRIED,
+  });
+  await change.offers('switch');
+  await (await shardOf(heddle, name, 'calm')).run("MATCH (n:Item {id: 'a1'}) SET n.customer = 'c'");
+  await call('jobs/switch', { id: change.id });
+  expect(await change.result()).toMatchObject({ stranded: 0 });
+  const idsIn = async (shard) =>
+    (await (await shardOf(heddle, name, shard)).read('MATCH (n:Item) RETURN n.id AS id ORDER BY id')).map(
+      ({ id }) => id,
+    );
+  expect([await idsIn('calm'), await idsIn('fresh')]).toEqual([['a2'], ['a1', 'c1', 'c2']]);
+});
