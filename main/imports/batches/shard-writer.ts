@@ -24,8 +24,8 @@ export function databaseRole({ set }: ImportSpec, { shard }: TargetDatabase): Wr
 /** The one writer of a database. With one transaction at a time, batches cannot deadlock each other. */
 export class ShardWriter {
   isBusy = false;
-  /** What the database held before this run wrote to it. */
-  private inUse?: Names;
+  /** What the database held before this run wrote to it. Neo4j also lists a label that only has a constraint. */
+  inUse?: Names;
   /** By label: whether the latest batch that looked for its nodes had to create them all. */
   private readonly wereNew = new Map<string, boolean>();
   private nodesCreated = 0;

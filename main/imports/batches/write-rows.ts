@@ -63,6 +63,7 @@ export class RowWriting {
     const { job, spec, judge, accounts } = this;
     await forgetEntryCounts(job);
     const inUse = job.repeating ? [] : await readInUse(job.context, spec);
+    inUse.forEach((names, position) => (this.writers[position].inUse = names));
     await this.prepareShapes();
     for (const source of spec.sources) await accounts.forSource(source, () => this.write(source));
     const removal = new RunningRemoval(job, judge, this.writers);

@@ -85,6 +85,9 @@ export function identityText({ label, key, values }: Identity): string {
 
 const TEMPORAL_READERS = new Map<unknown, Converter>(TEMPORAL_TYPES.map((type) => [type, compileConverter({ type })]));
 
+// The driver is slow to write a date as text, and a set has few days.
+const days = new Map<number, Value | Misfit>();
+
 /** A stored shard key as the router takes it. */
 export function routableKey(stored: unknown): Value | Misfit {
   if (typeof stored !== 'object' || stored === null || Array.isArray(stored)) return stored as Value;
@@ -93,5 +96,9 @@ export function routableKey(stored: unknown): Value | Misfit {
     return { kind: 'point', srid: Number(srid) as Point['srid'], x, y, z };
   }
   const read = TEMPORAL_READERS.get(storedType(stored));
-  return read ? read(String(stored)) : new Misfit('its type cannot be a shard key');
+  if (!read) return new Misfit('its type cannot be a shard key');
+  if (!neo4j.isDate(stored)) return read(String(stored));
+  const day = (Number(stored.year) * 13 + Number(stored.month)) * 32 + Number(stored.day);
+  if (!days.has(day)) days.set(day, read(String(stored)));
+  return days.get(day)!;
 }

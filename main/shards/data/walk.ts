@@ -109,9 +109,13 @@ export class Walk {
     return name === this.reshard.before.route.reference;
   }
 
+  isSettled(shard: Shard): boolean {
+    return among(this.changes.kept, shard) && this.reshard.settled?.includes(shard.name) === true;
+  }
+
   async through(sources: Shard[], stores: EntityStore<Entity>[], visit: Visit, options?: ScanOptions): Promise<void> {
     for (const store of stores) {
-      for (const source of sources.filter((shard) => options || !this.isSettled(shard))) {
+      for (const source of sources.filter((shard) => options || !this.skips(shard))) {
         const isReference = this.isReference(source);
         for await (const batch of inBatches(store.scan(await this.database(source), { ...options, isReference }))) {
           this.options.signal.throwIfAborted();
@@ -165,10 +169,9 @@ export class Walk {
     return store.find(readerOf(database), entities);
   }
 
-  private isSettled(shard: Shard): boolean {
-    const { added, kept } = this.changes;
-    const isNeeded = !among(kept, shard) || (added.length > 0 && isSameDatabase(shard, this.donor));
-    return this.skipsSettled && !isNeeded && this.reshard.settled?.includes(shard.name) === true;
+  private skips(shard: Shard): boolean {
+    const gives = this.changes.added.length > 0 && isSameDatabase(shard, this.donor);
+    return this.skipsSettled && this.isSettled(shard) && !gives;
   }
 
   /** A shard that is retired must leave nothing behind that the others lack. */

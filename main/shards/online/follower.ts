@@ -160,7 +160,7 @@ export class ReshardFollower implements Follower {
     walk.withholds = (entity, source, shard) => {
       const isMisplaced = entity.kind.is === 'keyed' && present.isHome(entity, shard);
       if (isMisplaced) this.misplaced.add(subjectsOf(entity, source));
-      this.hasLeftSettled ||= entity.kind.is !== 'all' && this.reshard.settled?.includes(source.name) === true;
+      this.hasLeftSettled ||= entity.kind.is !== 'all' && walk.isSettled(source);
       return isMisplaced && !this.isPaused;
     };
     return walk;

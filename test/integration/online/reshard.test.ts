@@ -219,17 +219,18 @@ describe('a set with overlap copies and stand-ins', () => {
 test('an entity whose key changes during the copy leaves a shard from which nothing else moves', async () => {
   const name = heddle.name('lists');
   const route = (shards) => ({ kind: 'list', shards });
-  await heddle.run('shards-create', { name, route: route({ calm: ['a'], busy: ['b', 'c'] }) });
+  const first = { name, route: route({ calm: ['a'], busy: ['b', 'c'] }) };
+  await heddle.run('shards-create', first);
   const create = 'UNWIND $keys AS customer CREATE (:Item {id: customer + $suffix, customer: customer})';
   for (const [shard, keys] of Object.entries({ calm: ['a'], busy: ['b', 'c'] })) {
     const database = await shardOf(heddle, name, shard);
     await database.run('CREATE CONSTRAINT FOR (n:Item) REQUIRE n.id IS UNIQUE');
     for (const suffix of ['1', '2']) await database.run(create, { keys, suffix });
   }
+  await heddle.run('shards-change', { ...first, shardKeys: { Item: 'customer' }, stopWrites: true });
   const change = await inBackground(heddle, 'shards-change', {
     name,
     route: route({ calm: ['a'], busy: ['b'], fresh: ['c'] }),
-    shardKeys: { Item: 'customer' },
     hold: true,
     ...UNHURRIED,
   });
