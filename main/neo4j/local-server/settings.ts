@@ -8,7 +8,7 @@ export const SETTINGS_FILE = 'settings.conf';
 const SETTINGS_TEMPLATE = `# Settings of Heddle's local server, written as in neo4j.conf. They apply from its next start.
 # The address, the import folder and authentication are fixed.
 
-#dbms.max_databases=1000
+#dbms.max_databases=200
 #server.memory.heap.max_size=2g
 #server.memory.pagecache.size=512m
 #server.jvm.additional=-XX:+HeapDumpOnOutOfMemoryError

@@ -1,4 +1,5 @@
 // What the local server does where Enterprise's manual is silent, or where it differs on purpose.
+import { execSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
@@ -7,6 +8,7 @@ import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { LocalServer } from '@main/neo4j/local-server';
 import { extraServer } from '../../support/extra-servers';
+import { skipUnless } from '../../support/skips';
 import { ARGUMENT, Client, refused, sharedServer, UNAVAILABLE, useDbms } from '../conformance/dbms';
 
 const UNSUPPORTED = 'Neo.ClientError.Statement.UnsupportedAdministrationCommand';
@@ -167,3 +169,13 @@ test('it calls itself Community, and EXPLAIN tells it from the unmodified one', 
   expect(await community.rows('system', "SHOW SETTINGS 'dbms.max_databases'")).toEqual([]);
   await community.driver.close();
 });
+
+test(
+  'by default it allows no more databases than it can open the files of',
+  skipUnless(process.platform === 'linux', 'Only on Linux does Java take the hard limit on open files'),
+  async () => {
+    const files = Number(execSync('ulimit -Hn'));
+    const [limit] = await dbms.admin.values('system', "SHOW SETTINGS 'dbms.max_databases' YIELD value");
+    expect(Number(limit)).toBe(Math.min(1000, Math.floor((files - 500) / 45)));
+  },
+);

@@ -9,13 +9,18 @@ import org.neo4j.configuration.SettingImpl;
 import org.neo4j.configuration.SettingValueParsers;
 import org.neo4j.configuration.SettingsDeclaration;
 import org.neo4j.graphdb.config.Setting;
+import org.neo4j.io.os.OsBeanUtil;
 import org.neo4j.string.SecureString;
 
 /** The settings of Enterprise that the extension also has, under the same names. */
 public final class LocalSettings implements SettingsDeclaration {
+    private static final long MOST_DATABASES = 1000;
+    private static final long FILES_OF_A_DATABASE = 45;
+    private static final long FILES_FOR_JARS_AND_CLIENTS = 500;
+
     @Description("The most databases there may be, counting `system`, composite and stopped ones.")
     public static final Setting<Long> MAX_DATABASES = SettingImpl.newBuilder(
-                    "dbms.max_databases", SettingValueParsers.LONG, 1000L)
+                    "dbms.max_databases", SettingValueParsers.LONG, defaultMaxDatabases())
             .addConstraint(SettingConstraints.min(2L))
             .build();
 
@@ -35,4 +40,11 @@ public final class LocalSettings implements SettingsDeclaration {
     public static final Setting<String> KEY_NAME = SettingImpl.newBuilder(
                     "dbms.security.key.name", SettingValueParsers.STRING, "aliases")
             .build();
+
+    /** A server that has run out of open files accepts no connection, to any of its databases. */
+    private static long defaultMaxDatabases() {
+        long files = OsBeanUtil.getMaxFileDescriptors();
+        if (files == OsBeanUtil.VALUE_UNAVAILABLE) return MOST_DATABASES;
+        return Math.max(3, Math.min(MOST_DATABASES, (files - FILES_FOR_JARS_AND_CLIENTS) / FILES_OF_A_DATABASE));
+    }
 }
