@@ -232,6 +232,21 @@ test('a gap in the feed ends a backup, is recorded, and starts a full one', asyn
   expect(await statusOf(acme)).not.toHaveProperty('gapAt');
 });
 
+test('a backup that is killed is not listed, and is whole once it is resumed', async () => {
+  const name = heddle.name('cut');
+  await heddle.run('tenant-create', { name, plan: 'bare' });
+  await (await heddle.database(name)).write('CREATE (:Order {id: 1})-[:OF]->(:Customer {id: 1})');
+  const job = await heddle.killCliBefore(['backup', 'run', name, '--store', store], 'properties(relationship)');
+  expect(await listed(name)).toEqual([]);
+
+  await (await heddle.database(name)).write('CREATE (:Order {id: 2})');
+  const { state, result } = await heddle.service.resumeJob(job);
+  expect([state, await listed(name)]).toMatchObject(['done', [{ id: result.backup }]]);
+  expect(await heddle.run('backup-drill', { name })).toMatchObject({ restored: true, nodes: 3, relationships: 1 });
+  await heddle.run('tenant-drop', { name });
+  fs.rmSync(path.join(vault, 'tenants', name), { recursive: true });
+});
+
 test('a drill restores, records its time and leaves nothing, and retention keeps what was proven', async () => {
   const drill = await stumbleThrough(heddle, 'backup-drill', { name: acme });
   expect(drill).toMatchObject({ restored: true, ...(await call('tenants/show', { name: acme })).size });

@@ -4,6 +4,7 @@ import Papa from 'papaparse';
 import { beforeAll, expect, test } from 'vitest';
 import { loginsCsvText } from '@shared/tenant-logins';
 import { extraServer } from '../../support/extra-servers';
+import { databasesOf, linesIn } from '../../support/ledger';
 import { administer, tryAs } from '../../support/tenants';
 import { useTestHome } from '../../support/test-home';
 import { UNHURRIED } from '../online/support';
@@ -112,6 +113,27 @@ test('a drain moves tenants and shards, keeps or saves each password, and is res
   }
   expect((await call('placement/loads')).servers).toMatchObject([{ databases: 0, draining: true }, { databases: 4 }]);
   expect(await creation({})).toBe('server-draining');
+});
+
+test('a rebalance moves a sharded tenant whole, off a server that has lost its label', async () => {
+  const [name, route] = [heddle.name('wide'), heddle.file('route.json', { kind: 'hash', shards: 2 })];
+  await call('placement/set', { name: 'local', draining: false, labels: { region: 'us' } });
+  const login = await heddle.run('tenant-create', { name, plan: 'plain', route, fields: { region: 'us' } });
+  for (const database of await databasesOf(heddle, name))
+    await database.write('CREATE (:Customer {id: $id})-[:OWNS]->(:Item {id: $id})', { id: database.name });
+  const before = await linesIn(await databasesOf(heddle, name));
+  await call('placement/set', { name: 'local', capacity: 0, labels: { region: 'eu' } });
+  await call('tenants/set-fields', { name: eve, fields: { region: null } });
+  await call('placement/set', { name: 'second', labels: { region: 'us' } });
+
+  const input = { loginsFile: heddle.file('wide.csv', loginsCsvText([login])), dropSource: true, ...UNHURRIED };
+  expect(await heddle.run('fleet-rebalance', input)).toMatchObject({
+    moves: [{ target: name, from: 'local', to: 'second', passwords: 'kept' }],
+    staying: [],
+  });
+  expect((await call('placement/loads')).servers).toMatchObject([{ databases: 0 }, { databases: 6 }]);
+  expect([before.length, await linesIn(await databasesOf(heddle, name))]).toEqual([4, before]);
+  expect(await tryAs(heddle, { ...login, server: 'second' }, `USE ${name}.s01 CREATE (:Later)`)).toBe('ok');
 });
 
 test('a shard that is offline and a server that is gone each have one alert', async () => {

@@ -12,6 +12,15 @@ export const ROUTE = {
   reference: 'shared',
 };
 
+export const CUSTOMERS = ['I,ann,Ann', 'I,bob,Bob', 'I,cy,Cy'];
+export const ORDERS = [
+  'I,1,2024-01-10,ann,10',
+  'I,2,2024-02-01,bob,20',
+  'I,3,2024-02-20,cy,30',
+  'I,4,2024-03-10,ann,40',
+];
+export const START = { customers: CUSTOMERS, orders: ORDERS, returns: ['I,4,2,2024-03-10'] };
+
 const day = { column: 'day', type: 'date' };
 
 /** Customers on the reference shard, and their orders by day. Each text is the rows of a source, without its header. */
