@@ -7,6 +7,7 @@ import { agentBenchmarks } from './agent';
 import { backupBenchmarks } from './backups';
 import { catalogBenchmarks } from './catalog';
 import { backfillBenchmarks } from './embeddings';
+import { growth } from './growth';
 import { Bench, type Benchmark } from './harness';
 import { importBenchmarks } from './imports';
 import { onlineBenchmarks } from './online';
@@ -18,6 +19,7 @@ const benchmarks: Benchmark[] = [
   // One line for each feature.
   ...importBenchmarks,
   ...tenantBenchmarks,
+  growth,
   ...onlineBenchmarks,
   ...transferBenchmarks,
   ...backupBenchmarks,

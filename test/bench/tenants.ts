@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { tenantRecords } from '@main/catalog/collections';
 import { generatePassword } from '@main/platform/passwords';
 import { median, type Bench, type Benchmark, type Contender } from './harness';
@@ -11,11 +10,12 @@ export interface Fleet {
   names: string[];
 }
 
-export function fleetFile(bench: Bench, count: number): Fleet {
+export function fleetFile(bench: Bench, count: number, servers = ['local']): Fleet {
   const stem = bench.name('fleet');
   const names = Array.from({ length: count }, (_, index) => `${stem}x${index}`);
   const file = bench.scratch(`${stem}.csv`);
-  fs.writeFileSync(file, `name,plan\n${names.map((name) => `${name},silver\n`).join('')}`);
+  const rows = names.map((name, index) => `${name},silver,${servers[index % servers.length]}\n`);
+  fs.writeFileSync(file, `name,plan,server\n${rows.join('')}`);
   return { file, names };
 }
 
@@ -144,97 +144,4 @@ const fleet: Benchmark = {
   },
 };
 
-const growth: Benchmark = {
-  name: 'growth',
-  about:
-    'the cost of each tenant at 1,000 real tenants against 100: onboarding, list, verify, migrate, health and the Tenants page',
-  async run(bench) {
-    const few = Math.max(bench.scaled(100), 2);
-    // The limit of 1,000 counts the system's own databases and the catalog too.
-    const { local } = bench.context.servers;
-    await local.start();
-    if (!/^dbms\.max_databases/m.test(fs.readFileSync(local.settingsFile, 'utf8')) && few > 90) {
-      fs.appendFileSync(local.settingsFile, `dbms.max_databases=${20 * few}\n`);
-      await local.stop();
-    }
-    const folder = bench.scratch(bench.name('migrations'));
-    fs.mkdirSync(folder);
-    let [names, version]: [string[], number] = [[], 0];
-    const health = async () => {
-      const { alerts, uncounted } = await bench.service.call('health/check', {});
-      if (alerts.length + uncounted > 0) throw new Error(`The fleet is not healthy: ${alerts[0]?.message}`);
-    };
-    const contenders: Contender[] = [
-      { name: 'tenant list', run: () => bench.service.call('tenants/list', {}) },
-      {
-        name: 'verify --all',
-        async run() {
-          if (!(await bench.service.call('tenants/verify', {})).isolated)
-            throw new Error('The tenants are not isolated.');
-        },
-      },
-      {
-        name: 'a migration to all',
-        setUp: async () =>
-          fs.writeFileSync(path.join(folder, `V${++version}__Mark.cypher`), `CREATE (:Mark {version: ${version}});`),
-        // By name, or the plan would carry the migrations, and later tenants would cost more to onboard.
-        run: () => bench.job('migrate', { targets: names, folder }),
-        async tearDown() {
-          fs.rmSync(path.join(folder, `V${version}__Mark.cypher`));
-          for (const name of names)
-            await (await bench.database(name)).write('MATCH (n:Mark|__Neo4jMigration) DETACH DELETE n');
-        },
-      },
-      {
-        name: 'health, when every tenant has written',
-        async setUp() {
-          for (const name of names) await (await bench.database(name)).write('CREATE (:Written)');
-        },
-        run: health,
-      },
-      { name: 'health, when none has', setUp: health, run: health },
-      { name: 'a scrape of /metrics', run: () => bench.service.call('health/metrics', {}) },
-      {
-        name: 'the Tenants page',
-        async setUp() {
-          const window = await new (await import('../support/window')).AppWindow({ HEDDLE_HOME: bench.home }).launch();
-          await window.open('/jobs');
-          return window;
-        },
-        run: (window) => window.open('/tenants'),
-        tearDown: (window) => window.close(),
-      },
-    ];
-    const fleets: Fleet[] = [];
-    const onboard = async (count: number): Promise<number> => {
-      const [fleet, started] = [fleetFile(bench, count), performance.now()];
-      await bench.job('tenant-create-many', { file: fleet.file });
-      fleets.push(fleet);
-      names = [...names, ...fleet.names];
-      return (performance.now() - started) / count;
-    };
-    const measure = async (): Promise<number[]> => {
-      return (await bench.compare(`With ${names.length} tenants`, contenders)).map(
-        ({ seconds }) => (seconds * 1000) / names.length,
-      );
-    };
-    // The first half of the first hundred warms the server up.
-    const half = Math.ceil(few / 2);
-    await onboard(few - half);
-    await bench.warmUp(contenders, { rounds: 2 });
-    const small = [await onboard(half), ...(await measure())];
-    await onboard(9 * few - half);
-    const large = [await onboard(half), ...(await measure())];
-    ['onboarding', ...contenders.map(({ name }) => name)].forEach((name, index) =>
-      bench.figure({
-        what: `${name}: each of ${10 * few} tenants (${large[index].toFixed(1)} ms) against each of ${few} (${small[index].toFixed(1)} ms)`,
-        value: large[index] / small[index],
-        unit: 'times the cost',
-        atMost: 1.25,
-      }),
-    );
-    for (const made of fleets) await dropFleet(bench, made);
-  },
-};
-
-export const tenantBenchmarks = [onboarding, fleet, growth];
+export const tenantBenchmarks = [onboarding, fleet];
