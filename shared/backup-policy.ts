@@ -1,5 +1,12 @@
 import { z } from 'zod';
-import { periodSchema } from './period';
+import { periodSeconds } from './period';
+
+const periodSchema = z
+  .string()
+  .refine(
+    (text) => periodSeconds(text) > 0,
+    'Give an ISO 8601 duration such as PT6H, P1D or P2W, without months or years',
+  );
 
 const kept = z.int().min(0).max(10_000).optional();
 

@@ -1,23 +1,8 @@
-import { z } from 'zod';
+import type { Expiry } from './plan';
 
 const DAY_MS = 86_400_000;
 export const MOST_WARN_DAYS = 365;
 
-const daysAfter = z.int().min(0).max(3650).optional();
-
-/** What a plan does as a subscription ends. The days between the end and the first action are the grace period. */
-export const expirySchema = z
-  .strictObject({
-    warnDaysBefore: z.int().positive().max(MOST_WARN_DAYS).optional(),
-    readOnlyDaysAfter: daysAfter,
-    suspendDaysAfter: daysAfter,
-  })
-  .refine(
-    ({ readOnlyDaysAfter = -1, suspendDaysAfter = Infinity }) => readOnlyDaysAfter < suspendDaysAfter,
-    'The tenant must become read-only before it is suspended',
-  );
-
-export type Expiry = z.output<typeof expirySchema>;
 export type ExpiryStage = 'current' | 'warned' | 'grace' | 'read-only' | 'suspended';
 
 /** How far a tenant's plan has acted on the end of its subscription. */

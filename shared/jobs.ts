@@ -7,6 +7,9 @@ export type JobOrder = 'switch' | 'reverse';
 export type JobAction = 'cancel' | 'resume' | 'roll-back' | 'abandon' | JobOrder;
 export type StepState = 'pending' | 'running' | 'done' | 'failed' | 'undone';
 
+/** `stopped` is failed, cancelled or interrupted. */
+export const JOB_LIST_STATES = ['running', 'stopped', 'done', 'rolled-back', 'abandoned'] as const;
+
 /** A statement as a preview shows it. Secret parameters are masked. */
 export interface StatementPreview {
   server: string;

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { SECONDS_A_DAY } from './conversion/calendar';
 import { readDuration } from './conversion/durations';
 import { Misfit } from './conversion/values';
@@ -9,10 +8,3 @@ export function periodSeconds(text: string): number {
   const isFixed = !(span instanceof Misfit) && span.months === 0 && !text.includes(':');
   return isFixed ? span.days * SECONDS_A_DAY + span.seconds : 0;
 }
-
-export const periodSchema = z
-  .string()
-  .refine(
-    (text) => periodSeconds(text) > 0,
-    'Give an ISO 8601 duration such as PT6H, P1D or P2W, without months or years',
-  );

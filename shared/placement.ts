@@ -1,6 +1,6 @@
 import { inputError } from './errors';
 import type { FieldValues } from './fields';
-import { labelTexts, type Labels } from './labels';
+import type { Labels } from './labels';
 import type { Plan } from './plan';
 
 /** In place of a server's name: the one with the least load. */
@@ -35,6 +35,17 @@ export interface ServerLoad extends ServerSettings {
 export interface Needs {
   databases: number;
   labels: [key: string, value: string][];
+}
+
+export const labelTexts = (labels: Labels = {}): string[] =>
+  Object.entries(labels).map(([key, value]) => `${key}=${value}`);
+
+/** Reads `region=eu, tier=fast`. A part without a value is left for the schema to refuse. */
+export function readLabels(text: string): Labels {
+  const parts = text.split(',').filter((part) => part.trim());
+  return Object.fromEntries(
+    parts.map((part) => [part.split('=', 1)[0].trim(), part.split('=').slice(1).join('=').trim()]),
+  );
 }
 
 export interface Move {

@@ -1,9 +1,25 @@
 import { z } from 'zod';
 import { backupPolicySchema } from './backup-policy';
-import { expirySchema } from './expiry';
+import { MOST_WARN_DAYS } from './expiry';
 import { fieldsSchema } from './fields';
 import { labelsSchema } from './labels';
 import { limitsSchema } from './limits';
+
+const daysAfter = z.int().min(0).max(3650).optional();
+
+/** What a plan does as a subscription ends. The days between the end and the first action are the grace period. */
+const expirySchema = z
+  .strictObject({
+    warnDaysBefore: z.int().positive().max(MOST_WARN_DAYS).optional(),
+    readOnlyDaysAfter: daysAfter,
+    suspendDaysAfter: daysAfter,
+  })
+  .refine(
+    ({ readOnlyDaysAfter = -1, suspendDaysAfter = Infinity }) => readOnlyDaysAfter < suspendDaysAfter,
+    'The tenant must become read-only before it is suspended',
+  );
+
+export type Expiry = z.output<typeof expirySchema>;
 
 export const scriptSchema = z.object({
   name: z.string().trim().min(1).max(100),

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 
-const EXPLAINED_SKIPS = 5;
 const name = z.string().min(1);
 
 /** The fields that name many targets. What they name adds up, and `except` is then taken out. */
@@ -28,24 +27,6 @@ export const jobSelectionFields = { ...selectionFields, ...leaveOutFields };
 
 export type Selection = z.input<z.ZodObject<typeof selectionFields>>;
 export type LeaveOut = z.input<z.ZodObject<typeof leaveOutFields>>;
-
-/** A target or a database that a job was meant for and left as it is. */
-export interface Skipped {
-  name: string;
-  reason: 'busy' | 'offline' | 'suspended';
-  cause?: string;
-}
-
-/** Names them all. A server that is down can hold hundreds, so only the first few come with their cause. */
-export function skipNotices(skipped: Skipped[] = []): string[] {
-  const rest = skipped.slice(EXPLAINED_SKIPS).map(({ name, reason }) => `${name} (${reason})`);
-  return [
-    ...skipped
-      .slice(0, EXPLAINED_SKIPS)
-      .map(({ name, reason, cause = '' }) => `${name} is ${reason} and is skipped. ${cause}`.trim()),
-    ...(rest.length > 0 ? [`Also skipped: ${rest.join(', ')}.`] : []),
-  ];
-}
 
 export function selectionText({ targets = [], plan, allTenants, all, except = [] }: Selection): string {
   const listed = (names: string[]): string[] => (names.length > 3 ? [`${names.length} targets`] : names);

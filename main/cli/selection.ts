@@ -1,4 +1,5 @@
-import { skipNotices, type LeaveOut, type Selection, type Skipped } from '@shared/selection';
+import type { LeaveOut, Selection } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/skipped';
 import type { Command } from './command';
 import type { Invocation, JobPresentation } from './invocation';
 import { paragraphs } from './text';

@@ -1,7 +1,8 @@
 import type { z } from 'zod';
 import { errorInfo, HeddleError, inputError } from '@shared/errors';
 import type { NamedDatabase, UnreadDatabase } from '@shared/schema/drift';
-import { selectionText, type LeaveOut, type Selection, type Skipped } from '@shared/selection';
+import { selectionText, type LeaveOut, type Selection } from '@shared/selection';
+import type { Skipped } from '@shared/skipped';
 import { databaseKey, type TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import type { WorkOptions } from '@main/jobs/definition';

@@ -1,6 +1,5 @@
 import type { ParsedCallInput } from '@shared/contract';
-import { labelTexts } from '@shared/labels';
-import type { ServerSettings } from '@shared/placement';
+import { labelTexts, type ServerSettings } from '@shared/placement';
 import { recordEvent } from '@main/catalog/audit';
 import { serverSettingRecords } from '@main/catalog/collections';
 import type { Context } from '@main/catalog/context';

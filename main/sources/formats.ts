@@ -1,5 +1,4 @@
-import { FORMAT_NAMES } from '@shared/csv/options';
-import type { FormatName } from '@shared/csv/source';
+import { FORMAT_NAMES, type FormatName } from '@shared/csv/source';
 import { inputError } from '@shared/errors';
 import { isRejectsFile } from './csv/rejects-format';
 import { fileStart, type StoredFile } from './files/bytes';

@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { skipNotices, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/skipped';
 import { formatCount } from './format';
 import NoticeBox from './NoticeBox.vue';
 

@@ -10,7 +10,8 @@ import {
 import { linkRule, type LinkDefinition, type LinkDetails, type LinkResult } from '../embeddings/links';
 import { endpointUrl, providerChoice } from '../embeddings/model';
 import { SEARCH_MODES, searchOptions, type Evaluation, type Searchable, type SearchResult } from '../embeddings/search';
-import { leaveOutFields, type Skipped } from '../selection';
+import { leaveOutFields } from '../selection';
+import type { Skipped } from '../skipped';
 import { call, filePath, job, noInput } from './define';
 import { targetFields } from './targets';
 

@@ -1,9 +1,6 @@
 import { z } from 'zod';
-import type { JobDetail, JobSummary } from '../jobs';
+import { JOB_LIST_STATES, type JobDetail, type JobSummary } from '../jobs';
 import { call, pageFields, type Paged } from './define';
-
-/** `stopped` is failed, cancelled or interrupted. */
-export const JOB_LIST_STATES = ['running', 'stopped', 'done', 'rolled-back', 'abandoned'] as const;
 
 const jobId = z.object({ id: z.string().min(1) });
 

@@ -5,7 +5,8 @@ import type { ExpiryStage } from '../expiry';
 import { givenFields, type FieldValues } from '../fields';
 import type { Finding, IsolationReport } from '../isolation';
 import { planSchema, type Plan, type PlanTrial } from '../plan';
-import { leaveOutFields, type Skipped } from '../selection';
+import { leaveOutFields } from '../selection';
+import type { Skipped } from '../skipped';
 import { LOCAL_SERVER } from '../targets';
 import {
   ACCESS_LEVELS,

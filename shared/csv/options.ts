@@ -1,6 +1,5 @@
 import { z } from 'zod';
-
-export const FORMAT_NAMES = ['csv', 'xlsx', 'parquet', 'json', 'rdf', 'documents'] as const;
+import { FORMAT_NAMES } from './source';
 
 /** How to read a source. What is left out is detected. */
 export const readOptionsSchema = z.strictObject({

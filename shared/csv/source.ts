@@ -1,5 +1,6 @@
 import type { ValueType } from '../conversion/values';
-import type { FORMAT_NAMES } from './options';
+
+export const FORMAT_NAMES = ['csv', 'xlsx', 'parquet', 'json', 'rdf', 'documents'] as const;
 
 export type FormatName = (typeof FORMAT_NAMES)[number] | 'postgresql' | 'sqlite';
 

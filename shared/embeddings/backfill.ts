@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ErrorInfo } from '../errors';
-import type { Skipped } from '../selection';
+import type { Skipped } from '../skipped';
 import type { ModelSettings } from './model';
 
 export const DEFAULT_VECTOR_PROPERTY = 'embedding';

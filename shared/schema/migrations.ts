@@ -1,5 +1,5 @@
 import type { ErrorInfo } from '../errors';
-import type { Skipped } from '../selection';
+import type { Skipped } from '../skipped';
 import type { NamedDatabase } from './drift';
 
 export type MigrationState = 'current' | 'pending' | 'failed';

@@ -5,7 +5,7 @@ import type { Definition } from '@shared/schema/definitions';
 import type { Difference, NamedDatabase, UnreadDatabase } from '@shared/schema/drift';
 import type { Model } from '@shared/schema/model';
 import { createCypher, dropCypher } from '@shared/schema/statements';
-import { skipNotices, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/skipped';
 import type { Context } from '@main/catalog/context';
 import { asOffline, named } from '@main/fleet/selection';
 import { awaitDefinitions, createDefinition } from '@main/graph/schema/apply';

@@ -1,7 +1,8 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { HeddleError, inputError } from '@shared/errors';
 import type { NamedDatabase } from '@shared/schema/drift';
-import { selectionText, skipNotices, type Skipped } from '@shared/selection';
+import { selectionText } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/skipped';
 import { asOffline, databasesOf, named, selectForJob, survey } from '@main/fleet/selection';
 import type { JobDefinition } from '@main/jobs/definition';
 import { databaseLock } from '@main/jobs/lock-names';

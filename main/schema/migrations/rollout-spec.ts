@@ -1,7 +1,7 @@
 import { unique } from '@shared/collections';
 import { inputError } from '@shared/errors';
 import type { MigrationStatus } from '@shared/schema/migrations';
-import type { Skipped } from '@shared/selection';
+import type { Skipped } from '@shared/skipped';
 import type { DatabaseRef } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import { ownerOf } from '@main/fleet/targets';

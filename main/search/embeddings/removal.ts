@@ -1,7 +1,7 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { scopeTitle, type EmbeddingDefinition, type Scope } from '@shared/embeddings/backfill';
 import { HeddleError, inputError } from '@shared/errors';
-import { skipNotices, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/skipped';
 import type { TargetDatabase } from '@shared/targets';
 import type { Context } from '@main/catalog/context';
 import { definitionRecords } from '@main/fleet/carried/embedding-records';

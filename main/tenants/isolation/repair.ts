@@ -1,7 +1,7 @@
 import type { JobResult, ParsedJobInput } from '@shared/contract';
 import { inputError } from '@shared/errors';
 import type { Finding } from '@shared/isolation';
-import { skipNotices, type Skipped } from '@shared/selection';
+import { skipNotices, type Skipped } from '@shared/skipped';
 import { administrationStep } from '@main/fleet/access/administration';
 import { resolveTargets, withoutBusy } from '@main/fleet/selection';
 import type { JobDefinition } from '@main/jobs/definition';

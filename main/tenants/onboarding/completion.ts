@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { HeddleError } from '@shared/errors';
-import type { Skipped } from '@shared/selection';
+import type { Skipped } from '@shared/skipped';
 import type { Context } from '@main/catalog/context';
 import { definitionRecords } from '@main/fleet/carried/embedding-records';
 import { migrationRecords, type CarriedMigrations } from '@main/fleet/carried/migrations';

@@ -1,7 +1,6 @@
-import type { Expiry } from '@shared/expiry';
 import type { Field } from '@shared/fields';
-import { labelTexts, readLabels } from '@shared/labels';
-import type { Plan, Script } from '@shared/plan';
+import { labelTexts, readLabels } from '@shared/placement';
+import type { Plan, Script, Expiry } from '@shared/plan';
 import { defineStore } from 'pinia';
 import { reactive } from 'vue';
 

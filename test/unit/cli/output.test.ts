@@ -3,7 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { afterAll, afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { parseEnvFile } from '@shared/env-file';
-import { skipNotices } from '@shared/selection';
+import { skipNotices } from '@shared/skipped';
 import { Secrets } from '@main/catalog/secrets';
 import { rememberLoginFile, saveLogins } from '@main/cli/logins';
 import { previewText } from '@main/cli/preview-text';

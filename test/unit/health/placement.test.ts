@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { readLabels } from '@shared/labels';
-import { chooseServer, loadOf, requiredLabels } from '@shared/placement';
+import { chooseServer, loadOf, requiredLabels, readLabels } from '@shared/placement';
 import { Planner } from '@main/placement/planner';
 import { seededNumbers } from '../../support/data/seeded';
 

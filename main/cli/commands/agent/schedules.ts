@@ -1,5 +1,5 @@
 import { MISSED_RULES, NO_AGENT, type Schedule, type ScheduleSummary } from '@shared/agent/schedules';
-import { isCheck, type Work } from '@shared/agent/work';
+import type { Work } from '@shared/agent/work';
 import type { CallOutput, JobKind } from '@shared/contract';
 import { errorText, inputError } from '@shared/errors';
 import { shellCommand } from '@shared/shell';
@@ -32,6 +32,7 @@ function detailText({ name, cron, zone, missed, command, next, runs }: CallOutpu
 
 /** Better now than at night. What else the preview finds wrong may be right by then. */
 async function requireConfirmed(cli: Invocation, { kind, input, unconfirmed }: Work): Promise<void> {
+  const { isCheck } = await import('@shared/agent/work');
   if (!unconfirmed || isCheck(kind)) return;
   const preview = await (await cli.service()).previewJob(kind as JobKind, input as never).catch(() => undefined);
   if (!preview?.confirmation) return;

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { FORMAT_NAMES, type ReadOptions } from '@shared/csv/options';
+import type { ReadOptions } from '@shared/csv/options';
+import { FORMAT_NAMES } from '@shared/csv/source';
 import type { ColumnProfile, Inspection } from '@shared/csv/profile';
 import { inputError } from '@shared/errors';
 import { isDatabaseUrl } from '@shared/mapping/databases';

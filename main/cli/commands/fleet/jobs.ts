@@ -1,7 +1,6 @@
 import type { CallInput } from '@shared/contract';
-import { JOB_LIST_STATES } from '@shared/contract/jobs';
 import { errorText } from '@shared/errors';
-import type { JobDetail, JobOrder, JobSummary } from '@shared/jobs';
+import { JOB_LIST_STATES, type JobDetail, type JobOrder, type JobSummary } from '@shared/jobs';
 import { abandonWarning } from '@shared/jobs';
 import { millisecondsText, offeredOrders, waitingText } from '@shared/online-text';
 import type { Command } from '../../command';

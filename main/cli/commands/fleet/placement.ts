@@ -1,8 +1,7 @@
 import path from 'node:path';
 import type { CallInput, JobInput } from '@shared/contract';
 import type { MovePlan, MovesResult, PlannedMove } from '@shared/contract/placement';
-import { labelTexts } from '@shared/labels';
-import { capacityOf, type ServerLoad, type ServerSettings } from '@shared/placement';
+import { capacityOf, labelTexts, type ServerLoad, type ServerSettings } from '@shared/placement';
 import type { Command } from '../../command';
 import type { JobPresentation } from '../../invocation';
 import { presentJob } from '../../job-results';

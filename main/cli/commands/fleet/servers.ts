@@ -3,7 +3,6 @@ import type { ConnectionInput } from '@shared/contract/servers';
 import { envFileText } from '@shared/env-file';
 import { HeddleError } from '@shared/errors';
 import { parseInput } from '@shared/formats';
-import { placementCalls } from '@shared/contract/placement';
 import type { JobInput } from '@shared/contract';
 import { checkCounts } from '@shared/server-check';
 import {
@@ -99,6 +98,7 @@ async function save(
   };
   if (!settings || cli.options.dryRun) return cli.change(what, call, input, shown);
   cli.refuseExpect();
+  const { placementCalls } = await import('@shared/contract/placement');
   parseInput('The request', placementCalls['placement/set'].input, settings);
   cli.print({ ...(await cli.call(call, input)), ...(await cli.call('placement/set', settings)) }, shown);
 }

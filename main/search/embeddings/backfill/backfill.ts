@@ -17,7 +17,7 @@ import {
   type ModelSettings,
 } from '@shared/embeddings/model';
 import { inputError } from '@shared/errors';
-import { skipNotices } from '@shared/selection';
+import { skipNotices } from '@shared/skipped';
 import type { Context } from '@main/catalog/context';
 import { definitionRecords } from '@main/fleet/carried/embedding-records';
 import {

@@ -3,7 +3,7 @@ import type { Definition } from '@shared/schema/definitions';
 import { createCypher, dropCypher } from '@shared/schema/statements';
 import type { DatabaseRef } from '@shared/targets';
 import type { RunningJob, Statement, Step } from '@main/jobs/definition';
-import type { Skipped } from '@shared/selection';
+import type { Skipped } from '@shared/skipped';
 import type { Database } from '@main/neo4j/database';
 import { mapConcurrently } from '@main/platform/concurrently';
 import { ensureDefinitions } from '@main/graph/schema/apply';

@@ -1,8 +1,7 @@
 <script setup lang="ts">
 import ChangeDialog from '@renderer/components/ChangeDialog.vue';
 import FormField from '@renderer/components/FormField.vue';
-import { labelTexts, readLabels } from '@shared/labels';
-import type { ServerSettings } from '@shared/placement';
+import { labelTexts, readLabels, type ServerSettings } from '@shared/placement';
 import { NCheckbox, NInput, NInputNumber } from 'naive-ui';
 import { computed, ref } from 'vue';
 
