@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { definitionRecords } from '@main/fleet/carried/embedding-records';
 import { resolveTarget } from '@main/fleet/targets';
+import { followChanges } from '@main/search/embeddings/follow';
 import { useProviderStandIn } from '../../support/provider-stand-in';
 import { failAfterStep, useTestHome } from '../../support/test-home';
 
@@ -80,11 +82,11 @@ async function search(query, more = {}) {
 
 const texts = async (query, more) => (await search(query, more)).hits.map(({ properties }) => properties.text);
 
-async function countInShards(cypher, name = target) {
+async function countInShards(cypher, name = target, access = 'read') {
   const { databases } = await resolveTarget(heddle.context, name);
   const rows = await Promise.all(
     databases.map(async (place) =>
-      (await heddle.context.servers.database(place)).read(`${cypher} RETURN count(*) AS total`),
+      (await heddle.context.servers.database(place))[access](`${cypher} RETURN count(*) AS total`),
     ),
   );
   return rows.reduce((sum, [{ total }]) => sum + Number(total), 0);
@@ -274,6 +276,21 @@ test('a definition for a plan covers each of its tenants, and each tenant alone'
 test('vectors, chunks and indexes survive a reshard', async () => {
   await heddle.run('shards-change', { name: target, route: { ...route, every: 'year', until: '2025-01-01' } });
   await expectIntact(target);
+});
+
+test('following the feeds gives a changed text and its copy one vector, which is computed once', async () => {
+  const name = heddle.name('restored');
+  const { definition } = await embed({ target: name, chunking, keepFresh: true });
+  expect(await countInShards("MATCH (n:Post {id: 403}) SET n.text = 'orchard in bloom'", name, 'write')).toBe(2);
+  const followed = await followChanges(
+    heddle.context,
+    await heddle.context.catalog.records(definitionRecords).get(definition),
+    await resolveTarget(heddle.context, name),
+    new AbortController().signal,
+  );
+  expect([followed, provider.texts()]).toEqual([{ state: 'current', failed: 0 }, ['orchard in bloom']]);
+  expect(await embed({ target: name, chunking })).toMatchObject({ embedded: 0, copies: 0, computed: 0 });
+  expect(await texts('orchard in bloom', { target: name, mode: 'vector', limit: 1 })).toEqual(['orchard in bloom']);
 });
 
 test('a shard that is down is named, and the others still answer', async () => {
