@@ -66,7 +66,8 @@ const writer: Benchmark = {
 
 const fleet: Benchmark = {
   name: 'backup-fleet',
-  about: 'the first and the second backup of 200 small tenants, beside onboarding them from one file',
+  about:
+    'the first and the second backup of 200 small tenants, beside onboarding them from one file, and storing their changes',
   async run(bench) {
     const [store, ratios] = [await addStore(bench), { first: [], second: [] }];
     const timed = async (work: () => Promise<unknown>): Promise<number> =>
@@ -82,6 +83,13 @@ const fleet: Benchmark = {
           `  ${made.names.length} tenants: onboarding ${Math.round(onboarding)} ms, ${which} backup ${Math.round(ms)} ms`,
         );
         if (round > 0) taken.push(ms / onboarding);
+      }
+      for (const turn of ['first', 'second']) {
+        for (const name of made.names) await (await bench.database(name)).write('CREATE (:Written)');
+        const ms = await timed(() =>
+          mapConcurrently(made.names, AT_ONCE, (name) => bench.service.call('backups/add-changes', { name })),
+        );
+        console.error(`  ${made.names.length} tenants: storing their ${turn} change ${Math.round(ms)} ms`);
       }
       await dropFleet(bench, made);
     }
