@@ -147,7 +147,11 @@ defineExpose({ startOver });
     <LoadingState v-else-if="stale && !preview" label="Preparing the preview…" />
 
     <div v-if="preview || started" class="stack" :aria-busy="stale" :data-loading="stale || undefined">
-      <NoticeBox v-for="notice in notices" :key="notice" tone="warning">{{ notice }}</NoticeBox>
+      <NoticeBox v-if="notices.length > 0" tone="warning">
+        <div class="stack tight">
+          <p v-for="notice in notices" :key="notice">{{ notice }}</p>
+        </div>
+      </NoticeBox>
       <slot v-if="preview && !started" name="details" :details="preview.details" />
       <template v-if="preview?.confirmation && !started">
         <NoticeBox tone="error" :title="preview.confirmation.heading ?? 'This cannot be undone'">{{

@@ -37,6 +37,12 @@ const ICONS = { info: Info, success: CircleCheck, warning: TriangleAlert, error:
   overflow-wrap: anywhere;
 }
 
+/* A notice can name a thousand tenants. */
+.text :slotted(p) {
+  max-height: 10lh;
+  overflow-y: auto;
+}
+
 strong {
   display: block;
   white-space: pre-wrap;

@@ -61,8 +61,8 @@ function backUp(): void {
         <BackupTimeline :backups="data.backups" />
       </template>
       <p v-else class="muted">
-        Nothing can be restored yet. Back it up now, or have an agent do that by
-        <RouterLink :to="`/plans/${plan}`">its plan's policy</RouterLink>.
+        Nothing can be restored yet. {{ known?.stores.length === 0 ? 'Add a store. Then back' : 'Back' }} the tenant up
+        here, or have an agent do that by <RouterLink :to="`/plans/${plan}`">its plan's policy</RouterLink>.
       </p>
       <BackupTable v-model:chosen="restoring" :list="data" :home="server" />
     </CallResult>

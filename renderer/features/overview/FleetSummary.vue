@@ -76,7 +76,10 @@ const emit = defineEmits<{ more: [] }>();
         <li v-for="{ target, server, database, status, cause } in overview.unhealthy" :key="`${server}/${database}`">
           <span class="grow truncate" :title="cause"
             ><strong>{{ database }}</strong
-            >{{ ' ' }} <span class="muted">of {{ target }}, on {{ server }}. {{ cause }}</span></span
+            >{{ ' ' }}
+            <span class="muted"
+              >{{ target === database ? '' : `of ${target}, ` }}on {{ server }}. {{ cause }}</span
+            ></span
           >
           <StateTag :state="status" tone="error" />
         </li>

@@ -1,9 +1,14 @@
 <script setup lang="ts">
+import { computed } from 'vue';
 import { formatCount } from '@renderer/components/format';
 import NoticeBox from '@renderer/components/NoticeBox.vue';
+import { someOf } from '@shared/collections';
 import type { UnreadDatabase } from '@shared/schema/drift';
 
-defineProps<{ unread: UnreadDatabase[] }>();
+const [EXPLAINED, NAMED] = [3, 10];
+
+const { unread } = defineProps<{ unread: UnreadDatabase[] }>();
+const others = computed(() => unread.slice(EXPLAINED).map(({ name }) => name));
 </script>
 
 <template>
@@ -12,15 +17,7 @@ defineProps<{ unread: UnreadDatabase[] }>();
     tone="warning"
     :title="`${formatCount(unread.length, 'database')} could not be read`"
   >
-    <p v-for="{ name, error } in unread.slice(0, 5)" :key="name">{{ name }}: {{ error.message }}</p>
-    <p v-if="unread.length > 5">
-      Also
-      {{
-        unread
-          .slice(5)
-          .map(({ name }) => name)
-          .join(', ')
-      }}.
-    </p>
+    <p v-for="{ name, error } in unread.slice(0, EXPLAINED)" :key="name">{{ name }}: {{ error.message }}</p>
+    <p v-if="others.length > 0">Also {{ someOf(others, NAMED) }}.</p>
   </NoticeBox>
 </template>

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, test } from 'vitest';
 import { newKey } from '../../support/age';
+import { administer } from '../../support/tenants';
 import { useTestHome } from '../../support/test-home';
 import { expect, useWindow } from '../../support/window';
 
@@ -90,4 +91,19 @@ test('a tenant is backed up, drilled, and restored in place to a moment', async 
   await window.runJob('Restore', { confirm: name });
   await expect(dialog()).toContainText(`in database ${name}-r1`);
   expect(await (await heddle.database(`${name}-r1`)).read('MATCH (order:Order) RETURN 1')).toHaveLength(1);
+});
+
+test('a tenant whose database is gone is recovered from the store', async () => {
+  await heddle.run('backup-run', { name });
+  await window.open('/plans/+stores');
+  await click('Back up the catalog');
+  await window.runJob('Back up');
+  await click('Close');
+  await administer(heddle, 'DROP DATABASE $name WAIT', { name: `${name}-r1` });
+  await click('Recover the fleet');
+  await look('backup-recover');
+  await window.runJob('Recover', { confirm: 'vault' });
+  await expect(dialog().getByRole('row', { name: new RegExp(name) })).toContainText('restored');
+  await look('backup-recovered');
+  expect(await (await heddle.database(`${name}-r2`)).read('MATCH (order:Order) RETURN 1')).toHaveLength(1);
 });

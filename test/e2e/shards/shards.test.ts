@@ -102,6 +102,24 @@ test('its route is changed in the form, after a preview of the moves, and switch
   await window.screenshot('shards-export');
 });
 
+test('a reversible change is reversed from its dialog', async () => {
+  const { page } = window;
+  await button('Change the route').click();
+  await page.getByRole('dialog').getByLabel('Shards', { exact: true }).fill('1');
+  await button('Writes and the switch').click();
+  await page.getByLabel('Longest pause (ms)').fill('30000');
+  await page.getByLabel('Reversible for (minutes)').fill('10');
+  await page.keyboard.press('Tab');
+  await button('Preview').click();
+  await button('Change route').click();
+  await expect(page.getByText('so that it can be reversed')).toBeVisible({ timeout: 300_000 });
+  await look('shards-change-reversible');
+  await window.runJob('Reverse');
+  await window.screenshot('shards-change-reversed');
+  await button('Close').click();
+  await expect(page.getByText('2 of 2', { exact: true })).toBeVisible();
+});
+
 test('it is dropped once its name is typed', async () => {
   await window.open('/shards');
   await window.screenshot('shards-list');
