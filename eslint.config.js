@@ -15,6 +15,9 @@ export default typescript.config(
     rules: {
       eqeqeq: ['error', 'smart'],
       'vue/no-v-html': 'error',
+      // Vue drops an unknown directive, and draws an unknown component as a plain tag, without a word in a build.
+      'vue/no-undef-directives': 'error',
+      'vue/no-undef-components': ['error', { ignorePatterns: ['Router(Link|View)'] }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
   },
