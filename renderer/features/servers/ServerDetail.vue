@@ -4,33 +4,24 @@ import { revision, service } from '@renderer/app/service';
 import { saveText } from '@renderer/app/desktop';
 import CallResult from '@renderer/components/CallResult.vue';
 import CliCommand from '@renderer/components/CliCommand.vue';
-import DataTable from '@renderer/components/DataTable.vue';
 import ErrorNotice from '@renderer/components/ErrorNotice.vue';
 import FactList from '@renderer/components/FactList.vue';
 import ModalDialog from '@renderer/components/ModalDialog.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import StateTag from '@renderer/components/StateTag.vue';
-import type { Column } from '@renderer/components/table';
 import { useAction, useCall } from '@renderer/components/use-call';
 import { envFileText } from '@shared/env-file';
-import { statusNote, type DatabaseStatus, type SavedServer } from '@shared/servers';
+import type { SavedServer } from '@shared/servers';
 import { LOCAL_SERVER } from '@shared/targets';
 import { NButton } from 'naive-ui';
 import { computed, ref } from 'vue';
 import CapabilityList from './CapabilityList.vue';
 import CheckDialog from './CheckDialog.vue';
+import DatabaseList from './DatabaseList.vue';
 import PlacementCard from './placement/PlacementCard.vue';
-import TopologyDialog from './TopologyDialog.vue';
 
 const { server } = defineProps<{ server: SavedServer }>();
 defineEmits<{ edit: [] }>();
-
-const columns: Column<DatabaseStatus>[] = [
-  { key: 'name', title: 'Database', mono: true },
-  { key: 'type', title: 'Type', width: 110 },
-  { key: 'status', title: 'Status', width: 120 },
-  { key: 'note', title: 'Note', value: statusNote },
-];
 
 const store = useServers();
 const isLocal = server.name === LOCAL_SERVER;
@@ -39,7 +30,6 @@ const isStopped = computed(() => isLocal && store.localState !== 'running');
 const health = useCall('servers/health', () => (isStopped.value ? undefined : { name: server.name }));
 
 const isChecking = ref(false);
-const topologyOf = ref<string>();
 const asksToRemove = ref(false);
 const removal = useAction(async () => {
   await service.call('servers/remove', { name: server.name });
@@ -90,33 +80,16 @@ const savingLogin = useAction(async () =>
           </template>
           <CapabilityList :capabilities="data.capabilities" />
         </SectionCard>
-        <DataTable label="Databases" :rows="data.databases" :columns :row-key="(row) => row.name" :max-height="360">
-          <template #cell-status="{ row }"><StateTag :state="row.status" /></template>
-          <template #cell-note="{ row }">
-            <span class="row">
-              {{ statusNote(row) }}
-              <NButton
-                v-if="data.capabilities.clustered && data.capabilities.databases && row.type === 'standard'"
-                size="tiny"
-                :aria-label="`Topology of ${row.name}`"
-                @click="topologyOf = row.name"
-                >Topology</NButton
-              >
-            </span>
-          </template>
-        </DataTable>
+        <DatabaseList
+          :server="server.name"
+          :databases="data.databases"
+          :has-topology="data.capabilities.clustered && data.capabilities.databases"
+        />
       </template>
     </CallResult>
     <CliCommand :args="['server', 'test', server.name]" />
 
     <CheckDialog v-model:show="isChecking" :server="server.name" />
-    <TopologyDialog
-      v-if="topologyOf"
-      show
-      :server="server.name"
-      :database="topologyOf"
-      @update:show="topologyOf = undefined"
-    />
     <ModalDialog v-model:show="asksToRemove" :title="`Remove ${server.name}?`">
       <p>Heddle forgets this connection and its password. The server and its databases are not touched.</p>
       <ErrorNotice :error="removal.error.value" />

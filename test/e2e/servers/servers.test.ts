@@ -24,18 +24,25 @@ async function look(picture) {
 }
 
 test("a cluster's page counts the members that are up, and previews a topology", async () => {
+  // The server's other databases belong to other test files, which drop them at any moment.
+  const own = heddle.name('spread');
+  await heddle.createDatabase('spread');
   cluster.kill(2);
   await window.open('/servers');
   await window.page.getByRole('button', { name: /^three/ }).click();
-  await expect(window.page.getByRole('table', { name: 'Databases' })).toContainText('on 2 of 3 members');
+  const databases = window.page.getByRole('table', { name: 'Databases' });
+  await expect(databases).toContainText('on 2 of 3 members');
   await look('server-cluster');
-  await window.page
-    .getByRole('button', { name: /^Topology of/ })
-    .first()
-    .click();
+
+  await window.page.getByLabel('Filter databases').fill(own.toUpperCase());
+  await expect(databases.locator('tbody tr')).toHaveText([new RegExp(`^${own}.*on 2 of 3 members`)]);
+  await click(`Topology of ${own}`);
   await expect(dialog()).toContainText('Set the topology and read it back');
   await look('server-topology');
   await window.page.keyboard.press('Escape');
+  await window.page.getByLabel('Filter databases').fill(`${own}x`);
+  await expect(window.page.getByText('No database matches the filter.')).toBeVisible();
+  await look('server-no-match');
   await cluster.mend();
 });
 
