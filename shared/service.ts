@@ -17,6 +17,8 @@ export interface RunTerms {
 }
 
 export interface RunOptions extends RunTerms {
+  /** Run only if the job needs no confirmation, however else it has changed since its preview. */
+  unconfirmed?: boolean;
   /** Cancels the job. */
   signal?: AbortSignal;
   onEvent?(event: JobEvent): void;

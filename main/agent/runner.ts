@@ -3,7 +3,7 @@ import os from 'node:os';
 import { changeRun } from '@main/automation/schedule-runs';
 import { CHECKS, isCheck, type Work } from '@shared/agent/work';
 import type { CallName, JobKind } from '@shared/contract';
-import { errorInfo, errorText, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
+import { errorInfo, errorText, HeddleError, type ErrorInfo } from '@shared/errors';
 import type { JobEvent, JobOutcome } from '@shared/jobs';
 import type { RunOptions, Service } from '@shared/service';
 import { agentRecords, receiptRecords, taskRecords, type Task } from '@main/catalog/automation';
@@ -171,11 +171,7 @@ export class Runner {
     if (job) return this.resume(service, task, job, signal);
     const [kind, input] = [work!.kind as JobKind, work!.input as never];
     if (isCheck(kind)) return this.check(service, work!, signal);
-    const preview = work!.unconfirmed ? await service.previewJob(kind, input, { signal }) : undefined;
-    if (preview?.confirmation) {
-      throw inputError('confirmation-needed', preview.confirmation.loses, 'Put --yes in the command to allow that.');
-    }
-    const terms = { expect: task.expect ?? preview?.previewId, waitSeconds: work!.waitSeconds };
+    const terms = { expect: task.expect, unconfirmed: work!.unconfirmed, waitSeconds: work!.waitSeconds };
     return service.runJob(kind, input, { ...this.runOptions(task, signal), ...terms });
   }
 

@@ -1,6 +1,6 @@
 import { ENDS_IN_PASSWORDS } from '@shared/agent/passwords';
 import type { CallInput, CallName, CallOutput, JobDetails, JobInput, JobKind, JobResult } from '@shared/contract';
-import { errorText, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
+import { errorInfo, errorText, HeddleError, inputError, type ErrorInfo } from '@shared/errors';
 import type { Confirmation, JobOutcome } from '@shared/jobs';
 import type { CallOptions, RunOptions } from '@shared/service';
 import { defaultHome } from '@main/platform/home';
@@ -53,6 +53,8 @@ export interface JobPresentation<Result, Details> extends Presentation<Result> {
   /** The job may be destructive, so its preview is asked whether it needs a typed name. */
   confirms?: boolean;
 }
+
+type Consent = Pick<RunOptions, 'expect' | 'unconfirmed'>;
 
 /** One run of the command: its options, its service and its one document of output. */
 export class Invocation {
@@ -121,25 +123,32 @@ export class Invocation {
         { text: () => previewText(preview, presentation.details?.(preview.details), rows) },
       );
     }
-    let { expect } = this.options;
-    if (presentation.confirms && !this.options.yes) {
-      const preview = await service.previewJob(kind, input, this.callOptions());
-      // The run is refused where another preview is expected, so there is nothing to confirm then.
-      if (preview.confirmation && (expect ?? preview.previewId) === preview.previewId)
-        await this.confirm(preview.confirmation);
-      expect ??= preview.previewId;
-    }
-    if (this.options.onAgent) return this.handOver(kind, input, expect);
-    const outcome = await service.runJob(kind, input, { ...this.runOptions(), expect });
+    const consent =
+      presentation.confirms && !this.options.yes ? await this.askConsent(kind, input) : { expect: this.options.expect };
+    if (this.options.onAgent) return this.handOver(kind, input, consent);
+    const outcome = await service.runJob(kind, input, { ...this.runOptions(), ...consent });
     await this.printOutcome(outcome, presentation);
   }
 
-  private async handOver(kind: JobKind, given: unknown, expect?: string): Promise<void> {
+  /** What the operator confirms is run exactly. A job that needs no confirmation may still change, as while it waits. */
+  private async askConsent<Kind extends JobKind>(kind: Kind, input: JobInput<Kind>): Promise<Consent> {
+    const { expect, wait } = this.options;
+    const preview = await (await this.service()).previewJob(kind, input, this.callOptions()).catch((error: unknown) => {
+      if (!wait || errorInfo(error).code !== 'target-busy') throw error;
+    });
+    // The run is refused where another preview is expected, so there is nothing to confirm then.
+    if (!preview?.confirmation || (expect ?? preview.previewId) !== preview.previewId)
+      return { expect, unconfirmed: true };
+    await this.confirm(preview.confirmation);
+    return { expect: preview.previewId };
+  }
+
+  private async handOver(kind: JobKind, given: unknown, { expect, unconfirmed }: Consent): Promise<void> {
     if (ENDS_IN_PASSWORDS.includes(kind)) {
       throw inputError('usage', 'An agent would have nobody to give the passwords to.', 'Leave out --on-agent.');
     }
     const input = (await import('./reading')).withWholePaths(kind, given);
-    const work = { kind, input, waitSeconds: this.options.wait };
+    const work = { kind, input, unconfirmed, waitSeconds: this.options.wait };
     // The preview's id covers the paths as they were typed.
     if (expect && JSON.stringify(input) !== JSON.stringify(given)) {
       throw inputError('usage', 'An agent runs in another folder.', 'Give whole paths.');

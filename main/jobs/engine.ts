@@ -29,7 +29,14 @@ import {
   summarise,
   type JobRecord,
 } from './records';
-import { finishedError, noReturnError, previewChangedError, rollBackError, tooLateError } from './refusals';
+import {
+  finishedError,
+  noReturnError,
+  previewChangedError,
+  rollBackError,
+  tooLateError,
+  unconfirmedError,
+} from './refusals';
 
 /** How the engine finds a kind of job. */
 export interface JobKinds {
@@ -147,6 +154,7 @@ export class JobEngine {
     const preparedAt = await catalog.now();
     const { spec, plan, observed, preview } = await this.prepare(kind, input, options);
     if (options.expect !== undefined && options.expect !== preview.previewId) throw previewChangedError(preview);
+    if (options.unconfirmed && plan.confirmation) throw unconfirmedError(plan.confirmation);
     await this.requireWritable(plan);
     const now = await catalog.now();
     const name = newJobId(now);

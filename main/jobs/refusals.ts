@@ -1,5 +1,5 @@
 import { errorInfo, HeddleError, inputError } from '@shared/errors';
-import type { JobPreview, JobState } from '@shared/jobs';
+import type { Confirmation, JobPreview, JobState } from '@shared/jobs';
 import { isFinished, type JobRecord } from './records';
 
 export function previewChangedError({ title, previewId }: Pick<JobPreview, 'title' | 'previewId'>): Error {
@@ -8,6 +8,10 @@ export function previewChangedError({ title, previewId }: Pick<JobPreview, 'titl
     `"${title}" is no longer what was previewed, so nothing was changed. Its targets, its files or its steps differ.`,
     `Look at the preview again. It is now ${previewId}.`,
   );
+}
+
+export function unconfirmedError({ loses }: Confirmation): Error {
+  return inputError('confirmation-needed', loses, 'Put --yes in the command to allow that.');
 }
 
 export function noReturnError(id: string): Error {

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { advance } from '@main/automation/schedule-runs';
@@ -7,6 +8,7 @@ import { startAgent, until } from '../../support/agent';
 import { extraServer } from '../../support/extra-servers';
 import { tryAs } from '../../support/tenants';
 import { useTestHome } from '../../support/test-home';
+import { inBackground } from '../online/support';
 
 const heddle = useTestHome();
 const call = (name, input = {}) => heddle.service.call(name, input);
@@ -87,6 +89,27 @@ test('a destructive run needs --yes', async () => {
   await call('schedules/add', { name: 'drop', cron: '0 0 1 1 *', command: ['-'], work });
   await call('schedules/run', { name: 'drop' });
   expect(await endedRuns('drop')).toMatchObject([{ error: { code: 'confirmation-needed' } }]);
+});
+
+test('a command and a schedule that wait for a job still run, although that job has changed their steps', async () => {
+  const [slow, typed, scheduled] = ['slow', 'typed', 'scheduled'].map((stem) => path.join(heddle.folder, stem));
+  const database = await heddle.database(acme);
+  await database.write('UNWIND range(1, 2000) AS id CREATE (:Filler {id: id})');
+  // While it runs the change feed is on, so another export has no statement that switches it on.
+  const holder = await inBackground(heddle, 'tenant-export', { name: acme, file: slow, rate: 1 });
+  await until(() => database.read('CALL db.cdc.current()').catch(() => false));
+
+  const command = heddle.spawnCli(['tenant', 'export', acme, typed, '--wait', '600']);
+  const work = { kind: 'tenant-export', input: { name: acme, file: scheduled }, unconfirmed: true, waitSeconds: 600 };
+  await call('schedules/add', { name: 'patient', cron: '0 0 1 1 *', command: ['-'], work });
+  await call('schedules/run', { name: 'patient' });
+  const waits = ({ output }) => output.stderr.includes('Waiting for up to 600 s');
+  await until(() => waits(command) && agents.some(waits));
+  await call('jobs/cancel', { id: holder.id });
+
+  expect([await command.finished, await endedRuns('patient')]).toMatchObject([{ status: 0 }, [{ state: 'done' }]]);
+  expect([slow, typed, scheduled].map((file) => fs.existsSync(file))).toEqual([false, true, true]);
+  await database.write('MATCH (n:Filler) DELETE n');
 });
 
 test.each(['SIGTERM', 'SIGKILL'])('after %s to its agent, another finishes a job, once', async (signal) => {

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { shardSetRecords } from '@main/catalog/collections';
+import { until } from '../../support/agent';
 import { tryAs } from '../../support/tenants';
 import { failAfterStep, useTestHome } from '../../support/test-home';
 
@@ -37,6 +39,16 @@ async function canWrite() {
   const { database } = (await call('shards/show', { name })).shards[0];
   return tryAs(heddle, login, 'CREATE (row:Row {id: "probe"}) DELETE row', database);
 }
+
+test('--wait also waits for a set that cannot be previewed while its data moves', async () => {
+  const setNotice = (notice) =>
+    heddle.context.catalog.records(shardSetRecords).update(name, (set) => ({ ...set, notice }));
+  await setNotice('Its data is moving.');
+  const { child, output, finished } = heddle.spawnCli(['shards', 'change', name, '--shards', '1', '--wait', '600']);
+  await until(() => output.stderr.includes('Waiting for up to') || child.exitCode !== null);
+  await setNotice(undefined);
+  expect(await finished).toMatchObject({ status: 0, stderr: expect.stringContaining('Waiting for up to 600 s') });
+});
 
 describe('a run that expects a preview', () => {
   const args = ['import', mapping, '--into', name];

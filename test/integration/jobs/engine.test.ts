@@ -129,6 +129,18 @@ describe('locks', () => {
     expect((await engine.start('work', {})).state).toBe('done');
   });
 
+  it('let no unconfirmed job in that has become destructive while it waited', async () => {
+    const { reached, run } = blockingStep();
+    const first = tracedPlan('patient', {}, { b: { run } }).engine.start('work', {});
+    const { engine, plan, trace } = tracedPlan('patient');
+    const id = await reached;
+    const second = engine.start('work', {}, { unconfirmed: true, waitSeconds: 600 }).catch((error) => error);
+    plan.confirmation = { name: 'patient', loses: 'All is lost.' };
+    await engine.cancel(id);
+    await first;
+    expect([await second, trace]).toMatchObject([{ code: 'confirmation-needed', badInput: true }, []]);
+  });
+
   it('stay with a failed job that keeps them', async () => {
     const { engine } = tracedPlan('kept', { keepsLocks: true });
     const { job } = await engine.start('work', {}, failAfter('a'));

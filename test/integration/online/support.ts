@@ -18,10 +18,12 @@ export async function inBackground(heddle, kind, input, failsAt = (_event) => fa
   };
   await until(() => events.length > 0);
   const id = events[0].job;
+  const hasSaid = (text) => events.some(({ message }) => message?.includes(text));
   return {
     id,
     result: () => ending,
-    says: (text) => until(() => events.some(({ message }) => message?.includes(text))),
+    hasSaid,
+    says: (text) => until(() => hasSaid(text)),
     offers: (order) => until(async () => (await heddle.service.call('jobs/show', { id })).actions.includes(order)),
   };
 }
