@@ -14,7 +14,7 @@ export interface Count extends GraphSize {
 
 export const countRecords = defineCollection<Count>('HealthCount');
 
-/** Under the name of a tenant or a shard set. Oldest first. */
+/** Under the name of a tenant, a shard set or a shard. Oldest first. */
 export const pointRecords = defineCollection<{ name: string; points: Point[] }>('HealthHistory');
 
 /** Under `month/name`. */

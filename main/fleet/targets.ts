@@ -49,7 +49,7 @@ export function tenantTarget({ tenant, shardSet }: TenantRecords): TenantTarget 
   return { name: tenant.name, kind: 'tenant', tenant, databases: [entry], entry };
 }
 
-function shardTarget(set: Target, shard: TargetDatabase): Target {
+export function shardTarget(set: Target, shard: TargetDatabase): Target {
   const entry = { server: shard.server, database: shard.database };
   return { ...set, name: `${set.shardSet?.name}.${shard.shard}`, kind: 'shard', databases: [shard], entry };
 }

@@ -7,9 +7,9 @@ import { usageCsvText, usageRow, type UsageRow } from '@shared/usage';
 import type { Context } from '@main/catalog/context';
 import { countRecords, pointRecords, usageRecords } from '@main/catalog/health';
 import type { Collection, Named } from '@main/catalog/records';
-import { catalogTargets, resolveTarget, type Target } from '@main/fleet/targets';
+import { catalogTargets, isSharded, resolveTarget, shardTarget, type Target } from '@main/fleet/targets';
 import { writeFileAtomically } from '@main/platform/files';
-import { EFFORTS, isUp, partsOf, pointOf, takeSample, type Sample, type TargetSample } from './sample';
+import { EFFORTS, isUp, partsOf, pointOf, shardSamples, takeSample, type Sample, type TargetSample } from './sample';
 
 /** Transactions on the catalog take turns, so each is kept short. */
 const NOTED_AT_ONCE = 100;
@@ -24,7 +24,7 @@ const aboutOf = ({ name, tenant }: TargetSample): Pick<Usage, 'target' | 'plan' 
 const byName = <T extends Named>(records: T[]): Map<string, T> =>
   new Map(records.map((record) => [record.name, record]));
 
-/** Gathers samples in memory, and stores one point an hour for each target, whichever process comes first. */
+/** Gathers samples in memory, and stores one point an hour for each target and each shard, whichever process comes first. */
 export class Recorder {
   private tallies = new Map<string, Point & { samples: number }>();
   /** The hour for which each target is known to have its point. */
@@ -32,7 +32,8 @@ export class Recorder {
 
   constructor(private readonly context: Context) {}
 
-  async add({ targets, at }: Sample): Promise<void> {
+  async add({ targets: wholes, at }: Sample): Promise<void> {
+    const targets = wholes.flatMap((target) => [target, ...shardSamples(target)]);
     this.tallies = new Map(
       targets.map((target) => {
         const [point, old] = [pointOf(target, at), this.tallies.get(target.name)];
@@ -57,9 +58,10 @@ export class Recorder {
 
   private async note(targets: TargetSample[], at: string): Promise<void> {
     await this.context.catalog.transaction(async (store) => {
-      const usages = byName(await store.records(usageRecords).findAll(targets.map(({ name }) => usageKey(at, name))));
-      const due = targets.filter(({ name }) => hourOf(usages.get(usageKey(at, name))?.lastAt ?? '') < hourOf(at));
-      const histories = byName(await store.records(pointRecords).findAll(due.map(({ name }) => name)));
+      const histories = byName(await store.records(pointRecords).findAll(targets.map(({ name }) => name)));
+      const due = targets.filter(({ name }) => hourOf(histories.get(name)?.points.at(-1)?.at ?? '') < hourOf(at));
+      const billed = due.filter(({ kind }) => kind === 'tenant');
+      const usages = byName(await store.records(usageRecords).findAll(billed.map(({ name }) => usageKey(at, name))));
       const pointFor = (name: string): Point => {
         const { nodes, relationships, running, slow, up } = this.tallies.get(name)!;
         return { at, nodes, relationships, running, slow, up: Number(up.toFixed(4)) };
@@ -70,7 +72,7 @@ export class Recorder {
           due.map(({ name }) => ({ name, points: withPoint(histories.get(name)?.points ?? [], pointFor(name)) })),
         );
       await store.records(usageRecords).putAll(
-        due.map((target) => {
+        billed.map((target) => {
           const name = usageKey(at, target.name);
           return { name, ...withUsage(usages.get(name), aboutOf(target), pointFor(target.name)) };
         }),
@@ -83,6 +85,9 @@ export class Recorder {
   }
 }
 
+const shardNames = (target: Target): string[] =>
+  isSharded(target) ? target.databases.map((shard) => shardTarget(target, shard).name) : [];
+
 /** Removes the counts and the history of what is gone. Usage outlives its tenant, for the last invoice. */
 export async function forgetOld(context: Context): Promise<void> {
   const { catalog } = context;
@@ -93,7 +98,7 @@ export async function forgetOld(context: Context): Promise<void> {
       await records.remove(...page.map(({ name }) => name).filter((name) => !kept.has(name)));
   }
   await keepOnly(countRecords, new Set(targets.flatMap(({ databases }) => databases.map(databaseKey))));
-  await keepOnly(pointRecords, new Set(targets.map(({ name }) => name)));
+  await keepOnly(pointRecords, new Set(targets.flatMap((target) => [target.name, ...shardNames(target)])));
   const oldest = new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() - USAGE_KEPT_MONTHS + 1));
   await catalog.records(usageRecords).removeAll({ until: monthOf(oldest.toISOString()) });
 }
@@ -107,8 +112,6 @@ export async function ownTarget(context: Context, name: string): Promise<Target>
 
 export async function showHistory(context: Context, wanted: string): Promise<History> {
   const target = await ownTarget(context, wanted);
-  if (target.kind === 'shard')
-    throw inputError('invalid-input', 'History is kept for a shard set as a whole.', `Name ${target.shardSet?.name}.`);
   const { at, targets } = await takeSample(context, EFFORTS.glance, [target]);
   const stored = (await context.catalog.records(pointRecords).find(target.name))?.points ?? [];
   // An earlier tenant may have had the name.
@@ -116,7 +119,8 @@ export async function showHistory(context: Context, wanted: string): Promise<His
     ...stored.filter((point) => point.at >= (target.tenant?.subscription.startsAt ?? '')),
     pointOf(targets[0], at),
   ];
-  return { name: target.name, points, growthPerDay: growthPerDay(points), limits: targets[0].plan?.limits };
+  const limits = target.kind === 'shard' ? undefined : targets[0].plan?.limits;
+  return { name: target.name, points, growthPerDay: growthPerDay(points), limits, shards: shardNames(target) };
 }
 
 /** The present month includes the present moment, so it has every tenant even where no agent has run. */

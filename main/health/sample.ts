@@ -11,7 +11,7 @@ import type { Context } from '@main/catalog/context';
 import { countRecords, type Count } from '@main/catalog/health';
 import { healthOf } from '@main/fleet/health';
 import { loadPlans } from '@main/fleet/plans';
-import { catalogTargets, type Target } from '@main/fleet/targets';
+import { catalogTargets, isSharded, shardTarget, type Target } from '@main/fleet/targets';
 import { isSettled } from '@main/fleet/tenants';
 import { sizeOf } from '@main/neo4j/size';
 import { mapConcurrently } from '@main/platform/concurrently';
@@ -194,6 +194,17 @@ export async function takeSample(context: Context, effort: Effort, only?: Target
       };
     }),
   };
+}
+
+/** Each shard of a set as a target of its own. */
+export function shardSamples(target: TargetSample): TargetSample[] {
+  if (!isSharded(target)) return [];
+  return target.databases.map((shard) => ({
+    ...shardTarget(target, shard),
+    databases: [shard],
+    composite: undefined,
+    size: shard.size,
+  }));
 }
 
 export function pointOf(target: TargetSample, at: Date): Point {

@@ -28,6 +28,8 @@ export interface History {
   points: Point[];
   growthPerDay?: GraphSize;
   limits?: Limits;
+  /** The names under which its shards have their own histories. */
+  shards: string[];
 }
 
 export interface RunningQuery extends TargetDatabase {

@@ -2,17 +2,29 @@
 import CallResult from '@renderer/components/CallResult.vue';
 import ChartView from '@renderer/components/ChartView.vue';
 import { formatCompact, formatNumber, formatPercent } from '@renderer/components/format';
+import { vLabel } from '@renderer/components/label';
 import ProgressBar from '@renderer/components/ProgressBar.vue';
 import SectionCard from '@renderer/components/SectionCard.vue';
 import { useCall } from '@renderer/components/use-call';
 import type { Point } from '@shared/health';
 import { LIMITED, NEAR_SHARE } from '@shared/limits';
 import type { EChartsOption } from 'echarts';
-import { computed } from 'vue';
+import { NSelect } from 'naive-ui';
+import { computed, ref, watch } from 'vue';
 
 const { name } = defineProps<{ name: string }>();
 
-const history = useCall('health/history', () => ({ name }), { pollMs: 60_000 });
+const shard = ref<string | null>(null);
+const shown = computed(() => shard.value ?? name);
+const history = useCall('health/history', () => ({ name: shown.value }), { pollMs: 60_000 });
+const shards = ref<{ label: string; value: string }[]>([]);
+watch(
+  () => name,
+  () => (shard.value = null),
+);
+watch(history.data, (data) => {
+  if (data && !shard.value) shards.value = data.shards.map((value) => ({ label: value, value }));
+});
 const points = computed(() => history.data.value?.points ?? []);
 const hasHistory = computed(() => points.value.filter(({ nodes }) => nodes !== undefined).length > 1);
 
@@ -61,6 +73,18 @@ const summary = computed(() => {
 
 <template>
   <SectionCard title="Size and load" :description="summary">
+    <template v-if="shards.length > 0" #actions>
+      <div v-label="'History of'" style="width: 240px">
+        <NSelect
+          v-model:value="shard"
+          :options="shards"
+          placeholder="All shards together"
+          size="small"
+          filterable
+          clearable
+        />
+      </div>
+    </template>
     <CallResult :call="history">
       <div v-if="limits.length > 0" class="grid" style="--column: 320px">
         <div v-for="{ unit, tone, fraction, text } in limits" :key="unit" class="stack tight">
@@ -69,8 +93,8 @@ const summary = computed(() => {
         </div>
       </div>
       <div v-if="hasHistory" class="grid" style="--column: 320px">
-        <ChartView :option="sizes" :label="`Nodes and relationships of ${name} over time`" :height="200" />
-        <ChartView :option="transactions" :label="`Open transactions of ${name} over time`" :height="200" />
+        <ChartView :option="sizes" :label="`Nodes and relationships of ${shown} over time`" :height="200" />
+        <ChartView :option="transactions" :label="`Open transactions of ${shown} over time`" :height="200" />
       </div>
       <p v-else class="muted">There is no history yet. An agent adds a point to it each hour.</p>
     </CallResult>

@@ -1,4 +1,5 @@
 import { test } from 'vitest';
+import { pointRecords } from '@main/catalog/health';
 import { useTestHome } from '../../support/test-home';
 import { expect, useWindow } from '../../support/window';
 
@@ -70,6 +71,21 @@ test('it rolls, and a dead shard is marked while the rest is counted', async () 
   await expect(page.getByRole('row', { name: /m201301/ })).toContainText('30');
   await look('shards-down');
   await system.run('START DATABASE $name WAIT', { name: `${name}-m201303` });
+});
+
+test('its load is shown for all shards together, or for one', async () => {
+  const { page } = window;
+  const points = [24, 12].map((hours) => ({
+    at: new Date(Date.now() - hours * 3_600_000).toISOString(),
+    ...{ nodes: 30 - hours, relationships: 0, running: 0, slow: 0, up: 1 },
+  }));
+  await heddle.context.catalog.records(pointRecords).put({ name: `${name}.m201301`, points });
+  await heddle.service.call('health/check', {});
+  await tab('Load').click();
+  await window.screenshot('shards-load');
+  await window.choose('History of', `${name}.m201301`);
+  await expect(page.getByText('It grows by 24 nodes')).toBeVisible();
+  await look('shards-load-one');
 });
 
 test('its route is changed in the form, after a preview of the moves, and switches when told', async () => {

@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { tenantRecords } from '@main/catalog/collections';
-import { countRecords, samplerRecords } from '@main/catalog/health';
+import { countRecords, pointRecords, samplerRecords, usageRecords } from '@main/catalog/health';
 import { fenceRecords } from '@main/fleet/fence';
+import { forgetOld } from '@main/health/history';
 import { packageRoot } from '@main/platform/installation';
 import { ensurePromtool } from '../../../build/setup/promtool.mjs';
 import { startAgent, startReceiver, until } from '../../support/agent';
@@ -164,6 +165,42 @@ test('usage has the present size of each tenant', async () => {
   expect((await call('usage/list')).usage[0]).toMatchObject({ tenant: acme, nodes: 91, peakNodes: 91 });
   expect(await call('usage/list', { month: '2001-01' })).toEqual({ usage: [] });
   await expect(call('usage/list', { month: '2001-13' })).rejects.toMatchObject({ badInput: true });
+});
+
+test('each shard has a history of its own, with one point an hour, until it is gone', async () => {
+  const set = heddle.name('wide');
+  const namesIn = async (collection) =>
+    (await heddle.context.catalog.records(collection).list())
+      .map(({ name }) => name)
+      .filter((name) => name.includes(set));
+  const nodesOf = async (name) => (await call('health/history', { name })).points.map(({ nodes }) => nodes);
+  await heddle.run('shards-create', { name: set, route: { kind: 'hash', shards: 2 } });
+  const add = async (shard, count) =>
+    (await heddle.database(`${set}-${shard}`)).write('UNWIND range(1, toInteger($count)) AS id CREATE (:Item)', {
+      count,
+    });
+  await Promise.all([add('s00', 3), add('s01', 5)]);
+  await call('health/check');
+  await add('s01', 2);
+  await call('health/check');
+
+  const { shards, points } = await call('health/history', { name: set });
+  expect(shards).toEqual([`${set}.s00`, `${set}.s01`]);
+  // The second sample adds a point only if an hour began between the two.
+  const hours = points.slice(0, -1).map(({ at }) => at.slice(0, 13));
+  expect(hours).toEqual([...new Set(hours)]);
+  const ends = async (name) => nodesOf(name).then((nodes) => [nodes[0], nodes.at(-1)]);
+  expect([await ends(set), await ends(shards[0]), await ends(shards[1])]).toEqual([
+    [8, 10],
+    [3, 3],
+    [5, 7],
+  ]);
+
+  await forgetOld(heddle.context);
+  expect([await namesIn(pointRecords), await namesIn(usageRecords)]).toEqual([[set, ...shards], []]);
+  await heddle.run('shards-drop', { name: set });
+  await forgetOld(heddle.context);
+  expect(await namesIn(pointRecords)).toEqual([]);
 });
 
 test('of two agents one fires an alert once and enforces the limit, and the other clears it after a kill', async () => {

@@ -52,7 +52,7 @@ export function addHealthCommands(program: Command): void {
     .run((cli, { quick }: { quick?: boolean }) => cli.show(quick ? 'health/show' : 'health/check', {}, health));
 
   command
-    .add('history <target>', 'the size, transactions and availability of a tenant or a shard set over time')
+    .add('history <target>', 'the size, transactions and availability of a tenant, a shard set or a shard over time')
     .runOnTarget((cli, name: string) => cli.show('health/history', { name }, historyText));
 
   command
