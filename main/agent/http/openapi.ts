@@ -44,6 +44,17 @@ const UPLOAD = {
   },
 };
 
+const ANY_OBJECT = { type: 'object', additionalProperties: true };
+const ANY_ANSWER = {
+  200: { description: 'Done', content: json(ANY_OBJECT) },
+  default: { $ref: '#/components/responses/Problem' },
+};
+const GRAPHQL_REQUEST = {
+  type: 'object',
+  required: ['query'],
+  properties: { query: { type: 'string' }, operationName: { type: 'string' }, variables: ANY_OBJECT },
+};
+
 function requestBody(route: Route, fields: ReturnType<typeof fieldsOf>): object | undefined {
   if (route.media === 'upload') return { required: true, content: { 'multipart/form-data': { schema: UPLOAD } } };
   if (fields.length === 0) return undefined;
@@ -99,21 +110,46 @@ function operation(route: Route): object {
   };
 }
 
+/** GraphQL and MCP describe their own messages, so this gives only where they are and who may use them. */
+function tenantApi(operationId: string, summary: string, request: object, parameters: object[] = []): object {
+  return {
+    post: {
+      operationId,
+      summary,
+      description: 'Needs a token that is bound to the tenant, with the scope read, or operate for writes.',
+      security: [{ token: ['read'] }],
+      parameters: [{ name: 'name', in: 'path', required: true, schema: { type: 'string' } }, ...parameters],
+      requestBody: { required: true, content: json(request) },
+      responses: ANY_ANSWER,
+    },
+  };
+}
+
 export function openApiDocument(routes: Route[]): object {
   const unguarded = (operationId: string, summary: string): object => ({
     get: {
       operationId,
       summary,
       security: [],
-      responses: {
-        200: { description: 'Done', content: json({ type: 'object', additionalProperties: true }) },
-        default: { $ref: '#/components/responses/Problem' },
-      },
+      responses: ANY_ANSWER,
     },
   });
   const paths: Record<string, object> = {
     '/healthz': unguarded('getHealth', 'Whether this agent takes work and reaches its catalog'),
     '/openapi.json': unguarded('getOpenApi', 'This document'),
+    '/v1/tenants/{name}/graphql': tenantApi('queryGraphql', "GraphQL over a tenant's data", GRAPHQL_REQUEST, [
+      {
+        name: 'v6',
+        in: 'query',
+        description: 'Whatever its value, it does what --v6 does.',
+        schema: { type: 'string' },
+      },
+    ]),
+    '/v1/tenants/{name}/mcp': tenantApi(
+      'callMcp',
+      "One message of MCP's Streamable HTTP. It must accept application/json and text/event-stream",
+      ANY_OBJECT,
+    ),
   };
   for (const route of routes)
     paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(route) };

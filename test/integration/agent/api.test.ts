@@ -233,8 +233,9 @@ test('a client that is generated from the OpenAPI document compiles and works', 
        const taken = await api.POST('/v1/tenants', { body: { name, plan: 'bronze' } });
        // @ts-expect-error A tenant needs a plan.
        const refused = await api.POST('/v1/tenants', { body: { name } });
+       const unbound = await api.POST('/v1/tenants/{name}/graphql', { params, body: { query: '{ __typename }' } });
        const dropped = await api.DELETE('/v1/tenants/{name}', { params: { ...params, query: { confirm: name } } });
-       return [rest.data?.tenants[0].name, changed.data?.fields.seats, taken.error?.code, refused.error?.status, dropped.response.status];
+       return [rest.data?.tenants[0].name, changed.data?.fields.seats, taken.error?.code, refused.error?.status, unbound.error?.status, dropped.response.status];
      }`,
   );
   try {
@@ -249,7 +250,14 @@ test('a client that is generated from the OpenAPI document compiles and works', 
     expect(program.getSemanticDiagnostics(program.getSourceFile(file)).map(({ messageText }) => messageText)).toEqual(
       [],
     );
-    expect(await (await import(file)).use(agent.url, tokens.admin, beta)).toEqual([beta, 9, 'tenant-exists', 400, 200]);
+    expect(await (await import(file)).use(agent.url, tokens.admin, beta)).toEqual([
+      beta,
+      9,
+      'tenant-exists',
+      400,
+      403,
+      200,
+    ]);
   } finally {
     fs.rmSync(folder, { recursive: true });
   }

@@ -314,6 +314,11 @@ describe('the agent', () => {
       /^token writer/,
     );
 
+    const { paths } = (await agent.request(undefined, 'GET', '/openapi.json')).json;
+    expect(Object.keys(paths)).toEqual(
+      expect.arrayContaining(['/v1/tenants/{name}/graphql', '/v1/tenants/{name}/mcp']),
+    );
+
     const client = new Client({ name: 'test', version: '1' });
     const requestInit = { headers: { authorization: `Bearer ${reader}` } };
     await client.connect(
