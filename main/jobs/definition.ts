@@ -75,6 +75,8 @@ export interface JobPlan<Result> {
   title: string;
   /** No other job may hold one of these meanwhile. The engine assumes that what they name stays as it is. */
   locks: string[];
+  /** A job whose locks it may share while that one runs. It must then check by itself that nothing came between. */
+  beside?: string;
   steps: Step[];
   notices?: string[];
   /** For the audit trail, where the title does not say what was done: an import's files, a migration's versions. */

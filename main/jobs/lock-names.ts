@@ -16,6 +16,11 @@ export function tenantLock({ name }: { name: string }): string {
   return `tenant ${tenantKey(name)}`;
 }
 
+/** Keeps two backups apart where they share the tenant's other locks with a move. */
+export function backupLock({ name }: { name: string }): string {
+  return `backups of ${tenantKey(name)}`;
+}
+
 export function setLock({ name }: { name: string }): string {
   return `shard set ${name}`;
 }

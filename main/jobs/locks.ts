@@ -38,9 +38,11 @@ export async function takeLocks(
   plan: JobPlan<unknown>,
   now: Date,
 ): Promise<JobRecord[]> {
-  const [locks, ancestors] = [unique(plan.locks), await ancestorsOf(store, job)];
+  const [locks, lenders] = [unique(plan.locks), await ancestorsOf(store, job)];
+  const neighbour = plan.beside && (await store.records(jobRecords).find(plan.beside));
+  if (neighbour && stateOf(neighbour, now) === 'running') lenders.push(neighbour.name);
   const taken = await store.records(lockRecords).findAll(locks);
-  const lent = new Set(taken.filter((lock) => ancestors.includes(lock.job)).map((lock) => lock.name));
+  const lent = new Set(taken.filter((lock) => lenders.includes(lock.job)).map((lock) => lock.name));
   const others = taken.filter((lock) => !lent.has(lock.name) && lock.job !== job.name).map((lock) => lock.job);
   const holders = await store.records(jobRecords).findAll(unique(others));
   for (const holder of holders) {
@@ -101,6 +103,11 @@ export async function findHolders(store: RecordStore, locks: string[], now: Date
   const jobs = await store.records(jobRecords).findAll(unique(taken.map((lock) => lock.job)));
   const holding = new Map(jobs.filter((job) => holdsLocks(job, now)).map((job) => [job.name, job]));
   return new Map(taken.flatMap(({ name, job }) => (holding.has(job) ? [[name, holding.get(job)!] as const] : [])));
+}
+
+/** The jobs that took these locks last, whether or not they still hold them. */
+export async function lastTakers(store: RecordStore, locks: string[]): Promise<string[]> {
+  return unique((await store.records(lockRecords).findAll(locks)).map((lock) => lock.job));
 }
 
 function holdsLocks(job: JobRecord, now: Date): boolean {

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { CHECKPOINT_LABEL } from '@shared/bookkeeping';
 import { errorInfo, HeddleError } from '@shared/errors';
 import type { DatabaseRef } from '@shared/targets';
 import { backupStatusRecords } from '@main/catalog/backups';
@@ -82,7 +83,8 @@ async function* readChanges(
       signal.throwIfAborted();
       current = undefined;
       if (at > moment) break;
-      if (job && !harmless.has(job)) {
+      // A move removes its checkpoint when it ends, which may be long after a backup at the new place.
+      if (job && !harmless.has(job) && !event.state.before?.labels?.includes(CHECKPOINT_LABEL)) {
         const kind = (await context.catalog.records(jobRecords).find(job))?.kind ?? '';
         if (RELAYING_JOBS.includes(kind)) throw relaidError();
         harmless.add(job);

@@ -16,6 +16,7 @@ import { gzipped, putPart } from '../files/parts';
 import { removeScratch, scratchOf } from '../scratch';
 import { placementOf } from '../status';
 import type { OpenStore } from '../store/objects';
+import { requireUndisturbed } from './beside-move';
 import { currentCursor } from './changes';
 import { aboutForBackup } from './state';
 
@@ -27,6 +28,8 @@ export interface FullOptions {
   /** Changes will be added. */
   follow: boolean;
   rate?: number;
+  /** The move whose locks the backup shares. */
+  beside?: string;
 }
 
 /** An export's relationships have no ids, so these are noted in a file as they pass. */
@@ -97,7 +100,7 @@ export async function storeFull(
   job: RunningJob,
   to: OpenStore,
   target: TenantTarget,
-  { feeds, follow, rate }: FullOptions,
+  { feeds, follow, rate, beside }: FullOptions,
 ): Promise<TenantManifest> {
   try {
     if (!feeds) return await storeWithoutFeed(job, to, target);
@@ -106,9 +109,10 @@ export async function storeFull(
       const cursors = follow
         ? await Promise.all(target.databases.map((place) => currentCursor(job.context, place)))
         : undefined;
-      return withSnapshot(job, target.databases, new Throttle(rate), (snapshot) =>
-        store(job, to, target, snapshot, cursors),
-      );
+      return withSnapshot(job, target.databases, new Throttle(rate), async (snapshot) => {
+        if (beside) await requireUndisturbed(job, target, beside);
+        return store(job, to, target, snapshot, cursors);
+      });
     });
   } catch (error) {
     throw explainFileError(error, (error as NodeJS.ErrnoException).path ?? job.folder);

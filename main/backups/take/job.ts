@@ -12,12 +12,13 @@ import { tenantTarget, type TenantRecords } from '@main/fleet/targets';
 import { getSettledTenant } from '@main/fleet/tenants';
 import { graphQueries } from '@main/graph/file/lines';
 import type { JobDefinition, RunningJob, Step } from '@main/jobs/definition';
-import { targetLocks } from '@main/jobs/lock-names';
+import { backupLock, targetLocks } from '@main/jobs/lock-names';
 import { readFolder, tenantFolder, type TenantManifest } from '../files/manifest';
 import { cleanUp } from '../scratch';
 import { placementOf, policyOf, recordChanges, recordFull, showStatus } from '../status';
 import type { OpenStore } from '../store/objects';
 import { openForWriting } from '../store/stores';
+import { waitingMove } from './beside-move';
 import { addChanges, READ_CHANGES } from './changes';
 import { releaseFeeds, relyOnFeeds } from './feeds';
 import { storeFull } from './full';
@@ -33,6 +34,8 @@ interface BackupSpec extends TenantRecords, Pick<ParsedJobInput<'backup-run'>, '
   /** With neither, the databases are read as they are, and must be quiet meanwhile. */
   capture?: Capture;
   fence?: FencePlan;
+  /** The move whose locks it shares. That move switched the feed on, and still reads it. */
+  beside?: string;
 }
 
 type Stored = Omit<BackupResult, 'name' | 'store' | 'removed' | 'writePauseMs'>;
@@ -58,15 +61,15 @@ async function onlyChanges(
 }
 
 async function takeBackup(job: RunningJob, spec: BackupSpec, feeds: CaptureSwitch | undefined): Promise<Stored> {
-  const [{ context, signal }, { capture, follow, rate }, target] = [job, spec, tenantTarget(spec)];
+  const [{ context, signal }, { capture, follow, rate, beside }, target] = [job, spec, tenantTarget(spec)];
   const store = await openForWriting(context, spec.store, signal);
   const { backups } = await readFolder(store, tenantFolder(target.name));
   const latest = backups.find(({ id, since }) => id !== job.id && since === spec.tenant.subscription.startsAt);
   const added = spec.changes && (await onlyChanges(job, store, latest));
   if (added) return added;
   const backup =
-    backups.find(({ id }) => id === job.id) ?? (await storeFull(job, store, target, { feeds, follow, rate }));
-  if (capture && follow) await relyOnFeeds(job, capture);
+    backups.find(({ id }) => id === job.id) ?? (await storeFull(job, store, target, { feeds, follow, rate, beside }));
+  if (capture && follow) await relyOnFeeds(job, beside ? { ...capture, off: capture.databases } : capture);
   // The backup before is brought up to this one, so that no moment falls between the two.
   const closed =
     latest &&
@@ -112,7 +115,8 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
         'Changes come from the change feed.',
         'Leave out --changes or the other option.',
       );
-    const { tenant, shardSet, databases } = await getSettledTenant(context, name);
+    const target = await getSettledTenant(context, name);
+    const { tenant, shardSet, databases } = target;
     if (shardSet) requireSettled(shardSet);
     const store = await chooseStore(context, tenant.name, input.store);
     await openForWriting(context, store, signal);
@@ -129,13 +133,14 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
       rate,
       capture,
       fence,
+      beside: capture && (await waitingMove(context, target)),
       keep: policy?.store === store ? policy.keep : undefined,
       keepsFeed: Boolean(policy?.continuous),
     };
   },
 
   plan(_context, spec) {
-    const { tenant, store, capture, fence, keep, follow, changes } = spec;
+    const { tenant, store, capture, fence, keep, follow, changes, beside } = spec;
     const target = tenantTarget(spec);
     const isOver = (job: RunningJob): unknown => job.recall(STORED);
     const feeds = capture && new CaptureSwitch('feed', capture);
@@ -150,7 +155,7 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
       undo: cleanUp,
     };
     const putBack = async (job: RunningJob): Promise<void> => {
-      if (!spec.keepsFeed) await releaseFeeds(job, capture!);
+      if (!spec.keepsFeed && !beside) await releaseFeeds(job, capture!);
       await switching!.off.run!(job);
     };
     const puttingBack: Step[] = switching && !follow ? [{ ...switching.off, run: putBack }] : [];
@@ -168,7 +173,8 @@ export const backupJob: JobDefinition<ParsedJobInput<'backup-run'>, BackupResult
     return {
       title: `Back up ${changes ? 'the changes of ' : ''}tenant ${tenant.name}`,
       particulars: `To store ${store}`,
-      locks: targetLocks(target),
+      locks: [...targetLocks(target), backupLock(tenant)],
+      beside,
       readsOnly: true,
       changesServers: serversOf(fence?.databases ?? capture?.off ?? []),
       basis: [store, keep, placementOf(target)],
