@@ -58,7 +58,11 @@ export function pauseNotices(name: string, options: SwitchOptions): string[] {
   return [
     `${name} can be written to while it is copied. At the switch its writes stop for a moment, with a limit of ${maxPauseMs} ms.`,
     ...(hold ? ['The job keeps the copy caught up, and switches when you tell it to.'] : []),
-    ...(reversibleSeconds ? [`For ${reversibleSeconds} s after the switch the job goes on, and can be reversed.`] : []),
+    ...(reversibleSeconds
+      ? [
+          `For ${reversibleSeconds} s after the switch the job goes on, and can be reversed. No import can run meanwhile.`,
+        ]
+      : []),
   ];
 }
 

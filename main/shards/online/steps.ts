@@ -78,7 +78,10 @@ export function planShardFollowing(
 
 export function writeNotices({ name }: ShardSet, work: Following & SwitchOptions & { writeStop: FencePlan }): string[] {
   const stopping = work.capture ? pauseNotices(name, work) : fenceNotices(work.writeStop, name, 'the data has moved');
-  return [...followingNotices(work), ...stopping];
+  const waiting = work.reversibleSeconds
+    ? ['Until then no backup is taken, so no moment of that time can be restored.']
+    : [];
+  return [...followingNotices(work), ...stopping, ...waiting];
 }
 
 /** An index that is made on the old shards meanwhile is made on the new ones of their kind. */

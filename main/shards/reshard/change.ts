@@ -216,6 +216,12 @@ export const changeJob: JobDefinition<ChangeInput, ChangeResult, ChangeDetails, 
         'Leave --reversible out.',
       );
     if (input.reversibleSeconds) requireReversible(before, after);
+    if (input.hold && !movesData)
+      throw inputError(
+        'nothing-to-hold',
+        'Every key keeps its shard, so there is no switch to hold.',
+        'Leave --hold out.',
+      );
     if (!movesData) return { before, after };
 
     const reshard = { before, after, rules };

@@ -127,6 +127,18 @@ describe('a tenant that is being written to', () => {
       });
   });
 
+  test('refuses to hold a change that would take effect at once', async () => {
+    await expect(heddle.service.previewJob('shards-change', { ...input(2), hold: true })).rejects.toMatchObject({
+      code: 'nothing-to-hold',
+      badInput: true,
+    });
+  });
+
+  test('says that no backup is taken while there is a way back', async () => {
+    const { notices } = await heddle.service.previewJob('shards-change', { ...input(1), reversibleSeconds: 60 });
+    expect(notices).toContainEqual(expect.stringContaining('no backup is taken'));
+  });
+
   test('leaves nothing of a way back that was not taken', async () => {
     const change = await inBackground(heddle, 'shards-change', { ...input(1), reversibleSeconds: 600 });
     const isHeld = async ({ id, actions }) => id !== change.id && actions.includes('switch');
