@@ -33,7 +33,9 @@ export class Recorder {
   constructor(private readonly context: Context) {}
 
   async add({ targets: wholes, at }: Sample): Promise<void> {
-    const targets = wholes.flatMap((target) => [target, ...shardSamples(target)]);
+    // A tenant may be called `set.shard`, and that name then means the tenant.
+    const taken = byName(wholes);
+    const targets = [...wholes, ...wholes.flatMap(shardSamples).filter(({ name }) => !taken.has(name))];
     this.tallies = new Map(
       targets.map((target) => {
         const [point, old] = [pointOf(target, at), this.tallies.get(target.name)];

@@ -20,11 +20,6 @@ export async function requireUndisturbed(job: RunningJob, target: TenantTarget, 
   const takers = await lastTakers(job.context.catalog, targetLocks(target));
   const isInPlace = placementOf(await getSettledTenant(job.context, target.name)) === placementOf(target);
   if (isInPlace && takers.every((taker) => taker === move || taker === job.id)) return;
-  throw new HeddleError(
-    'source-changed',
-    `Another job changed ${target.name} while it was read, so nothing is stored.`,
-    {
-      remedy: 'Start the backup again.',
-    },
-  );
+  const message = `Another job changed ${target.name} while it was read, so nothing is stored.`;
+  throw new HeddleError('source-changed', message, { remedy: 'Start the backup again.' });
 }

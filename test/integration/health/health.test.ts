@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { tenantRecords } from '@main/catalog/collections';
 import { countRecords, pointRecords, samplerRecords, usageRecords } from '@main/catalog/health';
 import { fenceRecords } from '@main/fleet/fence';
-import { forgetOld } from '@main/health/history';
+import { forgetOld, Recorder } from '@main/health/history';
 import { packageRoot } from '@main/platform/installation';
 import { ensurePromtool } from '../../../build/setup/promtool.mjs';
 import { startAgent, startReceiver, until } from '../../support/agent';
@@ -201,6 +201,27 @@ test('each shard has a history of its own, with one point an hour, until it is g
   await heddle.run('shards-drop', { name: set });
   await forgetOld(heddle.context);
   expect(await namesIn(pointRecords)).toEqual([]);
+});
+
+test('a tenant that is called like a shard is not billed for that shard', async () => {
+  const [set, at] = [heddle.name('twin'), new Date()];
+  const name = `${set}.eu`;
+  const database = (nodes, more) => ({
+    health: 'online',
+    running: 0,
+    slow: 0,
+    size: { nodes, relationships: 0 },
+    ...more,
+  });
+  const [own, shard] = [database(1), database(500, { shard: 'eu' })];
+  const tenant = { plan: 'small', subscription: { price: 1 } };
+  const targets = [
+    { name, kind: 'tenant', tenant, databases: [own], size: own.size },
+    { name: set, kind: 'shard-set', shardSet: { name: set }, databases: [shard], size: shard.size },
+  ];
+  await new Recorder(heddle.context).add({ at, targets });
+  const { usage } = await call('usage/list');
+  expect(usage.filter((row) => row.tenant === name)).toMatchObject([{ nodes: 1, peakNodes: 1, samples: 1 }]);
 });
 
 test('of two agents one fires an alert once and enforces the limit, and the other clears it after a kill', async () => {
