@@ -82,7 +82,10 @@ export class Cluster {
   private session(member: number) {
     let [database, writes] = ['system', true];
     const noteBookmark = ({ bookmark }: Record<string, unknown>, of = database) => {
-      if (bookmark && member === this.leader) this.bookmarks.set(bookmark, { database: of, at: ++this.clock });
+      if (!bookmark) return;
+      // A follower's is new if anyone else has committed on the real server. It stands for all that the follower has seen.
+      const seen = member === this.leader ? ++this.clock : (this.known.get(`${member} ${of}`) ?? 0);
+      if (seen > (this.bookmarks.get(bookmark)?.at ?? 0)) this.bookmarks.set(bookmark, { database: of, at: seen });
     };
     const begin = (extra) => {
       [database, writes] = [extra.db, extra.mode !== 'r'];
