@@ -60,10 +60,12 @@ export class Recorder {
 
   private async note(targets: TargetSample[], at: string): Promise<void> {
     await this.context.catalog.transaction(async (store) => {
-      const histories = byName(await store.records(pointRecords).findAll(targets.map(({ name }) => name)));
-      const due = targets.filter(({ name }) => hourOf(histories.get(name)?.points.at(-1)?.at ?? '') < hourOf(at));
+      // A tenant's usage tells whether it has this hour's point, and is far less to read than its history.
+      const usages = byName(await store.records(usageRecords).findAll(targets.map(({ name }) => usageKey(at, name))));
+      const unbilled = targets.filter(({ name }) => hourOf(usages.get(usageKey(at, name))?.lastAt ?? '') < hourOf(at));
+      const histories = byName(await store.records(pointRecords).findAll(unbilled.map(({ name }) => name)));
+      const due = unbilled.filter(({ name }) => hourOf(histories.get(name)?.points.at(-1)?.at ?? '') < hourOf(at));
       const billed = due.filter(({ kind }) => kind === 'tenant');
-      const usages = byName(await store.records(usageRecords).findAll(billed.map(({ name }) => usageKey(at, name))));
       const pointFor = (name: string): Point => {
         const { nodes, relationships, running, slow, up } = this.tallies.get(name)!;
         return { at, nodes, relationships, running, slow, up: Number(up.toFixed(4)) };
@@ -87,7 +89,7 @@ export class Recorder {
   }
 }
 
-const shardNames = (target: Target): string[] =>
+const shardTargetNames = (target: Target): string[] =>
   isSharded(target) ? target.databases.map((shard) => shardTarget(target, shard).name) : [];
 
 /** Removes the counts and the history of what is gone. Usage outlives its tenant, for the last invoice. */
@@ -100,7 +102,7 @@ export async function forgetOld(context: Context): Promise<void> {
       await records.remove(...page.map(({ name }) => name).filter((name) => !kept.has(name)));
   }
   await keepOnly(countRecords, new Set(targets.flatMap(({ databases }) => databases.map(databaseKey))));
-  await keepOnly(pointRecords, new Set(targets.flatMap((target) => [target.name, ...shardNames(target)])));
+  await keepOnly(pointRecords, new Set(targets.flatMap((target) => [target.name, ...shardTargetNames(target)])));
   const oldest = new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() - USAGE_KEPT_MONTHS + 1));
   await catalog.records(usageRecords).removeAll({ until: monthOf(oldest.toISOString()) });
 }
@@ -122,7 +124,7 @@ export async function showHistory(context: Context, wanted: string): Promise<His
     pointOf(targets[0], at),
   ];
   const limits = target.kind === 'shard' ? undefined : targets[0].plan?.limits;
-  return { name: target.name, points, growthPerDay: growthPerDay(points), limits, shards: shardNames(target) };
+  return { name: target.name, points, growthPerDay: growthPerDay(points), limits, shards: shardTargetNames(target) };
 }
 
 /** The present month includes the present moment, so it has every tenant even where no agent has run. */
